@@ -1,0 +1,132 @@
+import type { Messages } from '../errors/english';
+import type { Failure } from '../errors/problem';
+import type { Class } from '../support/objects';
+import type { InfoFunction, Rule, Scope } from './info';
+import type { Model } from './store';
+
+export type JsonSchema = Record<string, unknown>;
+export type Direction = 'input' | 'output';
+
+/** The options that every field takes, apart from those that decide the property's type. */
+export interface CommonOptions<Value = unknown> {
+  /** Written out, and ignored in input. */
+  readOnly?: boolean;
+  /** Read in, and never written out. */
+  writeOnly?: boolean;
+  /** With an `instance` the field may be left out or repeated, but not changed. */
+  createOnly?: boolean;
+  /** `false` leaves the field out, in both directions. */
+  when?: InfoFunction<unknown>;
+  /** The key on the wire. */
+  name?: string;
+  /** The attribute of the stored object: a dotted path, a method's name, or `'*'` for the whole object. */
+  source?: string;
+  validators?: readonly Rule<Value>[];
+  /** Texts by code. */
+  errorMessages?: Messages;
+  label?: string;
+  helpText?: string;
+}
+
+export interface PresenceOptions {
+  allowNull?: boolean;
+  required?: boolean;
+  default?: unknown;
+}
+
+/** A declared field: its type, with the type's own options built in, and the options that all fields share. */
+export interface Field {
+  readonly type: FieldType;
+  readonly options: CommonOptions & PresenceOptions & { orphans?: 'keep' | 'delete' };
+}
+
+export interface FieldEnvironment {
+  readonly timeZone: string;
+}
+
+interface TypeBase {
+  readonly name: string;
+  /** The names of the type's own options; `'*'` where they are not known. */
+  readonly optionNames: readonly string[];
+  /** What is wrong with the declaration, and how to fix it. */
+  readonly mistake?: string | false;
+  /** The first argument, for `explain`. */
+  readonly argument?: string;
+  readonly isOutputOnly?: boolean;
+  /** Makes what a form means by leaving out a required field: an unticked box, an empty selection. */
+  readonly omittedInForm?: () => unknown;
+}
+
+/** The contract of a field for single values, built-in or made by `defineField`. */
+export interface ScalarType extends TypeBase {
+  readonly kind: 'scalar';
+  /** The value for `data`, or a `Failure`. Never given `null` or `undefined`. */
+  readonly parse: (input: unknown, environment: FieldEnvironment) => unknown;
+  /** Replaces `parse` for an instance, where the field's own values differ from its input. */
+  readonly parseOwn?: (input: unknown, environment: FieldEnvironment) => unknown;
+  /** The JSON-ready value, or a `Failure` for one that is not of the field's type. */
+  readonly serialize: (value: unknown, environment: FieldEnvironment) => unknown;
+  readonly jsonSchema: (io: Direction) => JsonSchema;
+  /** `parse` may return a promise, or throw a `ValidationError`. */
+  readonly mayWait?: boolean;
+  /** `''` is a value of this field: `'skips-rules'` for text, where it means that there is nothing to check. */
+  readonly blank?: 'skips-rules' | 'allowed';
+  /** The input is a list, whose entries count towards `limits.maxItems`. A form gives all values under the key. */
+  readonly isList?: boolean;
+  /** Sees the field's input when that comes from a form. */
+  readonly fromForm?: (value: unknown) => unknown;
+}
+
+export interface Bounds {
+  /** Refuses a collection by its size alone, before any item is read. */
+  readonly before: (size: number) => Failure | undefined;
+  /** The check that waits for the items, so that their errors come first. */
+  readonly after: (size: number) => Failure | undefined;
+  readonly min: number;
+  readonly max: number | undefined;
+}
+
+export interface CollectionType extends TypeBase {
+  readonly kind: 'list' | 'dictionary';
+  readonly child: Field;
+  readonly bounds: Bounds;
+  /** Set where the list comes from `many: true` on its child. */
+  readonly many?: boolean;
+}
+
+export interface NestedType extends TypeBase {
+  readonly kind: 'nested';
+  /** Missing until the reflected type is filled in. */
+  readonly target: (() => Class) | undefined;
+}
+
+export interface UnionType extends TypeBase {
+  readonly kind: 'union';
+  readonly discriminator: string | ((value: never) => unknown);
+  readonly types: Readonly<Record<string, () => Class>>;
+}
+
+export interface RelatedType extends TypeBase {
+  readonly kind: 'related';
+  readonly model: Model | undefined;
+  /** The attribute that stands for the object. By default, its primary key. */
+  readonly keyAttribute: string | undefined;
+  /** `keyAttribute` is known to be the primary key. */
+  readonly isPrimaryKey?: boolean;
+  /** Converts, writes and documents the key. */
+  readonly keyField: Field | undefined;
+  /** `data` holds the key of the object that was found, as a foreign key column does. */
+  readonly keepsKey?: boolean;
+  readonly wrongType: Failure;
+  readonly scope: Scope | undefined;
+  readonly represent: (() => Class) | undefined;
+  /** Set where the key travels inside a link. */
+  readonly viewName: string | undefined;
+}
+
+/** Fields that need no more than their kind: any JSON, a server-side value, a method's result, an object as text. */
+export interface PlainType extends TypeBase {
+  readonly kind: 'json' | 'hidden' | 'method' | 'label';
+}
+
+export type FieldType = ScalarType | CollectionType | NestedType | UnionType | RelatedType | PlainType;

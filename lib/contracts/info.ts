@@ -1,0 +1,44 @@
+import type { Path } from '../errors/issue';
+import type { Store } from './store';
+
+/** The call's `context`. Augment this interface to type it everywhere, or annotate one function with `Info<Mine>`. */
+export interface Context {
+  [key: string]: unknown;
+}
+
+/** What rules, hooks and option functions are told about the call. */
+export interface Info<OwnContext = unknown, Stored = unknown> {
+  readonly context: OwnContext & Context;
+  /** This object's stored counterpart, on an update. */
+  readonly instance: (Stored & Record<string, unknown>) | undefined;
+  readonly partial: boolean;
+  readonly action: string | undefined;
+  /** Where the value is in the input. */
+  readonly path: Path;
+  /** This object's raw input; during output, the object being written. */
+  readonly input: Record<string, unknown>;
+  /** The stored values with the submitted ones laid over them, by property. Complete from phase 3. */
+  readonly merged: Stored & Record<string, unknown>;
+}
+
+/** What `static create` and `static update` are told. */
+export interface SaveInfo<OwnContext = unknown, Stored = unknown> extends Info<OwnContext, Stored> {
+  /** The store inside the save's transaction, if the call has a store. */
+  readonly store: Store | undefined;
+}
+
+/** A function of `info`. Being a method lets its author annotate `info` more narrowly. */
+export type InfoFunction<Result> = { call(info: Info): Result }['call'];
+
+/** Passes by returning `true` or nothing; fails by returning a message or anything else, or by throwing. */
+export type RuleFunction<Value> = { call(value: Value, info: Info): unknown }['call'];
+
+/** A rule with dependencies, built by the `resolve` setting. */
+export type RuleClass<Value = never> = new (...dependencies: never[]) => {
+  validate(value: Value, info: Info): unknown;
+};
+
+export type Rule<Value> = RuleFunction<Value> | RuleClass<Value>;
+
+/** Further column values that a row must have. `null` matches NULL, and `undefined` is an error. */
+export type Scope = InfoFunction<Record<string, unknown> | PromiseLike<Record<string, unknown>>>;

@@ -1,0 +1,107 @@
+import type { Messages } from '../errors/english';
+import type { ErrorMap, Issue, Path } from '../errors/issue';
+import type { Info, RuleClass } from './info';
+import type { Store } from './store';
+
+export type UnknownKeys = 'drop' | 'reject';
+export type Naming = 'as-declared' | 'snake_case';
+
+/** Past a limit, validation stops and says so under `non_field_errors`. */
+export interface Limits {
+  /** Levels of nesting. 100 by default. */
+  maxDepth: number;
+  /** List and dictionary entries in one input. 1,000,000 by default. */
+  maxItems: number;
+  /** 1,000 by default. */
+  maxErrors: number;
+}
+
+/** Turns keys into links and back, for the hyperlinked fields. */
+export interface UrlResolver {
+  /** The URL of the object with this key. */
+  reverse(viewName: string, key: string, info: Info): string;
+  /** The key in a URL of that view; `false` for a URL of another view, and `undefined` for any other text. */
+  resolve(viewName: string, url: string, info: Info): string | false | undefined;
+}
+
+export interface Settings {
+  store?: Store;
+  /** Builds a rule class, once per call. By default with `new`. */
+  resolve?(this: void, rule: RuleClass): unknown;
+  unknown?: UnknownKeys;
+  naming?: Naming;
+  /** The IANA zone of date-times that come without an offset. UTC by default. */
+  timeZone?: string;
+  locale?: string;
+  /** Texts by language tag, as in `{ de, ptBR }`. */
+  locales?: Readonly<Record<string, Messages>>;
+  /** Texts by code, which override every locale. */
+  messages?: Messages;
+  nonFieldErrorsKey?: string;
+  limits?: Partial<Limits>;
+  /** `false` generates no code. */
+  compile?: boolean;
+  urls?: UrlResolver;
+}
+
+/** A step that has run. */
+export interface TraceEvent {
+  phase: 0 | 1 | 2 | 3 | 4 | 5;
+  path: Path;
+  /** The name of the field, rule or hook, as `explain` shows it. */
+  rule: string;
+  outcome: 'passed' | 'failed';
+}
+
+/** The options that choose which fields of a class take part. */
+export interface ShapeOptions {
+  /** Picks an entry of `@Meta({ actions })`. */
+  action?: string;
+  /** Only these properties. Names that the class lacks are ignored. */
+  fields?: readonly string[];
+  /** All but these properties. */
+  exclude?: readonly string[];
+}
+
+export interface SerializeOptions extends ShapeOptions {
+  many?: boolean;
+  /** No field is required, and no default applies. */
+  partial?: boolean;
+  /** Becomes `info.context`. */
+  context?: unknown;
+  store?: Store;
+}
+
+export interface CallOptions extends SerializeOptions {
+  /** The stored object being updated; with `many`, a list matched by primary key. */
+  instance?: object | null;
+  /** Reads a plain object as a parsed form or query string. */
+  form?: boolean;
+  unknown?: UnknownKeys;
+  locale?: string;
+  trace?(this: void, event: TraceEvent): void;
+}
+
+export interface SaveOptions {
+  /** Server-side values, by attribute of the stored object. They win over the submitted ones. */
+  extra?: object;
+  store?: Store;
+}
+
+/** Narrows on `valid`. */
+export type ValidationResult<Data> =
+  | { valid: true; data: Data; errors: ErrorMap<Data>; issues: readonly Issue[] }
+  | { valid: false; data?: undefined; errors: ErrorMap<Data>; issues: Issue[] };
+
+/** The type of `data` under the call's `many` and `partial`. */
+export type DataOf<Dto, Many extends boolean, IsPartial extends boolean> = Many extends true
+  ? (true extends IsPartial ? Partial<Dto> : Dto)[]
+  : true extends IsPartial
+    ? Partial<Dto>
+    : Dto;
+
+/** Call options whose `many` and `partial` are known to the compiler. */
+export type OptionsOf<Many extends boolean, IsPartial extends boolean> = CallOptions & {
+  many?: Many;
+  partial?: IsPartial;
+};

@@ -1,0 +1,47 @@
+import { NON_FIELD_ERRORS, toErrorMap, type ErrorMap, type Issue, type Path } from './issue';
+import { fill } from './template';
+
+/** A message, several messages, or either of these per property. */
+export type ErrorDetail = string | readonly string[] | { readonly [property: string]: ErrorDetail | undefined };
+
+export interface ValidationErrorOptions {
+  /** `'invalid'` by default. */
+  code?: string;
+  /** Values for the `{placeholders}` in the messages. */
+  params?: Record<string, unknown>;
+}
+
+/** Refused input. Rules and hooks throw it; `validateOrThrow` and `save` reject with it. */
+export class ValidationError extends Error {
+  override readonly name = 'ValidationError';
+  readonly errors: ErrorMap;
+  readonly issues: Issue[];
+
+  constructor(detail: ErrorDetail, { code = 'invalid', params = {} }: ValidationErrorOptions = {}) {
+    const issues = flatten(detail, []).map(([path, text]) => ({ path, code, message: fill(text, params), params }));
+    super(summarize(issues));
+    this.issues = issues;
+    this.errors = toErrorMap(issues, NON_FIELD_ERRORS);
+  }
+}
+
+/** The error that stands for a failed result. */
+export function errorFor({ errors, issues }: { errors: ErrorMap; issues: Issue[] }): ValidationError {
+  return Object.assign(new ValidationError([]), { errors, issues, message: summarize(issues) });
+}
+
+function flatten(detail: ErrorDetail | undefined, path: Path): [Path, string][] {
+  if (detail === undefined || detail === null) return [];
+  if (typeof detail !== 'object') return [[path.length > 0 ? [...path] : [NON_FIELD_ERRORS], String(detail)]];
+  if (Array.isArray(detail)) return (detail as string[]).flatMap((message) => flatten(message, path));
+  return Object.entries(detail).flatMap(([key, part]) =>
+    flatten(part, [...path, /^(?:0|[1-9]\d{0,8})$/.test(key) ? Number(key) : key]),
+  );
+}
+
+function summarize(issues: Issue[]): string {
+  if (issues.length === 0) return 'The input is not valid.';
+  const [{ path, message }] = issues;
+  const place = path[0] === NON_FIELD_ERRORS ? '' : `${path.join('.').slice(0, 200)}: `;
+  return `${place}${message}${issues.length > 1 ? ` (and ${issues.length - 1} more)` : ''}`;
+}

@@ -1,0 +1,139 @@
+import type { ScalarType } from '../contracts/field';
+import { failure, type Failure } from '../errors/problem';
+import { firstMistake } from '../metadata/mistakes';
+import { getOwn, isIterable, isRecord } from '../support/objects';
+import { NOT_A_LIST, sizeBounds, sizeSchema, type SizeOptions } from './bounds';
+import { declareField, type DecoratorFor, type FieldOptions } from './declare';
+
+export type Choice = string | number | boolean;
+
+/** Values, `[value, label]` pairs, or an enum. */
+export type Choices = readonly (Choice | readonly [Choice, string])[] | Readonly<Record<string, Choice>>;
+
+export type ChoiceOf<Given> = Given extends readonly (infer Item)[]
+  ? Item extends readonly [infer Value, unknown]
+    ? Value
+    : Item
+  : Given[keyof Given & string];
+
+export interface ChoiceOptions<Blank extends boolean = boolean> {
+  /** Also accepts `''`. */
+  allowBlank?: Blank;
+  /** Writes the label instead of the value. */
+  display?: boolean;
+}
+
+export type ChosenValue<Given, Blank> = NoInfer<ChoiceOf<Given> | (true extends Blank ? '' : never)>;
+
+function labelsOf(choices: Choices): Map<unknown, string> {
+  if (Array.isArray(choices)) {
+    return new Map(choices.map((item) => (Array.isArray(item) ? [item[0], String(item[1])] : [item, String(item)])));
+  }
+  if (!isRecord(choices)) return new Map();
+  // A numeric enum also maps each number back to its name.
+  const isReverse = (key: string, value: unknown): boolean => {
+    const forward = typeof value === 'string' ? getOwn<unknown>(choices, value) : undefined;
+    return typeof forward === 'number' && String(forward) === key;
+  };
+  const members = Object.entries(choices).filter(([key, value]) => !isReverse(key, value));
+  return new Map(members.map(([label, value]) => [value, label]));
+}
+
+function choiceType(name: string, choices: Choices, { allowBlank, display }: ChoiceOptions): ScalarType {
+  const labels = labelsOf(choices);
+  const values = Object.freeze([...labels.keys()]);
+  const invalid = failure('invalid_choice', { choices: values });
+  const kinds = [...new Set(values.map((value) => (Number.isInteger(value) ? 'integer' : typeof value)))];
+
+  // Forms send every value as text, and a client may send the choice '1' as a number.
+  const spellings = new Map<unknown, unknown>(allowBlank ? [['', '']] : []);
+  for (const value of values) {
+    spellings.set(String(value), value);
+    if (typeof value === 'boolean') spellings.set(value ? 'True' : 'False', value);
+    if (typeof value === 'string' && String(Number(value)) === value) spellings.set(Number(value), value);
+  }
+  for (const value of values) spellings.set(value, value);
+
+  return {
+    kind: 'scalar',
+    name,
+    optionNames: ['allowBlank', 'display'],
+    argument: JSON.stringify(values.map((value) => (typeof value === 'bigint' ? String(value) : value))),
+    mistake: firstMistake(
+      (values.length === 0 || kinds.some((kind) => !['string', 'integer', 'number', 'boolean'].includes(kind))) &&
+        `${name} needs its choices first: a list of values or of [value, label] pairs, or an enum.`,
+    ),
+    blank: allowBlank ? 'allowed' : undefined,
+    parse: (input) => spellings.get(input) ?? invalid,
+    serialize(value) {
+      // A stored value may be older than the list of choices.
+      const choice = spellings.get(value) ?? (typeof value === 'object' ? invalid : value);
+      return display ? (labels.get(choice) ?? choice) : choice;
+    },
+    jsonSchema(io) {
+      const showsLabels = display && io === 'output';
+      const listed = [...new Set([...(showsLabels ? labels.values() : values), ...(allowBlank ? [''] : [])])];
+      const types = new Set(listed.map((value) => typeof value));
+      const [type] = listed.every(Number.isInteger) ? ['integer'] : types;
+      return { ...(types.size === 1 && { type }), enum: listed };
+    },
+  };
+}
+
+/** One of a fixed set of values. */
+export function ChoiceField<
+  const Given extends Choices,
+  Blank extends boolean = false,
+  Null extends boolean = false,
+  Required extends boolean = true,
+  Default extends ChosenValue<Given, Blank> | null = never,
+>(
+  choices: Given,
+  options: ChoiceOptions<Blank> & FieldOptions<ChosenValue<Given, Blank>, Null, Required, Default> = {},
+): DecoratorFor<ChosenValue<Given, Blank>, Null, Required, Default> {
+  return declareField(choiceType('ChoiceField', choices, options), options);
+}
+
+/** A list of choices, without repeats, in the order of the input. */
+export function MultipleChoiceField<
+  const Given extends Choices,
+  Blank extends boolean = false,
+  Null extends boolean = false,
+  Required extends boolean = true,
+  Default extends ChosenValue<Given, Blank>[] | null = never,
+>(
+  choices: Given,
+  options: ChoiceOptions<Blank> &
+    Pick<SizeOptions, 'allowEmpty'> &
+    FieldOptions<ChosenValue<Given, Blank>[], Null, Required, Default> = {},
+): DecoratorFor<ChosenValue<Given, Blank>[], Null, Required, Default> {
+  const item = choiceType('MultipleChoiceField', choices, options);
+  const bounds = sizeBounds(options);
+  const convertAll = (items: Iterable<unknown>, convert: (value: unknown) => unknown): unknown[] | Failure => {
+    const chosen = new Set<unknown>();
+    for (const value of items) {
+      const choice = convert(value);
+      if (typeof choice === 'object') return choice as Failure;
+      chosen.add(choice);
+    }
+    return [...chosen];
+  };
+
+  return declareField(
+    {
+      ...item,
+      optionNames: [...item.optionNames, 'allowEmpty'],
+      blank: undefined,
+      isList: true,
+      omittedInForm: () => [],
+      parse: (input, environment) =>
+        Array.isArray(input)
+          ? (bounds.before(input.length) ?? convertAll(input, (value) => item.parse(value, environment)))
+          : NOT_A_LIST,
+      serialize: (value, environment) =>
+        isIterable(value) ? convertAll(value, (choice) => item.serialize(choice, environment)) : NOT_A_LIST,
+      jsonSchema: (io) => ({ type: 'array', items: item.jsonSchema(io), ...sizeSchema(bounds, 'Items') }),
+    },
+    options,
+  );
+}

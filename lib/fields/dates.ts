@@ -1,0 +1,179 @@
+import type { JsonSchema, ScalarType } from '../contracts/field';
+import type { MessageKey } from '../errors/english';
+import { Failure, failure } from '../errors/problem';
+import { firstMistake } from '../metadata/mistakes';
+import { isDate } from '../support/objects';
+import { fieldFactory, type FieldFactory } from './declare';
+import { isReal, momentAt, wallTimeOf, type Moment } from './formats/calendar';
+import { readIsoDate, readIsoDateTime, readIsoTime, writeIsoDate, writeIsoTime } from './formats/iso-8601';
+import { badFormat, hintFor, strftime, strptime } from './formats/strftime';
+import { badTimeZone, instantOf, offsetAt } from './formats/time-zone';
+
+export interface DateOptions {
+  /** strftime formats or `'iso-8601'` (the default), tried in order. */
+  inputFormats?: readonly string[];
+  /** The format of output. `'iso-8601'` by default. */
+  format?: string;
+}
+
+export interface DateTimeOptions extends DateOptions {
+  /** The zone of input without an offset, and of output with a `format`. By default the Validator's. */
+  timeZone?: string;
+}
+
+/** What sets dates, times and date-times apart when they are read. */
+interface Notation {
+  name: string;
+  invalid: MessageKey;
+  readIso: (text: string) => Moment | undefined;
+  isoHint: string;
+  isoSchema: JsonSchema;
+}
+
+interface Formats {
+  base: Pick<ScalarType, 'kind' | 'name' | 'optionNames' | 'mistake' | 'jsonSchema'>;
+  read: (input: unknown) => Moment | Failure;
+  readIso: (input: unknown) => Moment | Failure;
+  /** Missing for ISO 8601. */
+  outputFormat: string | undefined;
+}
+
+const isIso = (format: unknown): boolean => String(format).toLowerCase() === 'iso-8601';
+
+function formatsOf(notation: Notation, { inputFormats = ['iso-8601'], format = 'iso-8601' }: DateOptions): Formats {
+  const mistake =
+    Array.isArray(inputFormats) && inputFormats.length > 0
+      ? firstMistake(...[...(inputFormats as string[]), format].filter((one) => !isIso(one)).map(badFormat))
+      : "inputFormats must list at least one format, such as ['%d.%m.%Y'].";
+  const accepted = mistake ? [] : inputFormats;
+  const hints = accepted.map((one) => (isIso(one) ? notation.isoHint : hintFor(one)));
+  const invalid = failure(notation.invalid, { format: hints.join(', ') });
+  const firstOf = (readers: Notation['readIso'][]) => (input: unknown) => {
+    if (typeof input !== 'string') return invalid;
+    for (const reader of readers) {
+      const moment = reader(input);
+      if (moment && isReal(moment)) return moment;
+    }
+    return invalid;
+  };
+
+  return {
+    base: {
+      kind: 'scalar',
+      name: notation.name,
+      optionNames: ['inputFormats', 'format'],
+      mistake,
+      jsonSchema: (io) => ({
+        type: 'string',
+        ...((io === 'input' ? inputFormats : [format]).every(isIso) && notation.isoSchema),
+      }),
+    },
+    read: firstOf(accepted.map((one) => (isIso(one) ? notation.readIso : strptime(one)))),
+    readIso: firstOf([notation.readIso]),
+    outputFormat: isIso(format) ? undefined : format,
+  };
+}
+
+/** A field whose value is ISO text. A `Date` names no single day or time of day until a zone is chosen. */
+function isoTextField(
+  notation: Notation,
+  writeIso: (moment: Moment) => string,
+  givenDate?: Failure,
+): FieldFactory<string, DateOptions> {
+  return fieldFactory((options) => {
+    const { base, read, readIso, outputFormat } = formatsOf(notation, options);
+    const parse = (input: unknown): unknown => {
+      const moment = read(input);
+      return moment instanceof Failure ? (givenDate && isDate(input) ? givenDate : moment) : writeIso(moment);
+    };
+    return {
+      ...base,
+      parse,
+      parseOwn:
+        options.inputFormats &&
+        ((input) => {
+          const moment = readIso(input);
+          return moment instanceof Failure ? parse(input) : writeIso(moment);
+        }),
+      serialize(value) {
+        const moment = isDate(value) && isInRange(value.getTime()) ? momentAt(value.getTime(), 0) : readIso(value);
+        if (moment instanceof Failure) return moment;
+        return outputFormat ? strftime(moment, outputFormat) : writeIso(moment);
+      },
+    };
+  });
+}
+
+const EARLIEST = Date.parse('0001-01-01T00:00:00.000Z');
+const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
+const OUT_OF_RANGE = failure('overflow');
+
+function isInRange(time: number): boolean {
+  return time >= EARLIEST && time <= LATEST;
+}
+
+/** A calendar date, as text such as `'2024-02-29'`. */
+export const DateField: FieldFactory<string, DateOptions> = isoTextField(
+  {
+    name: 'DateField',
+    invalid: 'invalid.date',
+    readIso: readIsoDate,
+    isoHint: 'YYYY-MM-DD',
+    isoSchema: { format: 'date' },
+  },
+  writeIsoDate,
+  failure('datetime'),
+);
+
+/** A time of day, as text such as `'10:20:00'`. */
+export const TimeField: FieldFactory<string, DateOptions> = isoTextField(
+  {
+    name: 'TimeField',
+    invalid: 'invalid.time',
+    readIso: readIsoTime,
+    isoHint: 'hh:mm[:ss[.uuuuuu]]',
+    // JSON Schema's own `time` format demands an offset.
+    isoSchema: { pattern: String.raw`^\d\d?:\d\d?(:\d\d?(\.\d+)?)?$` },
+  },
+  writeIsoTime,
+);
+
+const DATE_TIME: Notation = {
+  name: 'DateTimeField',
+  invalid: 'invalid.datetime',
+  readIso: readIsoDateTime,
+  isoHint: 'YYYY-MM-DDThh:mm[:ss[.uuu]][Z|+hh:mm]',
+  isoSchema: { format: 'date-time' },
+};
+
+/** An instant, as a `Date`. */
+export const DateTimeField: FieldFactory<Date, DateTimeOptions> = fieldFactory((options) => {
+  const { base, read, readIso, outputFormat } = formatsOf(DATE_TIME, options);
+
+  function toDate(input: unknown, reader: Formats['read'], timeZone: string): Date | Failure {
+    if (typeof input !== 'string' && isDate(input) && !Number.isNaN(input.getTime())) return dateAt(input.getTime());
+    const moment = reader(input);
+    if (moment instanceof Failure) return moment;
+    const wallTime = wallTimeOf(moment);
+    const time = moment.offset === undefined ? instantOf(wallTime, timeZone) : wallTime - moment.offset * 1000;
+    return time === undefined ? failure('make_aware', { timezone: timeZone }) : dateAt(time);
+  }
+
+  return {
+    ...base,
+    optionNames: [...base.optionNames, 'timeZone'],
+    mistake: firstMistake(base.mistake, badTimeZone(options.timeZone)),
+    parse: (input, environment) => toDate(input, read, options.timeZone ?? environment.timeZone),
+    serialize(value, environment) {
+      const timeZone = options.timeZone ?? environment.timeZone;
+      const date = toDate(value, readIso, timeZone);
+      if (date instanceof Failure) return date;
+      const time = date.getTime();
+      return outputFormat ? strftime(momentAt(time, offsetAt(time, timeZone)), outputFormat) : date.toISOString();
+    },
+  };
+});
+
+function dateAt(time: number): Date | Failure {
+  return isInRange(time) ? new Date(time) : OUT_OF_RANGE;
+}

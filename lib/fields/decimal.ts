@@ -1,0 +1,128 @@
+import Big from 'big.js';
+import { Failure, failure } from '../errors/problem';
+import { badCount, firstMistake } from '../metadata/mistakes';
+import { fieldFactory, type FieldFactory } from './declare';
+import { trim } from './formats/text';
+import { LONGEST_NUMBER, NOT_A_NUMBER, NUMBER_TEXT, TOO_LONG } from './numbers';
+import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
+import { writeText } from './text';
+
+export interface DecimalOptions extends RangeOptions<string | number> {
+  maxDigits?: number;
+  /** The most that input may have, and the number that the value is padded to. */
+  decimalPlaces?: number;
+  /** How output is cut to `decimalPlaces`. `'ROUND_HALF_EVEN'` by default. */
+  rounding?: `ROUND_${'UP' | 'DOWN' | 'CEILING' | 'FLOOR' | 'HALF_UP' | 'HALF_DOWN' | 'HALF_EVEN'}`;
+  /** `false` writes a number instead of text. */
+  coerceToString?: boolean;
+}
+
+/** `digits` times ten to the `exponent`. Trailing zeros are kept, since they count as places. */
+interface Decimal {
+  sign: string;
+  digits: string;
+  exponent: number;
+}
+
+// A constructor of our own, which a program's settings of big.js do not reach.
+const Exact = Big();
+
+const ROUNDINGS: Record<string, (value: Big, places: number) => Big.RoundingMode> = {
+  ROUND_UP: () => Big.roundUp,
+  ROUND_DOWN: () => Big.roundDown,
+  ROUND_CEILING: (value) => (value.s < 0 ? Big.roundDown : Big.roundUp),
+  ROUND_FLOOR: (value) => (value.s < 0 ? Big.roundUp : Big.roundDown),
+  ROUND_HALF_UP: () => Big.roundHalfUp,
+  ROUND_HALF_DOWN: (value, places) =>
+    value
+      .abs()
+      .mod(`1e-${places}`)
+      .eq(`5e-${places + 1}`)
+      ? Big.roundDown
+      : Big.roundHalfUp,
+  ROUND_HALF_EVEN: () => Big.roundHalfEven,
+};
+
+function read(input: unknown): Decimal | Failure {
+  if (typeof input !== 'string' && typeof input !== 'number' && typeof input !== 'bigint') return NOT_A_NUMBER;
+  const text = trim(String(input));
+  if (text.length > LONGEST_NUMBER) return TOO_LONG;
+  const match = NUMBER_TEXT.exec(text);
+  if (!match) return NOT_A_NUMBER;
+  const [, sign, whole, fraction = '', exponent = 0] = match;
+  const digits = (whole + fraction).replace(/^0+(?=\d)/, '');
+  return { sign: sign === '-' ? sign : '', digits, exponent: Number(exponent) - fraction.length };
+}
+
+/** Plain notation with at least `places` decimals. An exponent may not make the text longer than input can be. */
+function write({ sign, digits, exponent }: Decimal, places: number): string | Failure {
+  if (Math.abs(exponent) > LONGEST_NUMBER) return TOO_LONG;
+  const decimals = Math.max(places, -exponent);
+  const scaled = (digits === '0' ? '' : digits + '0'.repeat(decimals + exponent)).padStart(decimals + 1, '0');
+  const text = sign + (decimals > 0 ? `${scaled.slice(0, -decimals)}.${scaled.slice(-decimals)}` : scaled);
+  return text.length > LONGEST_NUMBER ? TOO_LONG : text;
+}
+
+function isBelow(left: string | number | bigint, right: string | number | bigint): boolean {
+  const [roughLeft, roughRight] = [Number(left), Number(right)];
+  if (roughLeft !== roughRight) return roughLeft < roughRight;
+  const exact = (value: unknown): Big => new Exact(write(read(value) as Decimal, 0) as string);
+  return exact(left).lt(exact(right));
+}
+
+/** An exact decimal, as text. Input is never rounded. */
+export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((options) => {
+  const { maxDigits, decimalPlaces, rounding = 'ROUND_HALF_EVEN', coerceToString = true } = options;
+  const maxWholeDigits = maxDigits === undefined || decimalPlaces === undefined ? Infinity : maxDigits - decimalPlaces;
+  const tooManyDigits = failure('max_digits', { max_digits: maxDigits });
+  const tooManyPlaces = failure('max_decimal_places', { max_decimal_places: decimalPlaces });
+  const tooManyWholeDigits = failure('max_whole_digits', { max_whole_digits: maxWholeDigits });
+  const hasBadBound = [options.minValue, options.maxValue].some(
+    (at) => at !== undefined && read(at) instanceof Failure,
+  );
+  const range = rangeOf<string>(hasBadBound ? {} : options, isBelow);
+
+  return {
+    kind: 'scalar',
+    name: 'DecimalField',
+    optionNames: ['maxDigits', 'decimalPlaces', 'rounding', 'coerceToString', ...RANGE_OPTIONS],
+    mistake: firstMistake(
+      badCount({ maxDigits, decimalPlaces }),
+      maxWholeDigits < 0 && 'decimalPlaces is above maxDigits, which counts the digits on both sides. Raise maxDigits.',
+      !Object.hasOwn(ROUNDINGS, rounding) && `rounding must be one of ${Object.keys(ROUNDINGS).join(', ')}.`,
+      hasBadBound && "minValue and maxValue must be decimals, such as '0.01'.",
+      range.mistake,
+    ),
+    parse(input) {
+      if (options.allowNull && typeof input === 'string' && trim(input) === '') return null;
+      const decimal = read(input);
+      if (decimal instanceof Failure) return decimal;
+      const places = Math.max(-decimal.exponent, 0);
+      const wholeDigits = Math.max(decimal.digits.length + decimal.exponent, 0);
+      if (wholeDigits + places > (maxDigits ?? Infinity)) return tooManyDigits;
+      if (places > (decimalPlaces ?? Infinity)) return tooManyPlaces;
+      if (wholeDigits > maxWholeDigits) return tooManyWholeDigits;
+      const text = write(decimal, decimalPlaces ?? 0);
+      return text instanceof Failure ? text : range.check(text);
+    },
+    serialize(value) {
+      const decimal = read(writeText(value));
+      if (decimal instanceof Failure) return decimal;
+      let text = write(decimal, decimalPlaces ?? 0);
+      if (text instanceof Failure) return text;
+      if (decimalPlaces !== undefined && -decimal.exponent > decimalPlaces) {
+        const exact = new Exact(text);
+        text = exact.toFixed(decimalPlaces, ROUNDINGS[rounding](exact, decimalPlaces));
+      }
+      return coerceToString ? text : Number(text);
+    },
+    jsonSchema(io) {
+      const whole = maxWholeDigits < Infinity ? `{1,${Math.max(maxWholeDigits, 1)}}` : '+';
+      const places = decimalPlaces === undefined ? '+' : `{1,${decimalPlaces}}`;
+      const fraction = decimalPlaces === 0 ? '' : String.raw`(\.\d${places})?`;
+      const asText = { type: 'string', pattern: String.raw`^-?\d${whole}${fraction}$` };
+      const asNumber = { type: 'number', ...range.schema };
+      return io === 'input' ? { anyOf: [asText, asNumber] } : coerceToString ? asText : asNumber;
+    },
+  };
+});

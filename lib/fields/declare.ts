@@ -1,0 +1,75 @@
+import type { CommonOptions, Field, FieldType } from '../contracts/field';
+import type { InfoFunction } from '../contracts/info';
+import { mistakeIn } from '../metadata/mistakes';
+import { decorateProperty } from '../metadata/registry';
+
+export type Fits<Declared, Out> = [Out] extends [Declared] ? unknown : { 'property type must accept': Out };
+
+/** A legacy and standard decorator for a property whose type accepts `Out`. Also a child for lists. */
+export interface FieldDecorator<Out> {
+  <Target extends object, Key extends string | symbol>(
+    target: Target & (Key extends keyof Target ? Fits<Target[Key], Out> : unknown),
+    key: Key,
+  ): void;
+  <This, Declared>(value: undefined, context: ClassFieldDecoratorContext<This, Declared> & Fits<Declared, Out>): void;
+  <This, Declared>(
+    getter: (this: This) => Declared,
+    context: ClassGetterDecoratorContext<This, Declared> & Fits<Declared, Out>,
+  ): void;
+}
+
+/** The options of every field. The last three parameters let the compiler work out the property's type. */
+export interface FieldOptions<
+  Value = unknown,
+  Null extends boolean = boolean,
+  Required extends boolean = boolean,
+  Default = Value,
+> extends CommonOptions<Value> {
+  allowNull?: Null;
+  /** `true` unless the field has a default or is `readOnly`. */
+  required?: Required;
+  /** Stands in for an absent value, except under `partial`. */
+  default?: Default | InfoFunction<Default | PromiseLike<Default>>;
+}
+
+/** The decorator for a field of `Value` under these presence options. */
+export type DecoratorFor<Value, Null, Required, Default> = FieldDecorator<
+  NoInfer<
+    | Value
+    | (true extends Null ? null : never)
+    | ([Default] extends [never] ? (false extends Required ? undefined : never) : never)
+  >
+>;
+
+/** Makes decorators for fields of `Value`, with `Own` options beside the common ones. */
+export interface FieldFactory<Value, Own = object> {
+  <Null extends boolean = false, Required extends boolean = true, Default extends Value | null = never>(
+    options?: Own & FieldOptions<Value, Null, Required, Default>,
+  ): DecoratorFor<Value, Null, Required, Default>;
+}
+
+const fields = new WeakMap<object, Field>();
+
+export function declareField<Out>(type: FieldType, options: object): FieldDecorator<Out> {
+  const field: Field = { type, options: { ...options } };
+  const decorator = (target: unknown, keyOrContext: unknown): void =>
+    decorateProperty(target, keyOrContext, (declaration) => {
+      const other = declaration.field?.type.name;
+      declaration.field = field;
+      return other ? `it has both @${type.name} and @${other}. Keep one field decorator.` : mistakeIn(field);
+    });
+  fields.set(decorator, field);
+  return decorator;
+}
+
+/** Makes the decorator factory of a field whose only argument is its options. */
+export function fieldFactory<Value, Own extends object>(
+  typeFor: (options: Own & Field['options']) => FieldType,
+): FieldFactory<Value, Own> {
+  return (options = {} as never) => declareField(typeFor(options as Own & Field['options']), options);
+}
+
+/** The field behind a decorator, or `undefined` for anything else. */
+export function fieldOf(decorator: unknown): Field | undefined {
+  return fields.get(decorator as object);
+}

@@ -1,0 +1,54 @@
+import type { Direction, JsonSchema } from '../contracts/field';
+import { DefinitionError } from '../errors/definition-error';
+import type { Message } from '../errors/english';
+import { Failure, Problem } from '../errors/problem';
+import { getOwn } from '../support/objects';
+import { fieldFactory, type FieldFactory } from './declare';
+
+/** What `fail` gives. Return it from `parse`. */
+export interface Refusal {
+  readonly problems: readonly { readonly code: string }[];
+}
+
+export interface FieldTools<Options> {
+  /** The options of this declaration. */
+  readonly options: Options;
+  /** Refuses the value with one of the field's `messages`, or with a built-in code. */
+  fail(this: void, code: string, params?: Record<string, unknown>): Refusal;
+}
+
+export interface FieldDefinition<Value, Options> {
+  name: string;
+  /** Converts input that is neither `null` nor absent. Should accept its own results too. */
+  parse(input: unknown, tools: FieldTools<Options>): Value | Refusal | PromiseLike<Value | Refusal>;
+  /** Makes the JSON-ready output. By default the value is written as it is. */
+  serialize?(value: Value, tools: FieldTools<Options>): unknown;
+  jsonSchema?: JsonSchema | ((options: Options, io: Direction) => JsonSchema);
+  /** Texts by code. */
+  messages?: Record<string, Message>;
+}
+
+/** Makes a new field decorator. */
+export function defineField<Value, Options extends object = object>(
+  definition: FieldDefinition<Value, Options>,
+): FieldFactory<Exclude<Value, Refusal>, Options> {
+  const { name, jsonSchema = {}, messages = {} } = definition;
+  if (typeof name !== 'string' || typeof definition.parse !== 'function') {
+    throw new DefinitionError('defineField needs a name and a parse function.');
+  }
+  const fail = (code: string, params?: Record<string, unknown>): Refusal =>
+    new Failure([new Problem(code, code, params, undefined, getOwn(messages, code))]);
+
+  return fieldFactory<Exclude<Value, Refusal>, Options>((options) => {
+    const tools: FieldTools<Options> = { options, fail };
+    return {
+      kind: 'scalar',
+      name,
+      optionNames: ['*'],
+      mayWait: true,
+      parse: (input) => definition.parse(input, tools),
+      serialize: (value) => (definition.serialize ? definition.serialize(value as Value, tools) : value),
+      jsonSchema: (io) => structuredClone(typeof jsonSchema === 'function' ? jsonSchema(options, io) : jsonSchema),
+    };
+  });
+}

@@ -1,0 +1,50 @@
+import { Failure, failure } from '../errors/problem';
+import { firstMistake } from '../metadata/mistakes';
+import { fieldFactory, type FieldFactory } from './declare';
+import { DAY_IN_SECONDS } from './formats/calendar';
+import { readDuration, roundToMicroseconds, writeClockDuration, writeIsoDuration } from './formats/duration';
+import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
+
+export interface DurationOptions extends RangeOptions {
+  /** Output as `'3 04:05:06'` (`'django'`, the default), as `'P3DT04H05M06S'`, or as a number. */
+  format?: 'django' | 'iso-8601' | 'seconds';
+}
+
+const INVALID = failure('invalid.duration', { format: '[D ][[hh:]mm:]ss[.uuuuuu], P3DT4H5M6S' });
+const OUT_OF_RANGE = failure('overflow');
+const LONGEST = 1e9 * DAY_IN_SECONDS;
+const WRITERS = { django: writeClockDuration, 'iso-8601': writeIsoDuration, seconds: Number };
+
+function toSeconds(input: unknown): number | Failure {
+  const seconds =
+    typeof input === 'string' ? readDuration(input) : Number.isFinite(input) ? (input as number) : undefined;
+  if (seconds === undefined) return INVALID;
+  return Math.abs(seconds) < LONGEST ? roundToMicroseconds(seconds) : OUT_OF_RANGE;
+}
+
+/** A length of time, in seconds. */
+export const DurationField: FieldFactory<number, DurationOptions> = fieldFactory((options) => {
+  const { format = 'django' } = options;
+  const { check, mistake, schema } = rangeOf<number>(options);
+  return {
+    kind: 'scalar',
+    name: 'DurationField',
+    optionNames: ['format', ...RANGE_OPTIONS],
+    mistake: firstMistake(
+      mistake,
+      !Object.hasOwn(WRITERS, format) && "format must be 'django', 'iso-8601' or 'seconds'.",
+    ),
+    parse(input) {
+      const seconds = toSeconds(input);
+      return seconds instanceof Failure ? seconds : check(seconds);
+    },
+    serialize(value) {
+      const seconds = toSeconds(value);
+      return seconds instanceof Failure ? seconds : WRITERS[format](seconds);
+    },
+    jsonSchema(io) {
+      const [asText, asNumber] = [{ type: 'string' }, { type: 'number', ...schema }];
+      return io === 'input' ? { anyOf: [asText, asNumber] } : format === 'seconds' ? asNumber : asText;
+    },
+  };
+});

@@ -1,0 +1,93 @@
+import { problem } from '../errors/problem';
+import { declareField, fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
+import { isEmail } from './formats/email';
+import { isUrl } from './formats/url';
+import { textType, type TextOptions } from './text';
+
+export interface SlugOptions extends TextOptions {
+  /** Accepts the letters and digits of every script. */
+  allowUnicode?: boolean;
+}
+
+export interface URLOptions extends TextOptions {
+  /** `http`, `https`, `ftp` and `ftps` by default. */
+  schemes?: readonly string[];
+}
+
+const ASCII_SLUG = /^[-\w]+$/;
+// Looks for a bad character: matching a long text with a repeated Unicode class overflows the regex stack.
+const NOT_IN_UNICODE_SLUG = /[^-\p{L}\p{N}_]/u;
+
+/** An email address. Its case is kept. */
+export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((options) =>
+  textType('EmailField', options, {
+    test: isEmail,
+    problem: problem('invalid.email'),
+    schema: { format: 'email' },
+    provesClean: true,
+  }),
+);
+
+/** Letters, digits, hyphens and underscores. */
+export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((options) =>
+  textType('SlugField', options, {
+    test: options.allowUnicode ? (text) => !NOT_IN_UNICODE_SLUG.test(text) : (text) => ASCII_SLUG.test(text),
+    problem: problem(options.allowUnicode ? 'invalid.unicode_slug' : 'invalid.slug'),
+    schema: options.allowUnicode ? {} : { pattern: ASCII_SLUG.source },
+    provesClean: true,
+    optionNames: ['allowUnicode'],
+  }),
+);
+
+/** An absolute URL with a host. */
+export const URLField: FieldFactory<string, URLOptions> = fieldFactory((options) => {
+  const schemes = Object.freeze(
+    (options.schemes ?? ['http', 'https', 'ftp', 'ftps']).map((name) => name.toLowerCase()),
+  );
+  return textType('URLField', options, {
+    test: (text) => isUrl(text, schemes),
+    problem: problem('invalid.url', { schemes }),
+    schema: { format: 'uri' },
+    optionNames: ['schemes'],
+    mistake:
+      (schemes.length === 0 || schemes.some((name) => name.includes(':'))) &&
+      "schemes must list names without a colon, such as ['https'].",
+  });
+});
+
+/** Text in which `pattern` finds a match. Anchor the pattern to test the whole text. */
+export function RegexField<
+  Null extends boolean = false,
+  Required extends boolean = true,
+  Default extends string | null = never,
+>(
+  pattern: RegExp | string,
+  options: TextOptions & FieldOptions<string, Null, Required, Default> = {},
+): DecoratorFor<string, Null, Required, Default> {
+  const ownCopy = copyOf(pattern);
+  const type = textType('RegexField', options, {
+    test(text) {
+      // A `g` or `y` pattern would go on from its last match.
+      ownCopy!.lastIndex = 0;
+      return ownCopy!.test(text);
+    },
+    problem: problem('invalid.pattern', { pattern: ownCopy?.source }),
+    schema: ownCopy && suitsJsonSchema(ownCopy) ? { pattern: ownCopy.source } : {},
+    argument: String(ownCopy),
+    mistake: !ownCopy && 'RegexField needs a valid pattern first, as in RegexField(/^[A-Z]+$/).',
+  });
+  return declareField(type, options);
+}
+
+function copyOf(pattern: RegExp | string, flags?: string): RegExp | undefined {
+  try {
+    return typeof pattern === 'string' || typeof pattern.source === 'string' ? new RegExp(pattern, flags) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A schema's pattern has no flags, and is read in Unicode mode. */
+function suitsJsonSchema(pattern: RegExp): boolean {
+  return !/[imsv]/.test(pattern.flags) && copyOf(pattern, 'u') !== undefined;
+}

@@ -1,0 +1,8 @@
+import { declareField, type DecoratorFor, type FieldOptions } from './declare';
+
+/** Any JSON value, as a copy. The property may have any type. */
+export function JSONField<Null extends boolean = false, Required extends boolean = true, Default = never>(
+  options: FieldOptions<unknown, Null, Required, Default> = {},
+): DecoratorFor<never, Null, Required, Default> {
+  return declareField({ kind: 'json', name: 'JSONField', optionNames: [] }, options);
+}

@@ -1,0 +1,75 @@
+import { firstMistake } from '../metadata/mistakes';
+import { isRecord, type Class } from '../support/objects';
+import { declareOneOrMany, type ManyOptions, type OneOrMany } from './collections';
+import type { DecoratorFor, FieldOptions } from './declare';
+
+export interface NestedOptions<Many extends boolean = boolean> extends ManyOptions<Many> {
+  /** What `save` does with stored children that an update does not list. `'keep'` by default. */
+  orphans?: 'keep' | 'delete';
+}
+
+export interface UnionDefinition<Types> {
+  /** The key that holds the tag, or a function of the object that returns it. */
+  discriminator: string | { call(value: Record<string, unknown>): unknown }['call'];
+  /** The class of each tag. */
+  types: Types;
+}
+
+export type MemberOf<Types> = {
+  [Tag in keyof Types]: Types[Tag] extends () => Class<infer Dto> ? Dto : never;
+}[keyof Types];
+
+/** A class is a function too, but one that cannot be called. */
+export function isClassThunk(value: unknown): boolean {
+  return typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
+}
+
+/** An object of another DTO class, which runs its own phases. */
+export function NestedField<
+  Dto extends object,
+  Many extends boolean = false,
+  Null extends boolean = false,
+  Required extends boolean = true,
+  Default extends OneOrMany<Dto, Many> | null = never,
+>(
+  type: () => Class<Dto>,
+  options?: NestedOptions<Many> & FieldOptions<OneOrMany<Dto, Many>, Null, Required, Default>,
+): DecoratorFor<OneOrMany<Dto, Many>, Null, Required, Default>;
+/** An object of the class that `@Type` names, or that the compiler emitted as the property's type. */
+export function NestedField<Null extends boolean = false, Required extends boolean = true, Default = never>(
+  options?: NestedOptions & FieldOptions<unknown, Null, Required, Default>,
+): DecoratorFor<never, Null, Required, Default>;
+export function NestedField(first?: (() => Class) | NestedOptions, second?: NestedOptions): unknown {
+  const target = typeof first === 'function' ? first : undefined;
+  const options = (typeof first === 'object' ? first : second) ?? {};
+  const mistake = firstMistake(
+    target && !isClassThunk(target) && `wrap the class in a function: NestedField(() => ${target.name}).`,
+    ![undefined, 'keep', 'delete'].includes(options.orphans) && "orphans must be 'keep' or 'delete'.",
+  );
+  return declareOneOrMany({ kind: 'nested', name: 'NestedField', optionNames: ['orphans'], mistake, target }, options);
+}
+
+/** An object of one of several DTO classes, chosen by a tag. */
+export function UnionField<
+  Types extends Record<string, () => Class>,
+  Many extends boolean = false,
+  Null extends boolean = false,
+  Required extends boolean = true,
+  Default extends OneOrMany<MemberOf<Types>, Many> | null = never,
+>(
+  definition: UnionDefinition<Types>,
+  options: ManyOptions<Many> & FieldOptions<OneOrMany<MemberOf<Types>, Many>, Null, Required, Default> = {},
+): DecoratorFor<OneOrMany<MemberOf<Types>, Many>, Null, Required, Default> {
+  const { discriminator, types } = definition ?? {};
+  const thunks = isRecord(types) ? Object.values(types) : [];
+  const mistake = firstMistake(
+    !['string', 'function'].includes(typeof discriminator) &&
+      'UnionField needs a discriminator: a key, or a function that returns the tag.',
+    (thunks.length === 0 || !thunks.every(isClassThunk)) &&
+      'UnionField needs types that map each tag to a function, as in { video: () => Video }.',
+  );
+  return declareOneOrMany(
+    { kind: 'union', name: 'UnionField', optionNames: [], mistake, discriminator, types },
+    options,
+  );
+}

@@ -1,0 +1,100 @@
+import { Failure, failure } from '../errors/problem';
+import { fieldFactory, type FieldFactory } from './declare';
+import { trim } from './formats/text';
+import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
+
+export const LONGEST_NUMBER = 1000;
+export const TOO_LONG = failure('max_string_length');
+export const NOT_A_NUMBER = failure('invalid.number');
+
+/** Sign, whole digits, fraction and exponent. At least one digit stands before the exponent. */
+export const NUMBER_TEXT = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i;
+
+const INTEGER_TEXT = /^([+-]?\d+)(?:\.0*)?$/;
+const NOT_AN_INTEGER = failure('invalid.integer');
+const UNSAFE_INTEGER = failure('invalid.unsafe_integer');
+const NOT_A_BIG_INTEGER = failure('invalid.big_integer');
+
+function toBigInt(input: unknown, invalid: Failure): bigint | Failure {
+  if (typeof input === 'bigint') return input;
+  // A larger number has already lost digits.
+  if (Number.isSafeInteger(input)) return BigInt(input as number);
+  if (typeof input !== 'string') return invalid;
+  if (input.length > LONGEST_NUMBER) return TOO_LONG;
+  const digits = INTEGER_TEXT.exec(trim(input))?.[1];
+  return digits === undefined ? invalid : BigInt(digits);
+}
+
+function toInteger(input: unknown): number | Failure {
+  // Adding zero turns -0 into 0.
+  return Number.isSafeInteger(input) ? (input as number) + 0 : convertToInteger(input);
+}
+
+function convertToInteger(input: unknown): number | Failure {
+  const whole = toBigInt(input, Number.isInteger(input) ? UNSAFE_INTEGER : NOT_AN_INTEGER);
+  if (whole instanceof Failure) return whole;
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : UNSAFE_INTEGER;
+}
+
+function toFloat(input: unknown): number | Failure {
+  return Number.isFinite(input) ? (input as number) : convertToFloat(input);
+}
+
+function convertToFloat(input: unknown): number | Failure {
+  if (typeof input === 'bigint') return toFloat(Number(input));
+  if (typeof input !== 'string') return NOT_A_NUMBER;
+  if (input.length > LONGEST_NUMBER) return TOO_LONG;
+  const text = trim(input);
+  return NUMBER_TEXT.test(text) ? toFloat(Number(text)) : NOT_A_NUMBER;
+}
+
+function numberField(
+  name: string,
+  type: string,
+  convert: (input: unknown) => number | Failure,
+): FieldFactory<number, RangeOptions> {
+  return fieldFactory((options) => {
+    const { check, mistake, schema } = rangeOf<number>(options);
+    return {
+      kind: 'scalar',
+      name,
+      optionNames: RANGE_OPTIONS,
+      mistake,
+      parse(input) {
+        const value = convert(input);
+        return typeof value === 'number' ? check(value) : value;
+      },
+      serialize: convert,
+      jsonSchema: () => ({ type, ...schema }),
+    };
+  });
+}
+
+/** A safe integer, from a number or its text. */
+export const IntegerField: FieldFactory<number, RangeOptions> = numberField('IntegerField', 'integer', toInteger);
+
+/** A finite number, from a number or its text. */
+export const FloatField: FieldFactory<number, RangeOptions> = numberField('FloatField', 'number', toFloat);
+
+/** A bigint, written out as text. */
+export const BigIntegerField: FieldFactory<bigint, RangeOptions<bigint | number | string>> = fieldFactory((options) => {
+  const exact = (bound: unknown): unknown => (typeof bound === 'string' ? toBigInt(bound, NOT_A_NUMBER) : bound);
+  const bounds = { minValue: exact(options.minValue), maxValue: exact(options.maxValue) } as RangeOptions<bigint>;
+  const { check, mistake, schema } = rangeOf<bigint>(bounds);
+  const asText = { type: 'string', pattern: String.raw`^-?\d+$` };
+  return {
+    kind: 'scalar',
+    name: 'BigIntegerField',
+    optionNames: RANGE_OPTIONS,
+    mistake,
+    parse(input) {
+      const value = toBigInt(input, NOT_A_BIG_INTEGER);
+      return value instanceof Failure ? value : check(value);
+    },
+    serialize(value) {
+      const whole = toBigInt(value, NOT_A_BIG_INTEGER);
+      return whole instanceof Failure ? whole : String(whole);
+    },
+    jsonSchema: (io) => (io === 'output' ? { ...asText } : { anyOf: [{ ...asText }, { type: 'integer', ...schema }] }),
+  };
+});
