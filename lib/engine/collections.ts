@@ -1,0 +1,103 @@
+import type { CollectionType } from '../contracts/field';
+import { Failure, failure } from '../errors/problem';
+import { NOT_A_LIST } from '../fields/bounds';
+import { holdsObjects, type BoundField } from '../plan/shape';
+import { isPlainObject, setOwn, type Row } from '../support/objects';
+import { after, FAILED, Pending, Signal } from '../support/signal';
+import type { Frame, ValueStep } from './frame';
+
+const NOT_A_DICTIONARY = failure('not_a_dict');
+
+export function listStep(field: BoundField, { bounds, many }: CollectionType, item: ValueStep): ValueStep {
+  const addsLevel = !holdsObjects(field.child!);
+  const isFlat = many && field.child!.type.kind === 'related';
+  return (input, frame, key) => {
+    if (!Array.isArray(input)) return NOT_A_LIST;
+    const refused = bounds.before(input.length);
+    if (refused !== undefined) return refused;
+    frame.run.countItems(input.length);
+    const values = new Array<unknown>(input.length);
+    const list = frame.openCollection(key, values, addsLevel);
+    frame.run.checkDepth(list.depth);
+    if (isFlat) list.note().isFlat = true;
+    return withMinimum(fill(list, input, values, item), bounds.after(input.length));
+  };
+}
+
+export function dictionaryStep({ bounds }: CollectionType, item: ValueStep): ValueStep {
+  return (input, frame, key) => {
+    if (!isPlainObject(input)) return NOT_A_DICTIONARY;
+    const keys = Object.keys(input).filter((name) => input[name] !== undefined);
+    const refused = bounds.before(keys.length);
+    if (refused !== undefined) return refused;
+    frame.run.countItems(keys.length);
+    const dictionary = frame.openCollection(key, {}, true);
+    frame.run.checkDepth(dictionary.depth);
+    dictionary.note().keys = keys;
+
+    const values = new Array<unknown>(keys.length);
+    const itemAt: ValueStep = (name) => item(input[name as string], dictionary, name as string);
+    const filled = after(fill(dictionary, keys, values, itemAt), (outcome) => {
+      if (outcome === FAILED) return FAILED;
+      keys.forEach((name, index) => setOwn(dictionary.data, name, values[index]));
+      return dictionary.data satisfies Row;
+    });
+    return withMinimum(filled, bounds.after(keys.length));
+  };
+}
+
+function withMinimum(filled: unknown, tooShort: Failure | undefined): unknown {
+  if (tooShort === undefined) return filled;
+  return after(filled, (value) => (value === FAILED ? FAILED : new Failure(tooShort.problems, value)));
+}
+
+/** Runs `step` on each input in order, and gives `values` or `FAILED`. */
+export function fill(list: Frame, inputs: unknown[], values: unknown[], step: ValueStep): unknown {
+  for (let index = 0; index < inputs.length; index++) {
+    const value = step(inputs[index], list, index);
+    if (!(value instanceof Signal)) values[index] = value;
+    else if (value instanceof Pending) return fillWhileWaiting(list, inputs, values, step, index, value);
+    else list.failed = true;
+  }
+  return list.failed ? FAILED : values;
+}
+
+/** Starts further items while earlier ones wait, as far as the scheduler has room. */
+function fillWhileWaiting(
+  list: Frame,
+  inputs: unknown[],
+  values: unknown[],
+  step: ValueStep,
+  first: number,
+  waiting: Pending,
+): Pending {
+  const scheduler = list.run.schedule();
+  const done = new Pending();
+  // The loop that starts the items counts as one more that is open.
+  let open = 1;
+
+  const close = (): void => {
+    if (--open === 0) done.settle(list.failed ? FAILED : values);
+  };
+  const store = (index: number, value: unknown): void => {
+    if (value instanceof Pending) {
+      open++;
+      value.listener = (settled) => {
+        store(index, settled);
+        close();
+      };
+    } else if (value instanceof Signal) list.failed = true;
+    else values[index] = value;
+  };
+  const startFrom = (start: number): void => {
+    for (let index = start; index < inputs.length; index++) {
+      if (scheduler.isFull) return scheduler.park(() => startFrom(index));
+      store(index, step(inputs[index], list, index));
+    }
+    close();
+  };
+
+  store(first, waiting);
+  startFrom(first + 1);
+  return done;
+}

@@ -1,0 +1,121 @@
+import type { Model, RelationInfo } from '../contracts/store';
+import { problem } from '../errors/problem';
+import { primaryKeyOf, rowIdentity } from '../plan/keys';
+import type { BoundField, Shape } from '../plan/shape';
+import { getAttribute, isIterable, isRecord, type Row } from '../support/objects';
+import { after, Signal } from '../support/signal';
+import { identityOf } from '../support/values';
+import { Frame, PARTIAL, type Key } from './frame';
+import { findInStore } from './loader';
+import { report } from './report';
+import { relationAt, storedValue } from './stored';
+
+/** Validates an object, given its stored counterpart. */
+export type EnterWith = (instance: object | undefined, mode: number) => unknown;
+
+const MISSING = problem('does_not_exist');
+const REPEATED = problem('unique.repeat');
+
+/** One frame for each row or child that has a stored counterpart, which `save` then updates. */
+export const matchedFrames = (): Frame[] => [];
+
+/** Finds the stored counterpart of the nested object at `key`, among what the stored parent holds there. */
+export function enterChild(
+  field: BoundField,
+  shape: Shape,
+  input: unknown,
+  frame: Frame,
+  key: Key,
+  enter: EnterWith,
+): unknown {
+  const holder = frame.fieldAt(key)!;
+  const relation = relationAt(frame, key);
+  return after(storedValue(field.label, holder.source, frame, key), (stored) => {
+    if (relation) return match({ shape, model: relation.model, relation, stored }, input, frame, key, enter);
+    // Without a relation nothing is known of keys, so a row that matches no `id` is no error.
+    const counterpart = frame.shape
+      ? stored
+      : typeof key === 'string'
+        ? isRecord(stored) && getAttribute(stored, key)
+        : isRecord(input) && indexOf(frame, stored, ['id']).get(rowIdentity(input, ['id']) ?? '');
+    return enter(isRecord(counterpart) ? counterpart : undefined, frame.mode);
+  });
+}
+
+/** Finds the stored counterpart of a row of the root list. */
+export function enterRow(shape: Shape, input: unknown, list: Frame, index: Key, enter: EnterWith): unknown {
+  return match({ shape, model: shape.model, stored: list.run.options.instance }, input, list, index, enter);
+}
+
+interface Candidates {
+  shape: Shape;
+  model: Model | undefined;
+  relation?: RelationInfo;
+  /** One object or a list of them. */
+  stored: unknown;
+}
+
+function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, enter: EnterWith): unknown {
+  const { shape, model, relation, stored } = candidates;
+  const { run, mode } = frame;
+  if (!isRecord(input)) return enter(undefined, mode);
+  const asNew = (): unknown => enter(undefined, mode & ~PARTIAL);
+  const asUpdateOf = (instance: object): unknown =>
+    after(enter(instance, mode), (data) => {
+      if (!(data instanceof Signal))
+        run.use(matchedFrames).push(new Frame(run, frame, key, shape, input, instance, mode, data as Row));
+      return data;
+    });
+
+  const primaryKey = primaryKeyOf(run.store, model);
+  const parts = primaryKey.map((property) => readKey(shape, property, input, frame));
+  if (parts.some(({ value }) => value === undefined || value === null || value === '')) {
+    // A parent has one such child at most, so there is no doubt which is meant.
+    return relation?.kind === 'one-to-one' && isRecord(stored) ? asUpdateOf(stored) : asNew();
+  }
+
+  const [{ name, field }] = parts;
+  const identity = parts.every(({ value }) => value instanceof Date || typeof value !== 'object')
+    ? identityOf(parts.map(({ value }) => value))
+    : '';
+  const instance = (frame.shape ? indexRows([stored], primaryKey) : indexOf(frame, stored, primaryKey)).get(identity);
+  if (instance) {
+    const taken = frame.shape ? new Set<string>() : (frame.note().taken ??= new Set());
+    if (taken.has(identity)) return report(frame, key, REPEATED, field, [name]);
+    taken.add(identity);
+    return asUpdateOf(instance);
+  }
+
+  const refuse = (): unknown => report(frame, key, MISSING, field, [name]);
+  if (!model || !run.store || identity === '' || run.store.describe(model).generatesKey) return refuse();
+  // Where clients choose the keys, one that no row has yet belongs to a new row.
+  const values = Object.fromEntries(primaryKey.map((property, index) => [property, parts[index].value]));
+  const query = { model, ignoreCase: [], purpose: 'unique' as const };
+  return findInStore(shape.dto.name, query, values, frame, key, ({ rows }) => (rows.length > 0 ? refuse() : asNew()));
+}
+
+/** Reads a part of the key from raw input, since its field is usually read-only. */
+function readKey(
+  shape: Shape,
+  source: string,
+  input: Row,
+  frame: Frame,
+): { name: string; field?: BoundField; value: unknown } {
+  const field = [...shape.declared.values()].find((candidate) => candidate.source === source);
+  const name = field?.key ?? source;
+  const raw =
+    (field && input instanceof shape.dto ? getAttribute(input, field.property) : undefined) ??
+    getAttribute(input, name);
+  if (raw === undefined || raw === null || field?.type.kind !== 'scalar' || field.type.mayWait)
+    return { name, field, value: raw };
+  const parsed = field.type.parse(raw, frame.run.environment);
+  return { name, field, value: parsed instanceof Signal ? raw : parsed };
+}
+
+function indexOf(list: Frame, stored: unknown, primaryKey: string[]): Map<string | undefined, object> {
+  return (list.note().stored ??= indexRows(isIterable(stored) ? [...stored] : [], primaryKey));
+}
+
+function indexRows(rows: unknown[], primaryKey: string[]): Map<string | undefined, object> {
+  return new Map(rows.filter(isRecord).map((row) => [rowIdentity(row, primaryKey), row]));
+}

@@ -1,0 +1,30 @@
+import type { Shape } from '../plan/shape';
+import { toList, type Row } from '../support/objects';
+import { matchedFrames } from './counterparts';
+import { withFinalData } from './deferred';
+import { Frame } from './frame';
+import type { Run } from './run';
+
+const origins = new WeakMap<object, Frame>();
+
+/** The frame of a root object or row, or of a matched child, that a successful validation returned. */
+export function originOf(data: unknown): Frame | undefined {
+  return origins.get(data as object);
+}
+
+/** Remembers, for `save`, which call each object came from and which stored object it updates. */
+export function recordOrigins(run: Run, shape: Shape, input: unknown, data: unknown, mode: number): void {
+  for (const frame of withFinalData(run.peek(matchedFrames) ?? [], (matched) => matched))
+    origins.set(frame.data, frame);
+  const { many, instance } = run.options;
+  const list = many
+    ? new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, data as Row, 0)
+    : undefined;
+  toList<Row>(data as Row).forEach((row, index) => {
+    if (origins.get(row)?.run === run) return;
+    const origin = list
+      ? new Frame(run, list, index, shape, (input as unknown[])[index], undefined, mode, row)
+      : new Frame(run, undefined, undefined, shape, input, instance ?? undefined, mode, row);
+    origins.set(row, origin);
+  });
+}

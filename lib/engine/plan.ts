@@ -1,0 +1,122 @@
+import type { ScalarType } from '../contracts/field';
+import { Failure } from '../errors/problem';
+import type { Environment } from '../plan/environment';
+import type { BoundField, Shape } from '../plan/shape';
+import { defineOwn, isRecord, type Row } from '../support/objects';
+import { FAILED, Pending, Signal } from '../support/signal';
+import { deferredFrames } from './deferred';
+import { TRACED, type Frame, type ValueStep } from './frame';
+import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './input';
+import { NOT_AN_OBJECT, type Planner } from './nested';
+import { phasesOf } from './phases';
+import { report } from './report';
+import { reportFailure } from './value';
+
+export interface FieldPlan {
+  readonly field: BoundField;
+  readonly key: string;
+  readonly property: string;
+  /** Missing where `input[key]` will do. */
+  readonly read: Reader | undefined;
+  /** Phases 1 and 2. */
+  readonly step: ValueStep;
+  /** Set where `step` does nothing but this for a value that is there. It needs no frame. */
+  readonly parse: ScalarType['parse'] | undefined;
+  /** Plain assignment would hit an accessor, or `__proto__`. */
+  readonly needsDefining: boolean;
+}
+
+/** The steps of one shape. The walk below and the generated skeleton both do nothing but call them. */
+export class Plan {
+  readonly prepare: ValueStep | undefined;
+  readonly fields: readonly FieldPlan[];
+  readonly object: ValueStep | undefined;
+  readonly deferred: ValueStep | undefined;
+  private readonly checkUnknownKeys: (frame: Frame) => void;
+  private readonly environment: Environment;
+
+  constructor(
+    readonly shape: Shape,
+    planner: Planner,
+  ) {
+    const phases = phasesOf(shape, planner);
+    this.environment = planner.environment;
+    this.prepare = phases.prepare;
+    this.object = phases.object;
+    this.deferred = phases.deferred;
+    this.checkUnknownKeys = unknownKeysCheck(shape);
+    this.fields = phases.fields.map(({ field, step }) => ({
+      field,
+      key: field.key,
+      property: field.property,
+      read: isReadDirectly(field) ? undefined : readerOf(shape, field),
+      step,
+      parse: bareParseOf(field),
+      needsDefining: field.property in shape.dto.prototype,
+    }));
+  }
+
+  /** Runs the phases of a prepared frame, from the field at `start`. Gives the data, `FAILED` or a `Pending`. */
+  walk(frame: Frame, start: number): unknown {
+    const { fields, environment } = this;
+    const input = frame.prepared;
+    if (!isRecord(input)) return report(frame, undefined, NOT_AN_OBJECT, frame.parent?.fieldAt(frame.key));
+    const isTraced = (frame.mode & TRACED) !== 0;
+
+    for (let index = start; index < fields.length; index++) {
+      const { key, read, parse, step } = fields[index];
+      const raw = read === undefined ? input[key] : read(input, frame.readsInstance);
+      const value =
+        parse === undefined || raw === undefined || raw === null || isTraced
+          ? step(raw, frame, key)
+          : parse(raw, environment);
+      const resumed = this.settle(frame, index, value, raw);
+      if (resumed !== undefined) return resumed;
+    }
+    return this.finish(frame);
+  }
+
+  /** Takes the outcome of one field. If that has to wait, the result is the rest of the walk. */
+  settle(frame: Frame, index: number, value: unknown, raw: unknown): Pending | undefined {
+    const { field, key, property, needsDefining } = this.fields[index];
+    if (!(value instanceof Signal)) {
+      if (needsDefining) defineOwn(frame.data, property, value);
+      else frame.data[property] = value;
+    } else if (value instanceof Pending) {
+      return this.resumeAfter(value, frame, index);
+    } else if (value === FAILED || value instanceof Failure) {
+      if (value instanceof Failure) reportFailure(value, raw, field, frame, key);
+      frame.failed = true;
+      if (this.object !== undefined) (frame.note().failedProperties ??= []).push(property);
+    }
+    return undefined;
+  }
+
+  /** All that follows the fields. */
+  finish(frame: Frame): unknown {
+    this.checkUnknownKeys(frame);
+    return this.conclude(frame, this.object === undefined ? frame.data : this.object(frame.data, frame, undefined));
+  }
+
+  conclude(frame: Frame, data: unknown): unknown {
+    if (data instanceof Pending) return this.concludeAfter(data, frame);
+    if (frame.failed || data === FAILED) return FAILED;
+    frame.data = data as Row;
+    if (this.deferred !== undefined) frame.run.use(deferredFrames).push({ frame, step: this.deferred });
+    return data;
+  }
+
+  private resumeAfter(pending: Pending, frame: Frame, index: number): Pending {
+    return pending.chain((value) => this.settle(frame, index, value, undefined) ?? this.walk(frame, index + 1));
+  }
+
+  private concludeAfter(pending: Pending, frame: Frame): Pending {
+    return pending.chain((data) => this.conclude(frame, data));
+  }
+}
+
+function bareParseOf({ type, options, rules, uniques, hook }: BoundField): FieldPlan['parse'] {
+  if (type.kind !== 'scalar' || type.mayWait || type.parseOwn || type.isList) return undefined;
+  const hasMoreSteps = hook || options.when || options.createOnly || [...rules, ...uniques].some((rule) => !rule.defer);
+  return hasMoreSteps ? undefined : type.parse;
+}

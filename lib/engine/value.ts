@@ -1,0 +1,93 @@
+import type { ScalarType } from '../contracts/field';
+import { Failure, problem } from '../errors/problem';
+import { holdsObjects, type BoundField } from '../plan/shape';
+import { after, FAILED, Pending, Signal } from '../support/signal';
+import { dictionaryStep, listStep } from './collections';
+import type { Frame, Key, ValueStep } from './frame';
+import { copyJson } from './json';
+import { nestedStep, unionStep, type Planner } from './nested';
+import { relatedStep } from './related';
+import { quoting, report } from './report';
+import { allOf, trace } from './steps';
+import { callForValue, ruleStep } from './user-code';
+
+export const NULL = problem('null');
+
+/** Phase 1 for a value that is there: null, conversion, built-in checks, rules. Also serves the items of a list. */
+export function valueStep(field: BoundField, planner: Planner): ValueStep {
+  const { name } = field.type;
+  const allowsNull = field.options.allowNull === true;
+  const convert = conversionOf(field, planner);
+  const inlineRules = field.rules.filter((rule) => !rule.defer);
+  const rules = allOf(inlineRules.map((rule) => ruleStep(1, field.label, rule, field)));
+
+  function check(converted: unknown, input: unknown, frame: Frame, key: Key): unknown {
+    if (converted instanceof Pending) return converted.chain((late) => check(late, input, frame, key));
+    if (converted instanceof Failure) reportFailure(converted, input, field, frame, key);
+    trace(1, name, converted instanceof Signal ? FAILED : converted, frame, key);
+    if (!(converted instanceof Signal))
+      return rules && hasContent(field, converted) ? rules(converted, frame, key) : converted;
+    // Rules see a value that is merely out of bounds, but never a malformed one.
+    const outOfBounds = converted instanceof Failure ? converted.value : undefined;
+    return rules && outOfBounds !== undefined ? after(rules(outOfBounds, frame, key), () => FAILED) : FAILED;
+  }
+
+  return (input, frame, key) => {
+    if (input === null || input === undefined)
+      return trace(1, name, allowsNull ? null : report(frame, key, NULL, field), frame, key);
+    const converted = convert(input, frame, key);
+    return rules === undefined && !(converted instanceof Signal)
+      ? trace(1, name, converted, frame, key)
+      : check(converted, input, frame, key);
+  };
+}
+
+/** Rules are spared `null` and blank text. */
+export function hasContent({ type }: BoundField, value: unknown): boolean {
+  return value !== null && !(value === '' && type.kind === 'scalar' && type.blank === 'skips-rules');
+}
+
+export function reportFailure(
+  { problems }: Failure,
+  input: unknown,
+  field: BoundField,
+  frame: Frame,
+  key: Key,
+): Signal {
+  const tail = holdsObjects(field) ? [frame.run.environment.wholeKey] : undefined;
+  for (const found of problems) {
+    const quotesInput = found.code === 'invalid_choice' || found.code === 'does_not_exist';
+    report(frame, key, quotesInput ? quoting(found, input, frame, key) : found, field, tail);
+  }
+  return FAILED;
+}
+
+/** Gives the value, a `Failure` that is still to be reported, or `FAILED` if its parts have reported theirs. */
+function conversionOf(field: BoundField, planner: Planner): ValueStep {
+  const { type, child } = field;
+  switch (type.kind) {
+    case 'scalar':
+      return scalarStep(field, type, planner);
+    case 'list':
+      return listStep(field, type, valueStep(child!, planner));
+    case 'dictionary':
+      return dictionaryStep(type, valueStep(child!, planner));
+    case 'nested':
+      return nestedStep(field, planner);
+    case 'union':
+      return unionStep(field, type, planner);
+    case 'related':
+      return relatedStep(field, type);
+    default:
+      return (input, frame) => copyJson(input, frame.run, frame.depth);
+  }
+}
+
+function scalarStep(field: BoundField, type: ScalarType, { environment }: Planner): ValueStep {
+  const { parse, parseOwn, isList } = type;
+  if (type.mayWait) return callForValue(`${field.label}: ${type.name}`, (input) => parse(input, environment), field);
+  return (input, frame) => {
+    if (isList && Array.isArray(input)) frame.run.countItems(input.length);
+    return parseOwn && frame.readsInstance ? parseOwn(input, environment) : parse(input, environment);
+  };
+}

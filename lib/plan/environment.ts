@@ -1,0 +1,70 @@
+import type { Limits, Settings } from '../contracts/settings';
+import type { Store } from '../contracts/store';
+import { DefinitionError } from '../errors/definition-error';
+import { NON_FIELD_ERRORS } from '../errors/issue';
+import { Languages } from '../errors/languages';
+import { badTimeZone } from '../fields/formats/time-zone';
+import { firstMistake, unknownOption } from '../metadata/mistakes';
+import { Shapes } from './shapes';
+
+/** A Validator's settings with their defaults, and its caches. It holds nothing of any one call. */
+export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'locale' | 'urls'> {
+  readonly shapes: Shapes;
+  readonly languages: Languages;
+  readonly rejectsUnknown: boolean;
+  readonly timeZone: string;
+  /** The key of errors on an object as a whole. */
+  readonly wholeKey: string;
+  readonly limits: Limits;
+  readonly compile: boolean;
+}
+
+const SETTINGS = [
+  ...['store', 'resolve', 'unknown', 'naming', 'timeZone', 'locale', 'locales', 'messages', 'nonFieldErrorsKey'],
+  ...['limits', 'compile', 'urls'],
+];
+
+export const NO_CONTEXT = Object.freeze({});
+
+export function createEnvironment(settings: Settings): Environment {
+  const { maxDepth = 100, maxItems = 1_000_000, maxErrors = 1000 } = settings.limits ?? {};
+  const limits = { maxDepth, maxItems, maxErrors };
+  const mistake = firstMistake(
+    unknownOption('Validator', settings, SETTINGS),
+    unknownOption('limits', settings.limits ?? {}, Object.keys(limits)),
+    !Object.values(limits).every((limit) => limit >= 1) && 'Each of the limits must be a number, 1 or more.',
+    badTimeZone(settings.timeZone),
+  );
+  if (mistake) throw new DefinitionError(mistake);
+
+  return {
+    shapes: new Shapes(settings.naming ?? 'as-declared'),
+    languages: new Languages(settings.locales, settings.messages),
+    store: settings.store,
+    resolve: settings.resolve,
+    locale: settings.locale,
+    urls: settings.urls,
+    rejectsUnknown: settings.unknown === 'reject',
+    timeZone: settings.timeZone ?? 'UTC',
+    wholeKey: settings.nonFieldErrorsKey ?? NON_FIELD_ERRORS,
+    limits,
+    compile: settings.compile ?? true,
+  };
+}
+
+/** The store, which must have the methods that `user` needs. */
+export function needStore<Method extends keyof Store = 'find'>(
+  store: Store | undefined,
+  user: string,
+  ...methods: Method[]
+): Store & Required<Pick<Store, Method>> {
+  if (!store) throw new DefinitionError(`${user} needs a store. Pass one in the settings, as in configure({ store }).`);
+  const missing = methods.find((method) => typeof store[method] !== 'function');
+  if (missing) throw new DefinitionError(`${user} needs a store with the method ${missing}. Add it to yours.`);
+  return store as Store & Required<Pick<Store, Method>>;
+}
+
+export function needUrls({ urls }: Environment, user: string): NonNullable<Settings['urls']> {
+  if (!urls) throw new DefinitionError(`${user} is a link. Pass a resolver in the urls setting.`);
+  return urls;
+}

@@ -1,0 +1,101 @@
+import type { ActionShape } from '../contracts/declarations';
+import type { Naming, ShapeOptions } from '../contracts/settings';
+import { DefinitionError } from '../errors/definition-error';
+import { declarationOf } from '../metadata/inheritance';
+import { registry } from '../metadata/registry';
+import { getOrCreate, getOwn, type Class } from '../support/objects';
+import { kindOf } from '../support/values';
+import { bindClass } from './bind-class';
+import type { BoundField, Shape } from './shape';
+
+/** `fields` may come from a query string, so each shape keeps only this many selections. */
+const KEPT_SELECTIONS = 64;
+
+/** The shapes of one Validator, each made once. */
+export class Shapes {
+  private wholes = new WeakMap<Class, Shape>();
+  private readonly actions = new WeakMap<Shape, Map<string, Shape>>();
+  private readonly selections = new WeakMap<Shape, Map<string, Shape>>();
+  private readonly verdicts = new WeakMap<Class, boolean>();
+  private revision = registry.revision;
+
+  constructor(private readonly naming: Naming) {}
+
+  of(dto: Class): Shape {
+    this.dropStale();
+    return this.wholes.get(dto) ?? this.bind(dto);
+  }
+
+  /** The shape for a call's `action`, `fields` and `exclude`. */
+  forCall(dto: Class, { action, fields, exclude }: ShapeOptions): Shape {
+    const shape = this.forAction(this.of(dto), action);
+    return fields === undefined && exclude === undefined ? shape : this.select(shape, { fields, exclude });
+  }
+
+  forAction(whole: Shape, action: string | undefined): Shape {
+    const change = action === undefined ? undefined : getOwn(whole.meta.actions ?? {}, action);
+    if (change === undefined) return whole;
+    const byAction = getOrCreate(this.actions, whole, () => new Map<string, Shape>());
+    return getOrCreate(byAction, action!, () => narrow(whole, change));
+  }
+
+  /** Whether a value is a class with fields. */
+  isDto(type: unknown): type is Class {
+    if (typeof type !== 'function' || !type.prototype) return false;
+    this.dropStale();
+    if (this.wholes.has(type as Class)) return true;
+    return getOrCreate(this.verdicts, type as Class, () => declarationOf(type as Class).properties.size > 0);
+  }
+
+  private dropStale(): void {
+    if (this.revision === registry.revision) return;
+    Object.assign(this, { revision: registry.revision, wholes: new WeakMap(), verdicts: new WeakMap() });
+  }
+
+  private bind(dto: Class): Shape {
+    if (typeof dto !== 'function' || !dto.prototype) {
+      throw new DefinitionError(`Expected a DTO class, and got ${kindOf(dto)}. Check for a circular import.`);
+    }
+    const shape = bindClass(dto, this.naming);
+    this.wholes.set(dto, shape);
+    try {
+      // A mistake in a nested class shows at once, and not with the first input that happens to reach it.
+      for (const target of shape.fields.flatMap(classesIn)) this.of(target);
+    } catch (error) {
+      this.wholes.delete(dto);
+      throw error;
+    }
+    return shape;
+  }
+
+  private select(shape: Shape, selection: ActionShape): Shape {
+    for (const [option, names] of Object.entries(selection)) {
+      if (names !== undefined && !Array.isArray(names)) throw new DefinitionError(`${option} must be a list of names.`);
+    }
+    const id = shape.fields.map((field) => Number(isSelected(field, selection))).join('');
+    const recent = getOrCreate(this.selections, shape, () => new Map<string, Shape>());
+    const selected = recent.get(id) ?? narrow(shape, selection);
+    recent.delete(id);
+    recent.set(id, selected);
+    if (recent.size > KEPT_SELECTIONS) recent.delete(recent.keys().next().value!);
+    return selected;
+  }
+}
+
+/** The classes that a field's value, or its items, are read or written as. */
+export function classesIn(field: BoundField): Class[] {
+  return field.child ? classesIn(field.child) : [...field.targets.values()];
+}
+
+function isSelected({ property }: BoundField, { fields, exclude }: ActionShape): boolean {
+  return (fields?.includes(property) ?? true) && !exclude?.includes(property);
+}
+
+function narrow(shape: Shape, change: ActionShape): Shape {
+  const fields = shape.fields
+    .filter((field) => isSelected(field, change))
+    .map((field) => (change.readOnly?.includes(field.property) ? { ...field, readsInput: false } : field));
+  const isKept = (property: string): boolean => fields.some((field) => field.property === property);
+  const rules = shape.rules.filter((rule) => rule.requires?.every(isKept) ?? true);
+  return { ...shape, fields, rules, cache: { validation: undefined, output: undefined } };
+}
