@@ -1,0 +1,76 @@
+import type { Locale } from '../errors/english';
+
+/** Japanese. Model-translated. */
+export const ja: Locale = {
+  required: 'この項目に値を入力してください。',
+  null: 'null 以外の値を指定してください。',
+  blank: '文字を入力してください。',
+  unknown: 'この項目はここでは使えないため、削除してください。',
+  immutable: 'この項目は変更できないため、元のままにしてください。',
+
+  invalid: '有効な値を指定してください。',
+  'invalid.object': '名前付きの項目を持つオブジェクトを指定してください。',
+  'invalid.text': '文字列を指定してください。',
+  'invalid.email': 'メールアドレスを入力してください（例：name@example.com）。',
+  'invalid.slug': '半角の英字（A～Z）、数字、ハイフン、アンダースコアのみを使用してください。',
+  'invalid.unicode_slug': '文字、数字、ハイフン、アンダースコアのみを使用してください。',
+  'invalid.url': '次のいずれかで始まる完全な URL を入力してください：{schemes}。',
+  'invalid.pattern': '所定の形式で入力してください。',
+  'invalid.uuid': '16 進数 32 桁の UUID を入力してください。',
+  'invalid.ip': 'IPv4 または IPv6 のアドレスを入力してください。',
+  'invalid.ipv4': 'IPv4 アドレスを入力してください（例：192.0.2.1）。',
+  'invalid.ipv6': 'IPv6 アドレスを入力してください（例：2001:db8::1）。',
+  'invalid.integer': '整数を入力してください。',
+  'invalid.unsafe_integer': '-9007199254740991 から 9007199254740991 までの整数を入力してください。',
+  'invalid.big_integer': '整数を入力してください。大きな数は文字列で指定してください。',
+  'invalid.number': '数値を入力してください（例：12.5）。',
+  'invalid.boolean': 'true または false を入力してください。',
+  'invalid.date': '実在する日付を {format} の形式で入力してください。',
+  'invalid.time': '有効な時刻を {format} の形式で入力してください。',
+  'invalid.datetime': '実在する日時を {format} の形式で入力してください。',
+  'invalid.duration': '期間を {format} の形式で入力してください。',
+  'invalid.json': '有効な JSON を指定してください。',
+  'invalid.file': 'multipart/form-data でファイルをアップロードしてください。',
+
+  min_length: '{min_length} 文字以上で入力してください。',
+  max_length: '{max_length} 文字以内で入力してください。',
+  null_characters_not_allowed: 'NUL 文字（U+0000）を削除してください。',
+  surrogate_characters_not_allowed: '不完全な Unicode 文字を削除してください。',
+
+  min_value: '{min_value} 以上の値を入力してください。',
+  max_value: '{max_value} 以下の値を入力してください。',
+  max_string_length: 'より桁数の少ない数値を入力してください。',
+  max_digits: '全体で {max_digits} 桁以内にしてください。',
+  max_decimal_places: '小数部分は {max_decimal_places} 桁以内にしてください。',
+  max_whole_digits: '整数部分は {max_whole_digits} 桁以内にしてください。',
+
+  datetime: '時刻を含めず、日付のみを入力してください。',
+  make_aware: 'この時刻は {timezone} では存在しないか重複するため、UTC オフセットを付けてください。',
+  overflow: '対応している範囲内の値を入力してください。',
+
+  invalid_choice: '次のいずれかを選択してください：{choices}。',
+  not_a_list: 'リストを指定してください。',
+  not_a_dict: 'キーと値からなるオブジェクトを指定してください。',
+  empty: '要素を 1 件以上指定してください。',
+  'min_length.list': '要素を {min_length} 件以上指定してください。',
+  'max_length.list': '要素は {max_length} 件以内にしてください。',
+
+  'empty.file': '空でないファイルをアップロードしてください。',
+  no_name: '名前の付いたファイルをアップロードしてください。',
+  max_size: '{max_size} バイト以下のファイルをアップロードしてください。',
+  invalid_mime_type: '次のいずれかの種類のファイルをアップロードしてください：{mime_types}。',
+  invalid_image: 'PNG や JPEG などの画像ファイルをアップロードしてください。',
+
+  unique: 'この値はすでに使われています。別の値を選んでください。',
+  'unique.together': 'この {field_names} の組み合わせはすでに使われています。いずれかを変更してください。',
+  'unique.repeat': '前の要素に同じ値があります。どちらかを変更または削除してください。',
+  does_not_exist: 'このキーに該当するデータはありません。存在するデータを指定してください。',
+  incorrect_type: '正しい型のキーを指定してください。',
+  no_match: 'この API のリソースへのリンクを指定してください。',
+  incorrect_match: '正しい種類のリソースへのリンクを指定してください。',
+
+  max_depth: '入力のネストを浅くしてください。上限（limits.maxDepth）は {max_depth} です。',
+  max_items: '送信する要素を減らしてください。上限（limits.maxItems）は {max_items} 件です。',
+  max_errors:
+    'これらのエラーを修正して、もう一度お試しください。上限（limits.maxErrors）の {max_errors} 件に達したため、検証を中止しました。',
+};

@@ -1,0 +1,76 @@
+import type { Locale } from '../errors/english';
+
+/** Korean. Model-translated. */
+export const ko: Locale = {
+  required: '이 필드에 값을 입력해 주세요.',
+  null: 'null이 아닌 값을 입력해 주세요.',
+  blank: '내용을 입력해 주세요.',
+  unknown: '여기에서는 사용하지 않는 필드이므로 삭제해 주세요.',
+  immutable: '변경할 수 없는 필드이므로 그대로 두세요.',
+
+  invalid: '올바른 값을 입력해 주세요.',
+  'invalid.object': '이름이 있는 필드로 구성된 객체를 입력해 주세요.',
+  'invalid.text': '문자열을 입력해 주세요.',
+  'invalid.email': '이메일 주소를 입력해 주세요(예: name@example.com).',
+  'invalid.slug': '영문자(A~Z), 숫자, 하이픈, 밑줄만 사용해 주세요.',
+  'invalid.unicode_slug': '문자, 숫자, 하이픈, 밑줄만 사용해 주세요.',
+  'invalid.url': '다음 중 하나로 시작하는 전체 URL을 입력해 주세요: {schemes}.',
+  'invalid.pattern': '정해진 형식에 맞게 입력해 주세요.',
+  'invalid.uuid': '16진수 32자리로 된 UUID를 입력해 주세요.',
+  'invalid.ip': 'IPv4 또는 IPv6 주소를 입력해 주세요.',
+  'invalid.ipv4': 'IPv4 주소를 입력해 주세요(예: 192.0.2.1).',
+  'invalid.ipv6': 'IPv6 주소를 입력해 주세요(예: 2001:db8::1).',
+  'invalid.integer': '정수를 입력해 주세요.',
+  'invalid.unsafe_integer': '-9007199254740991 이상 9007199254740991 이하의 정수를 입력해 주세요.',
+  'invalid.big_integer': '정수를 입력해 주세요. 큰 수는 문자열로 입력해 주세요.',
+  'invalid.number': '숫자를 입력해 주세요(예: 12.5).',
+  'invalid.boolean': 'true 또는 false를 입력해 주세요.',
+  'invalid.date': '실제로 있는 날짜를 {format} 형식으로 입력해 주세요.',
+  'invalid.time': '올바른 시각을 {format} 형식으로 입력해 주세요.',
+  'invalid.datetime': '실제로 있는 날짜와 시각을 {format} 형식으로 입력해 주세요.',
+  'invalid.duration': '기간을 {format} 형식으로 입력해 주세요.',
+  'invalid.json': '올바른 JSON을 입력해 주세요.',
+  'invalid.file': 'multipart/form-data 형식으로 파일을 업로드해 주세요.',
+
+  min_length: '{min_length}자 이상으로 입력해 주세요.',
+  max_length: '{max_length}자 이하로 입력해 주세요.',
+  null_characters_not_allowed: 'NUL 문자(U+0000)를 삭제해 주세요.',
+  surrogate_characters_not_allowed: '불완전한 유니코드 문자를 삭제해 주세요.',
+
+  min_value: '{min_value} 이상의 값을 입력해 주세요.',
+  max_value: '{max_value} 이하의 값을 입력해 주세요.',
+  max_string_length: '더 짧은 숫자를 입력해 주세요.',
+  max_digits: '전체 자릿수는 {max_digits}자리 이하로 입력해 주세요.',
+  max_decimal_places: '소수 부분은 {max_decimal_places}자리 이하로 입력해 주세요.',
+  max_whole_digits: '정수 부분은 {max_whole_digits}자리 이하로 입력해 주세요.',
+
+  datetime: '시각 없이 날짜만 입력해 주세요.',
+  make_aware: '{timezone} 시간대에서 건너뛰거나 반복되는 시각이므로 UTC 오프셋을 추가해 주세요.',
+  overflow: '지원되는 범위 안의 값을 입력해 주세요.',
+
+  invalid_choice: '다음 중 하나를 선택해 주세요: {choices}.',
+  not_a_list: '목록을 입력해 주세요.',
+  not_a_dict: '키와 값으로 구성된 객체를 입력해 주세요.',
+  empty: '항목을 하나 이상 입력해 주세요.',
+  'min_length.list': '항목을 {min_length}개 이상 입력해 주세요.',
+  'max_length.list': '항목을 {max_length}개 이하로 입력해 주세요.',
+
+  'empty.file': '비어 있지 않은 파일을 업로드해 주세요.',
+  no_name: '이름이 있는 파일을 업로드해 주세요.',
+  max_size: '{max_size}바이트 이하의 파일을 업로드해 주세요.',
+  invalid_mime_type: '다음 유형 중 하나에 해당하는 파일을 업로드해 주세요: {mime_types}.',
+  invalid_image: 'PNG, JPEG 등의 이미지 파일을 업로드해 주세요.',
+
+  unique: '이미 사용 중인 값입니다. 다른 값을 선택해 주세요.',
+  'unique.together': '이미 사용 중인 {field_names} 조합입니다. 이 중 하나를 변경해 주세요.',
+  'unique.repeat': '앞에 같은 값을 가진 항목이 있습니다. 둘 중 하나를 변경하거나 삭제해 주세요.',
+  does_not_exist: '이 키에 해당하는 대상이 없습니다. 존재하는 대상을 지정해 주세요.',
+  incorrect_type: '올바른 유형의 키를 입력해 주세요.',
+  no_match: '이 API의 리소스를 가리키는 링크를 입력해 주세요.',
+  incorrect_match: '올바른 종류의 리소스를 가리키는 링크를 입력해 주세요.',
+
+  max_depth: '입력의 중첩 깊이를 줄여 주세요. 한도(limits.maxDepth)는 {max_depth}단계입니다.',
+  max_items: '보내는 항목 수를 줄여 주세요. 한도(limits.maxItems)는 {max_items}개입니다.',
+  max_errors:
+    '오류를 수정한 뒤 다시 시도해 주세요. 한도(limits.maxErrors)인 {max_errors}개에 도달하여 검사를 중단했습니다.',
+};

@@ -1,0 +1,101 @@
+import { DefinitionError } from '../errors/definition-error';
+import { TO_PLAIN } from '../metadata/transformer';
+import type { BoundField, Shape } from '../plan/shape';
+import { getAttribute, isBuiltInKey, isDate, type Row } from '../support/objects';
+import { settled, type Trail, type Writer } from './trail';
+import { jsonWriter, valueWriter, type OutputPlanner } from './value-writer';
+
+export interface FieldWriter {
+  readonly key: string;
+  /** The attribute to hand to `write`, where loading it is all there is to reading. Otherwise `write` reads it itself. */
+  readonly attribute: string | undefined;
+  /** Gives `undefined` to leave the key out. */
+  readonly write: (attribute: unknown, trail: Trail) => unknown;
+}
+
+export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlanner): FieldWriter {
+  const { key, source, property, label, options, getter } = field;
+  const writeValue = transformingWriter(field, planner);
+
+  function write(attribute: unknown, trail: Trail): unknown {
+    const value: unknown = typeof attribute === 'function' ? attribute.call(trail.object) : attribute;
+    if (value === undefined) return writeMissing(trail);
+    return value === null ? null : writeValue(typeof value === 'object' ? settled(value, label) : value, trail);
+  }
+
+  function writeMissing(trail: Trail): unknown {
+    if (trail.call.options.partial) return undefined;
+    const fallback = field.makeDefault?.(trail.info(field));
+    if (fallback !== undefined) return write(fallback, trail);
+    if (options.allowNull) return null;
+    if (!field.required) return undefined;
+    throw new DefinitionError(
+      `${label}: the object has no "${source}". Load it, name another source, or declare the field with required: false.`,
+    );
+  }
+
+  const { when } = options;
+  const isDirect =
+    source === property && !isBuiltInKey(source) && !source.includes('.') && field.type.kind !== 'related';
+  if (isDirect && !when && !getter && field.transformation.toPlain.length === 0)
+    return { key, attribute: source, write };
+
+  const read = getter
+    ? (trail: Trail): unknown => getter.run.call(methodHolder(shape, getter.name), trail.object, trail.info(field))
+    : readerOf(shape, field);
+  return {
+    key,
+    attribute: undefined,
+    write(_, trail) {
+      if (when && !settled(when(trail.info(field)), `${label}: its when`)) return undefined;
+      const attribute = read(trail);
+      // A transform may give a value for `null`, and under `@Expose` for a missing attribute too.
+      const isEmpty = attribute === null || (attribute === undefined && field.transformation.isExposed);
+      const transformed = isEmpty && field.transformation.toPlain.length > 0 ? writeValue(attribute, trail) : undefined;
+      return transformed === undefined ? write(attribute, trail) : transformed;
+    },
+  };
+}
+
+function methodHolder({ dto, Blank }: Shape, name: string): object {
+  return name in dto.prototype ? new Blank() : dto;
+}
+
+function readerOf({ dto }: Shape, { source, property, label, type }: BoundField): (trail: Trail) => unknown {
+  const steps = source === '*' ? [] : source === property ? [source] : source.split('.');
+  // A relation that was not loaded can still be written as a key, if the object has the foreign key column.
+  const isPlainKey =
+    type.kind === 'related' && !type.represent && (type.keyAttribute === undefined || type.isPrimaryKey);
+
+  return ({ object }) => {
+    // Validated data is keyed by property.
+    const own = source !== property && object instanceof dto ? getAttribute(object, property) : undefined;
+    if (own !== undefined) return own;
+    let value: unknown = object;
+    for (const step of steps) {
+      if (value === null || value === undefined) break;
+      const holder = Object(value) as Row;
+      value = getAttribute(holder, step);
+      if (value === undefined && isPlainKey && step === steps.at(-1)) value = getAttribute(holder, `${step}Id`);
+      value = settled(typeof value === 'function' ? (value.call(holder) as unknown) : value, label);
+    }
+    return value;
+  };
+}
+
+/** Puts `@Transform` before the field. What it makes of a single value is written as it is, since its type may be any. */
+function transformingWriter(field: BoundField, planner: OutputPlanner): Writer {
+  const write = valueWriter(field, planner);
+  const { toPlain } = field.transformation;
+  if (toPlain.length === 0) return write;
+  const writeJson = jsonWriter(field, planner);
+
+  return (attribute, trail) => {
+    const call = { key: field.property, obj: trail.object, type: TO_PLAIN, options: {} };
+    const value = toPlain.reduce((current, run) => settled(run({ ...call, value: current }), field.label), attribute);
+    if (value === null || value === undefined) return value;
+    const suitsField =
+      value === attribute || (field.type.kind === 'scalar' ? isDate(value) : typeof value === 'object');
+    return (suitsField ? write : writeJson)(value, trail);
+  };
+}

@@ -1,0 +1,77 @@
+import type { SerializeOptions } from '../contracts/settings';
+import { DefinitionError } from '../errors/definition-error';
+import type { Environment } from '../plan/environment';
+import type { Shape } from '../plan/shape';
+import { isIterable, isRecord, setOwn, type Row } from '../support/objects';
+import { SourceCode } from '../support/source-code';
+import { kindOf } from '../support/values';
+import { fieldWriter, type FieldWriter } from './field-writer';
+import { settled, Trail, type ObjectWriter } from './trail';
+
+export function serializeWith(
+  environment: Environment,
+  shape: Shape,
+  given: unknown,
+  options: SerializeOptions,
+): unknown {
+  const call = { environment, options };
+  const write = writerOf(shape, environment);
+  const subject = `serialize(${shape.dto.name}): the object`;
+  const writeOne = (object: unknown, index?: number): unknown => {
+    if (object === null) return null;
+    if (isRecord(settled(object, subject)))
+      return write(new Trail(call, shape, object as Row, undefined, undefined, index));
+    throw new DefinitionError(`${subject} is ${kindOf(object)}.${Array.isArray(object) ? ' Pass many: true.' : ''}`);
+  };
+  if (!options.many) return writeOne(given);
+  if (isIterable(settled(given, subject))) return Array.from(given as Iterable<unknown>, writeOne);
+  throw new DefinitionError(`${subject} is ${kindOf(given)}. With many: true, pass a list.`);
+}
+
+function writerOf(shape: Shape, environment: Environment): ObjectWriter {
+  return (shape.cache.output ??= buildWriter(shape, environment)) as ObjectWriter;
+}
+
+function buildWriter(shape: Shape, environment: Environment): ObjectWriter {
+  const { dto, represent } = shape;
+  const fields = shape.fields
+    .filter((field) => field.writesOutput)
+    .map((field) => fieldWriter(shape, field, { environment, writerOf }));
+  const write = (environment.compile && generateWriter(fields)) || walkingWriter(fields);
+  if (!represent) return write;
+  return (trail) => {
+    const output = write(trail);
+    const reshaped = settled(
+      represent.run.call(dto, output, trail.object, trail.info()),
+      `What ${dto.name}.represent returned`,
+    );
+    return reshaped === undefined ? output : reshaped;
+  };
+}
+
+function walkingWriter(fields: FieldWriter[]): ObjectWriter {
+  return (trail) => {
+    const output: Row = {};
+    for (const { key, attribute, write } of fields) {
+      const value = write(attribute === undefined ? undefined : trail.object[attribute], trail);
+      if (value !== undefined) setOwn(output, key, value);
+    }
+    return output;
+  };
+}
+
+/** The loop above, unrolled. */
+function generateWriter(fields: FieldWriter[]): ObjectWriter | undefined {
+  const code = new SourceCode();
+  code.add('const object = trail.object, output = {};', 'let value;');
+  for (const { key, attribute, write } of fields) {
+    const store =
+      key === '__proto__' ? `${code.ref(setOwn)}(output, ${code.key(key)}, value)` : `output[${code.key(key)}] = value`;
+    code.add(
+      `value = ${code.ref(write)}(${attribute === undefined ? 'undefined' : `object[${code.key(attribute)}]`}, trail);`,
+      `if (value !== undefined) ${store};`,
+    );
+  }
+  code.add('return output;');
+  return code.compile<ObjectWriter>('generatedSerializer', 'trail');
+}

@@ -1,0 +1,149 @@
+import type { RelatedType, ScalarType, UnionType } from '../contracts/field';
+import { DefinitionError } from '../errors/definition-error';
+import { Failure } from '../errors/problem';
+import { writeText } from '../fields/text';
+import { needUrls, type Environment } from '../plan/environment';
+import { keyAttributeOf } from '../plan/keys';
+import { targetOf, type BoundField, type Shape } from '../plan/shape';
+import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
+import { getPath, isDate, isIterable, isRecord, setOwn, type Class, type Row } from '../support/objects';
+import { kindOf } from '../support/values';
+import { jsonReady } from './json-ready';
+import { settled, type ObjectWriter, type Trail, type Writer } from './trail';
+
+/** What writers are built with. Objects come in through `writerOf`, since they in turn are made of these writers. */
+export interface OutputPlanner {
+  readonly environment: Environment;
+  writerOf(shape: Shape, environment: Environment): ObjectWriter;
+}
+
+/** Writes a value that is neither missing nor `null`, nor a promise. */
+export function valueWriter(field: BoundField, planner: OutputPlanner): Writer {
+  const { type } = field;
+  switch (type.kind) {
+    case 'scalar':
+      return scalarWriter(field, type, planner);
+    case 'list':
+      return listWriter(field, itemWriter(field.child!, planner));
+    case 'dictionary':
+      return dictionaryWriter(field, itemWriter(field.child!, planner));
+    case 'nested':
+      return classWriter(field, targetOf(field)!, planner);
+    case 'union':
+      return unionWriter(field, type, planner);
+    case 'related':
+      return type.represent ? classWriter(field, targetOf(field)!, planner) : keyWriter(field, type, planner);
+    case 'label':
+      return (value) => accepted(field, value, writeText(value), 'Give its class a toString() method.');
+    default:
+      return jsonWriter(field, planner);
+  }
+}
+
+function unfit(
+  { label, type, source }: BoundField,
+  value: unknown,
+  fix = 'Fix the object, or use another field.',
+): never {
+  throw new DefinitionError(`${label}: a ${type.name} cannot write what "${source}" holds (${kindOf(value)}). ${fix}`);
+}
+
+function accepted(field: BoundField, value: unknown, written: unknown, fix?: string): unknown {
+  return written instanceof Failure ? unfit(field, value, fix) : written;
+}
+
+function scalarWriter(field: BoundField, { serialize }: ScalarType, { environment }: OutputPlanner): Writer {
+  return (value) => {
+    const written = serialize(value, environment);
+    return typeof written === 'object' ? accepted(field, value, settled(written, field.label)) : written;
+  };
+}
+
+function itemWriter(child: BoundField, planner: OutputPlanner): Writer {
+  const write = valueWriter(child, planner);
+  return (item, trail, index) =>
+    item === null || item === undefined ? null : write(settled(item, child.label), trail, index);
+}
+
+function listWriter(field: BoundField, write: Writer): Writer {
+  return (items, trail) => {
+    if (!isIterable(items)) return unfit(field, items);
+    const written: unknown[] = [];
+    for (const item of items) written.push(write(item, trail, written.length));
+    return written;
+  };
+}
+
+function dictionaryWriter(field: BoundField, write: Writer): Writer {
+  return (value, trail) => {
+    if (!isRecord(value)) return unfit(field, value);
+    const written: Row = {};
+    for (const [key, item] of value instanceof Map ? (value as Map<string, unknown>) : Object.entries(value)) {
+      if (item !== undefined) setOwn(written, String(key), write(item, trail, key));
+    }
+    return written;
+  };
+}
+
+function classWriter(field: BoundField, target: Class, planner: OutputPlanner): Writer {
+  const { environment } = planner;
+  const { shapes } = environment;
+  let whole: Shape | undefined;
+  return (value, trail, index) => {
+    if (!isRecord(value)) return unfit(field, value);
+    const shape = shapes.forAction((whole ??= shapes.of(target)), trail.call.options.action);
+    return planner.writerOf(shape, environment)(trail.into(field, shape, value, index));
+  };
+}
+
+export function jsonWriter(field: BoundField, planner: OutputPlanner): Writer {
+  const { shapes } = planner.environment;
+  return (value, trail, index) =>
+    jsonReady(value, field, (object, type) =>
+      shapes.isDto(type) ? classWriter(field, type, planner)(object, trail, index) : undefined,
+    );
+}
+
+function unionWriter(field: BoundField, { discriminator }: UnionType, planner: OutputPlanner): Writer {
+  const place = tagPlaceOf(field, planner.environment.shapes);
+  const writers = new Map([...field.targets].map(([tag, target]) => [tag, classWriter(field, target, planner)]));
+  const tagIn = (value: Row): unknown =>
+    place
+      ? (getPath(value, place.source) ?? getPath(value, place.property) ?? tagOfInstance(field, value))
+      : (tagOfInstance(field, value) ??
+        settled((discriminator as (value: Row) => unknown)(value), `${field.label}: its tag`));
+
+  return (value, trail, index) => {
+    const given = isRecord(value) ? tagIn(value) : undefined;
+    const tag = knownTag(field, given);
+    if (tag === undefined) return unfit(field, value, `Its tag must be one of: ${[...writers.keys()].join(', ')}.`);
+    const written = writers.get(tag)!(value, trail, index);
+    // A client needs the tag to read the object, even where the class has no field for it.
+    return place && isRecord(written) && !Object.hasOwn(written, place.key)
+      ? { [place.key]: given, ...written }
+      : written;
+  };
+}
+
+function keyWriter(field: BoundField, type: RelatedType, { environment }: OutputPlanner): Writer {
+  const { label } = field;
+  const keyType = type.keyField?.type;
+  const attributeFor = ({ call, shape }: Trail): string =>
+    keyAttributeOf(
+      type,
+      label,
+      call.options.store ?? environment.store,
+      field.source === '*' ? shape.model : type.model,
+    );
+
+  return (value, trail) => {
+    const key = isRecord(value) && !isDate(value) ? settled(getPath(value, attributeFor(trail)), label) : value;
+    if (key === undefined) return unfit(field, value, `It has no "${attributeFor(trail)}".`);
+    if (key === null) return null;
+    const plain = typeof key === 'number' ? key : writeText(key);
+    const written = accepted(field, key, keyType?.kind === 'scalar' ? keyType.serialize(key, environment) : plain);
+    return type.viewName
+      ? needUrls(environment, label).reverse(type.viewName, String(written), trail.info(field))
+      : written;
+  };
+}

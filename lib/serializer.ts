@@ -1,0 +1,105 @@
+import type { CallOptions, DataOf, OptionsOf, ValidationResult } from './contracts/settings';
+import { defaultValidator } from './default-validator';
+import { DefinitionError } from './errors/definition-error';
+import type { ErrorMap } from './errors/issue';
+import { errorFor } from './errors/validation-error';
+import type { Class } from './support/objects';
+import { environmentOf, type Output, type Validator } from './validator';
+
+export type SerializerOptions<Many extends boolean, IsPartial extends boolean> = OptionsOf<Many, IsPartial> & {
+  /** The input to validate. */
+  data?: unknown;
+  /** By default the one that `configure` sets. */
+  validator?: Validator;
+};
+
+/** DRF's life cycle over `validate`, `save` and `serialize`. One serializer serves one request. */
+export class Serializer<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false> {
+  readonly initialData: unknown;
+  readonly #dto: Class<Dto>;
+  readonly #validator: Validator;
+  readonly #options: CallOptions;
+  readonly #hasInput: boolean;
+  #instance: object | undefined;
+  #validation: Promise<ValidationResult<unknown>> | undefined;
+  #result: ValidationResult<unknown> | undefined;
+  #isSaved = false;
+
+  constructor(dto: Class<Dto>, options: SerializerOptions<Many, IsPartial> = {}) {
+    const { data, validator = defaultValidator(), ...callOptions } = options;
+    this.initialData = data;
+    this.#dto = dto;
+    this.#validator = validator;
+    this.#options = callOptions;
+    this.#hasInput = 'data' in options;
+    this.#instance = options.instance ?? undefined;
+  }
+
+  /** The stored object: the one given, or the one that `save` made. */
+  get instance(): object | undefined {
+    return this.#instance;
+  }
+
+  /** Validates once, however often it is called. */
+  async isValid({ raiseException = false }: { raiseException?: boolean } = {}): Promise<boolean> {
+    if (!this.#hasInput) throw this.#misuse('isValid() has nothing to check. Pass { data } to the constructor first.');
+    this.#result = await (this.#validation ??= this.#validator.validate(this.#dto, this.initialData, this.#options));
+    if (!this.#result.valid && raiseException) throw errorFor(this.#result);
+    return this.#result.valid;
+  }
+
+  get validatedData(): DataOf<Dto, Many, IsPartial> {
+    return this.#validData('validatedData') as DataOf<Dto, Many, IsPartial>;
+  }
+
+  get errors(): ErrorMap<DataOf<Dto, Many, IsPartial>> {
+    return this.#resultFor('errors').errors as ErrorMap<DataOf<Dto, Many, IsPartial>>;
+  }
+
+  /** Stores the validated data, with `extra` laid over it. */
+  async save<Stored = Many extends true ? Record<string, unknown>[] : Record<string, unknown>>(
+    extra?: object,
+  ): Promise<Stored> {
+    const data = this.#validData('save()');
+    if (this.#isSaved)
+      throw this.#misuse('save() has run already. Make a new Serializer with the instance to update it.');
+    this.#isSaved = true;
+    try {
+      this.#instance = await this.#validator.save<object>(data, { extra });
+    } catch (error) {
+      this.#isSaved = false;
+      throw error;
+    }
+    const store = this.#options.store ?? environmentOf(this.#validator).store;
+    if (store?.load) await this.#validator.loadRelations(this.#dto, this.#instance, this.#options);
+    return this.#instance as Stored;
+  }
+
+  /** The output of the stored object, or of the validated data if there is none. */
+  get data(): Many extends true ? Output[] : Output {
+    const validated = this.#hasInput ? this.#validData('data') : undefined;
+    const object = this.#instance ?? validated;
+    if (!object)
+      throw this.#misuse('data has nothing to write. Pass { instance } or { data } to the constructor first.');
+    const partial = this.#instance === undefined && this.#options.partial;
+    return this.#validator.serialize(this.#dto, object, { ...this.#options, partial }) as Many extends true
+      ? Output[]
+      : Output;
+  }
+
+  #resultFor(member: string): ValidationResult<unknown> {
+    if (!this.#result) throw this.#misuse(`call "await isValid()" first, and then use ${member}.`);
+    return this.#result;
+  }
+
+  #validData(member: string): object {
+    const result = this.#resultFor(member);
+    if (!result.valid)
+      throw this.#misuse(`${member} needs valid input. Check what isValid() returns first, and read errors.`);
+    return result.data as object;
+  }
+
+  #misuse(advice: string): DefinitionError {
+    return new DefinitionError(`Serializer(${this.#dto.name}): ${advice}`);
+  }
+}

@@ -1,0 +1,64 @@
+import type { JsonSchema } from './contracts/field';
+import type { CallOptions, DataOf, OptionsOf } from './contracts/settings';
+import { defaultValidator } from './default-validator';
+import { execute, type Result } from './engine/execute';
+import { Run } from './engine/run';
+import type { Path } from './errors/issue';
+import type { SchemaTarget } from './output/json-schema';
+import type { Class } from './support/objects';
+import { environmentOf, type Validator } from './validator';
+
+export type StandardResult<Data> =
+  | { readonly value: Data; readonly issues?: undefined }
+  | { readonly issues: readonly { readonly message: string; readonly path: Path }[] };
+
+/** A Standard Schema v1 with Standard JSON Schema. */
+export interface StandardSchema<Data> {
+  readonly '~standard': {
+    readonly version: 1;
+    readonly vendor: 'fieldwise';
+    /** Gives a promise only if a rule is async. */
+    readonly validate: (value: unknown) => StandardResult<Data> | Promise<StandardResult<Data>>;
+    readonly jsonSchema: Record<'input' | 'output', (options: { readonly target: string }) => JsonSchema>;
+    readonly types?: { readonly input: unknown; readonly output: Data };
+  };
+}
+
+/** Offers a class to any library that takes a Standard Schema. */
+export function standardSchema<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
+  dto: Class<Dto>,
+  { validator, ...options }: OptionsOf<Many, IsPartial> & { validator?: Validator } = {},
+): StandardSchema<DataOf<Dto, Many, IsPartial>> {
+  type Data = DataOf<Dto, Many, IsPartial>;
+  const chosen = (): Validator => validator ?? defaultValidator();
+  const { action, fields, exclude, many, partial }: CallOptions = options;
+  const schemaOf = (io: 'input' | 'output', target: string): JsonSchema =>
+    chosen().toJsonSchema(dto, { action, fields, exclude, many, partial, io, target: target as SchemaTarget });
+
+  return {
+    '~standard': {
+      version: 1,
+      vendor: 'fieldwise',
+      validate(value) {
+        const environment = environmentOf(chosen());
+        const { shapes, wholeKey } = environment;
+        const result = execute(new Run(environment, options, false), shapes.forCall(dto, options), value);
+        const convert = ({ valid, data, issues }: Result): StandardResult<Data> =>
+          valid
+            ? { value: data as Data }
+            : // In the standard, an error of a whole object has the path of that object.
+              {
+                issues: issues.map((issue) => ({
+                  ...issue,
+                  path: issue.path.at(-1) === wholeKey ? issue.path.slice(0, -1) : issue.path,
+                })),
+              };
+        return result instanceof Promise ? result.then(convert) : convert(result);
+      },
+      jsonSchema: {
+        input: ({ target }) => schemaOf('input', target),
+        output: ({ target }) => schemaOf('output', target),
+      },
+    },
+  };
+}

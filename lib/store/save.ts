@@ -1,0 +1,43 @@
+import type { SaveOptions } from '../contracts/settings';
+import type { Store } from '../contracts/store';
+import type { Frame } from '../engine/frame';
+import { originOf } from '../engine/origins';
+import { DefinitionError } from '../errors/definition-error';
+import type { Environment } from '../plan/environment';
+import { isRecord, toList } from '../support/objects';
+import { draftFor } from './draft';
+import { explainViolation } from './lost-race';
+import { resultOf, Writer } from './writer';
+
+export async function saveWith(environment: Environment, data: unknown, options: SaveOptions): Promise<unknown> {
+  const roots = toList(data).map((row) => rootFrameOf(environment, row));
+  if (roots.length === 0) return [];
+  // The store that validation asked is the one that its answers hold for.
+  const store = options.store ?? roots[0].run.store ?? environment.store;
+  const drafts = roots.map((frame) => draftFor(frame, frame.shape!.model, { ...options.extra }));
+
+  let writer: Writer | undefined;
+  const write = (transaction: Store | undefined): Promise<void> => (writer = new Writer(transaction)).write(drafts);
+  try {
+    await (store?.transaction ? store.transaction(write) : write(store));
+  } catch (error) {
+    const violation = store?.uniqueViolation?.(error);
+    throw (violation && (await explainViolation(violation, roots, writer?.written ?? [], store!))) ?? error;
+  }
+  writer!.applyToInstances();
+  return Array.isArray(data) ? drafts.map(resultOf) : resultOf(drafts[0]);
+}
+
+function rootFrameOf({ shapes }: Environment, data: unknown): Frame {
+  const origin = originOf(data);
+  if (origin && !origin.parent?.owner) return origin;
+  const type: unknown = isRecord(data) ? data.constructor : undefined;
+  if (shapes.isDto(type) && !shapes.of(type).isSaveable) {
+    throw new DefinitionError(
+      `${type.name} has no model, so save needs static create(data, info) or update(instance, data, info). Add them, or add @Meta({ model }).`,
+    );
+  }
+  throw new DefinitionError(
+    'save takes the data that a successful validation returned, and no copy of it. Pass further values as extra.',
+  );
+}

@@ -1,0 +1,159 @@
+import type { JsonSchema } from './contracts/field';
+import type {
+  CallOptions,
+  DataOf,
+  OptionsOf,
+  SaveOptions,
+  SerializeOptions,
+  Settings,
+  ShapeOptions,
+  ValidationResult,
+} from './contracts/settings';
+import { execute, type Result } from './engine/execute';
+import { Run } from './engine/run';
+import { DefinitionError } from './errors/definition-error';
+import { errorFor } from './errors/validation-error';
+import { describeShape, type DtoDescription } from './output/describe';
+import { explainWith } from './output/explain';
+import { jsonSchemaOf, type JsonSchemaOptions } from './output/json-schema';
+import { serializeWith } from './output/serialize';
+import { createEnvironment, needStore, type Environment } from './plan/environment';
+import { RelationLoader } from './store/load-relations';
+import { saveWith } from './store/save';
+import { isPlainObject, isRecord, toList, type Class } from './support/objects';
+import { kindOf } from './support/values';
+
+/** JSON-ready output, keyed by wire name. */
+export type Output = Record<string, unknown>;
+
+/** Any object but a class. */
+export type InstanceOnly<Dto> = Dto extends Class ? never : Dto;
+
+const NO_OPTIONS: CallOptions = Object.freeze({});
+
+/** @internal Lets the wrappers beside this file reach what users cannot. */
+export let environmentOf: (validator: Validator) => Environment;
+
+/** Validates, writes and saves DTOs under one set of settings. It keeps no state of any call. */
+export class Validator {
+  readonly #environment: Environment;
+
+  static {
+    environmentOf = (validator) => validator.#environment;
+  }
+
+  constructor(settings: Settings = {}) {
+    this.#environment = createEnvironment(settings);
+  }
+
+  /** Checks input against a class. Bad input gives a result, never an exception. */
+  validate<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
+    dto: Class<Dto>,
+    input: unknown,
+    options?: OptionsOf<Many, IsPartial>,
+  ): Promise<ValidationResult<DataOf<Dto, Many, IsPartial>>>;
+  /** Checks an instance of a class, read by property. */
+  validate<Dto extends object, IsPartial extends boolean = false>(
+    instance: InstanceOnly<Dto>,
+    options?: OptionsOf<false, IsPartial>,
+  ): Promise<ValidationResult<DataOf<Dto, false, IsPartial>>>;
+  // eslint-disable-next-line @typescript-eslint/require-await -- turns a synchronous throw into a rejection
+  async validate(subject: object, second?: unknown, options?: CallOptions): Promise<Result> {
+    return this.#start(subject, second, options, false);
+  }
+
+  /** Like `validate`, but throws a `DefinitionError` if a rule turns out to be async. */
+  validateSync<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
+    dto: Class<Dto>,
+    input: unknown,
+    options?: OptionsOf<Many, IsPartial>,
+  ): ValidationResult<DataOf<Dto, Many, IsPartial>>;
+  validateSync<Dto extends object, IsPartial extends boolean = false>(
+    instance: InstanceOnly<Dto>,
+    options?: OptionsOf<false, IsPartial>,
+  ): ValidationResult<DataOf<Dto, false, IsPartial>>;
+  validateSync(subject: object, second?: unknown, options?: CallOptions): Result {
+    return this.#start(subject, second, options, true) as Result;
+  }
+
+  /** Like `validate`, but gives the data or rejects with a `ValidationError`. */
+  validateOrThrow<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
+    dto: Class<Dto>,
+    input: unknown,
+    options?: OptionsOf<Many, IsPartial>,
+  ): Promise<DataOf<Dto, Many, IsPartial>>;
+  validateOrThrow<Dto extends object, IsPartial extends boolean = false>(
+    instance: InstanceOnly<Dto>,
+    options?: OptionsOf<false, IsPartial>,
+  ): Promise<DataOf<Dto, false, IsPartial>>;
+  async validateOrThrow(subject: object, second?: unknown, options?: CallOptions): Promise<unknown> {
+    const result = await this.#start(subject, second, options, false);
+    if (!result.valid) throw errorFor(result);
+    return result.data;
+  }
+
+  /** Writes the declared, readable fields of any object, and nothing else. */
+  serialize(dto: Class, objects: Iterable<object>, options: SerializeOptions & { many: true }): Output[];
+  serialize(dto: Class, object: object, options?: SerializeOptions & { many?: false }): Output;
+  serialize(dto: Class, object: object, options: SerializeOptions): Output | Output[];
+  serialize(dto: Class, object: object, options: SerializeOptions = NO_OPTIONS): unknown {
+    return serializeWith(this.#environment, this.#environment.shapes.forCall(dto, options), object, options);
+  }
+
+  /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */
+  save<Stored = Record<string, unknown>>(data: readonly object[], options?: SaveOptions): Promise<Stored[]>;
+  save<Stored = Record<string, unknown>>(data: object, options?: SaveOptions): Promise<Stored>;
+  save(data: object, options: SaveOptions = {}): Promise<unknown> {
+    return saveWith(this.#environment, data, options);
+  }
+
+  /** Loads the relations that `serialize` will write and the objects lack, with one query per relation. */
+  async loadRelations(dto: Class, objects: object, options: SerializeOptions = NO_OPTIONS): Promise<void> {
+    const shape = this.#environment.shapes.forCall(dto, options);
+    if (!shape.model) return;
+    const store = needStore(options.store ?? this.#environment.store, 'loadRelations');
+    await new RelationLoader(this.#environment, store, options).fill(
+      shape,
+      shape.model,
+      toList(objects).filter(isRecord),
+    );
+  }
+
+  /** Lists every field, option and rule of a class, in the order in which they run. */
+  explain(dto: Class, options: ShapeOptions = NO_OPTIONS): string {
+    return explainWith(this.#environment.shapes, dto, options);
+  }
+
+  /** Describes a class's input or output as JSON Schema. */
+  toJsonSchema(dto: Class, options: JsonSchemaOptions = {}): JsonSchema {
+    return jsonSchemaOf(this.#environment, dto, options);
+  }
+
+  /** The model and fields of a class, for integrations. `undefined` for anything but a class with fields. */
+  describe(type: unknown, options: ShapeOptions = NO_OPTIONS): DtoDescription | undefined {
+    const { shapes } = this.#environment;
+    return shapes.isDto(type) ? describeShape(shapes.forCall(type, options)) : undefined;
+  }
+
+  /** The first of these language tags that there are messages for. */
+  pickLocale(tags: readonly string[]): string | undefined {
+    return tags.find((tag) => this.#environment.languages.serves(tag));
+  }
+
+  #start(subject: object, second: unknown, third: CallOptions | undefined, isSync: boolean): Result | Promise<Result> {
+    const environment = this.#environment;
+    const isClass = typeof subject === 'function';
+    const dto = isClass ? (subject as Class) : classOf(subject);
+    const options = (isClass ? third : (second as CallOptions | undefined)) ?? NO_OPTIONS;
+    const shape = options === NO_OPTIONS ? environment.shapes.of(dto) : environment.shapes.forCall(dto, options);
+    return execute(new Run(environment, options, isSync), shape, isClass ? second : subject);
+  }
+}
+
+function classOf(instance: unknown): Class {
+  // Read from the prototype, since the instance may have an own key of that name.
+  if (isRecord(instance) && !isPlainObject(instance))
+    return (Object.getPrototypeOf(instance) as object).constructor as Class;
+  const given = isRecord(instance) ? 'a plain object' : kindOf(instance);
+  throw new DefinitionError(`Expected a DTO class or an instance of one, and got ${given}. Call validate(Dto, input).`);
+}
