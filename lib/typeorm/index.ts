@@ -1,0 +1,2 @@
+export { ModelSerializer } from './model-serializer';
+export { typeormStore, type TypeormStore } from './store';
