@@ -57,7 +57,7 @@ export class Validator {
     instance: InstanceOnly<Dto>,
     options?: OptionsOf<false, IsPartial>,
   ): Promise<ValidationResult<DataOf<Dto, false, IsPartial>>>;
-  // eslint-disable-next-line @typescript-eslint/require-await -- turns a synchronous throw into a rejection
+
   async validate(subject: object, second?: unknown, options?: CallOptions): Promise<Result> {
     return this.#start(subject, second, options, false);
   }
@@ -129,10 +129,14 @@ export class Validator {
     return jsonSchemaOf(this.#environment, dto, options);
   }
 
-  /** The model and fields of a class, for integrations. `undefined` for anything but a class with fields. */
-  describe(type: unknown, options: ShapeOptions = NO_OPTIONS): DtoDescription | undefined {
-    const { shapes } = this.#environment;
-    return shapes.isDto(type) ? describeShape(shapes.forCall(type, options)) : undefined;
+  /** Whether a value is a class with fields. */
+  isDto(type: unknown): type is Class {
+    return this.#environment.shapes.isDto(type);
+  }
+
+  /** The model and fields of a class, for integrations. */
+  describe(dto: Class, options: ShapeOptions = NO_OPTIONS): DtoDescription {
+    return describeShape(this.#environment.shapes.forCall(dto, options));
   }
 
   /** The first of these language tags that there are messages for. */

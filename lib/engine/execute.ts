@@ -1,7 +1,7 @@
 import type { CallOptions, ValidationResult } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { toErrorMap } from '../errors/issue';
-import { LimitReached } from '../errors/limit-reached';
+import { LimitReached } from '../plan/limit-reached';
 import { problem } from '../errors/problem';
 import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Shape } from '../plan/shape';

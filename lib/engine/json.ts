@@ -1,4 +1,4 @@
-import { LimitReached } from '../errors/limit-reached';
+import { LimitReached } from '../plan/limit-reached';
 import { failure, type Failure } from '../errors/problem';
 import { isPlainObject, setOwn, type Row } from '../support/objects';
 import type { Run } from './run';

@@ -1,5 +1,5 @@
 import { NON_FIELD_ERRORS, type Issue, type Path } from '../errors/issue';
-import { LimitReached } from '../errors/limit-reached';
+import { LimitReached } from '../plan/limit-reached';
 import { Problem } from '../errors/problem';
 import { shorten } from '../errors/template';
 import type { ValidationError } from '../errors/validation-error';

@@ -2,7 +2,7 @@ import type { CallOptions } from '../contracts/settings';
 import type { Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import type { Issue } from '../errors/issue';
-import { LimitReached } from '../errors/limit-reached';
+import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
 import { getOrCreate } from '../support/objects';
 import type { Pending } from '../support/signal';

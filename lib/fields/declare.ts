@@ -66,7 +66,7 @@ export function declareField<Out>(type: FieldType, options: object): FieldDecora
 export function fieldFactory<Value, Own extends object>(
   typeFor: (options: Own & Field['options']) => FieldType,
 ): FieldFactory<Value, Own> {
-  return (options = {} as never) => declareField(typeFor(options as Own & Field['options']), options);
+  return (options = {} as never) => declareField(typeFor(options), options);
 }
 
 /** The field behind a decorator, or `undefined` for anything else. */

@@ -1,4 +1,4 @@
-import { LimitReached } from '../errors/limit-reached';
+import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
 import { holdsObjects, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../support/objects';

@@ -50,6 +50,8 @@ export function fillDraft(draft: Draft, store: Store): void {
   for (const [attribute, value] of Object.entries(draft.extra)) {
     if (value === undefined) continue;
     draft.children.delete(attribute);
+    // Set anew, so that it comes after a submitted relation or foreign key that shares its column.
+    Reflect.deleteProperty(draft.values, attribute);
     if (filler.addValue(attribute, value)) continue;
     const { columns, relations } = store.describe(draft.model!);
     const advice = suggest(attribute, [...columns, ...Object.keys(relations)]);

@@ -52,7 +52,7 @@ export class Writer {
     const stored = (await hook.run.apply(dto, instance ? [instance, data, info] : [data, info])) ?? instance;
     if (stored === undefined)
       throw new DefinitionError(`${dto.name}.create returned nothing. Return the stored object.`);
-    draft.stored = stored as object;
+    draft.stored = stored;
     draft.instance = undefined;
     return true;
   }

@@ -20,7 +20,8 @@ let lastObjectId = 0;
 
 /** Text that is the same for equal values. `1` equals `'1'`, since drivers return big keys as text. */
 export function identityOf(value: unknown): string {
-  if (typeof value !== 'object' || value === null) return value === null ? 'null' : JSON.stringify(String(value));
+  if (value === null) return 'null';
+  if (typeof value !== 'object') return JSON.stringify(`${value as string}`);
   if (isDate(value)) return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map(identityOf).join()}]`;
   if (ArrayBuffer.isView(value)) return `<${new Uint8Array(value.buffer, value.byteOffset, value.byteLength).join()}>`;

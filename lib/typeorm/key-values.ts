@@ -55,7 +55,7 @@ export function holdable(sql: Sql, column: Column, value: unknown): unknown {
   const family = familyOfColumn(column);
   if (isDate(value)) return READERS[family] && !Number.isNaN(value.getTime()) ? value : MALFORMED;
   if (typeof value === 'object') return family === 'json' || family === 'other' ? value : MALFORMED;
-  const text = String(value);
+  const text = `${value as string}`;
   if (family === 'boolean') return /^(?:true|1)$/.test(text) || (/^(?:false|0)$/.test(text) ? false : MALFORMED);
   if (typeof value === 'boolean') return MALFORMED;
   if (text.length > LONGEST_KEY || text.includes('\0') || !text.isWellFormed()) return UNHOLDABLE;

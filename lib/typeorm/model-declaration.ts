@@ -192,9 +192,7 @@ function embeddedField(recipe: Recipe, property: string, indexes: UniqueIndex[],
   const isNeeded = [...declare(inner).properties.values()].some(
     ({ field }) => field!.options.required !== false && !field!.options.readOnly,
   );
-  return fieldOf(
-    NestedField(() => dto, { ...(!isNeeded && { required: false }), ...options }) as FieldDecorator<never>,
-  )!;
+  return fieldOf(NestedField(() => dto, { ...(!isNeeded && { required: false }), ...options }))!;
 }
 
 function addUniqueness(

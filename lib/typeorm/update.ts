@@ -1,6 +1,6 @@
 import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
-import { getOrCreate } from '../support/objects';
+import { getOrCreate, setPath } from '../support/objects';
 import { identityOf } from '../support/values';
 import { typeName } from './column-types';
 import { primaryValues, storedColumns } from './columns';
@@ -93,7 +93,8 @@ async function write(sql: Sql, metadata: EntityMetadata, columns: Column[], chan
       `WHEN ${sql.oneOf(metadata.primaryColumns, [keys[index]])} THEN ${sql.bind(sql.prepare(column, written.get(column)))}`;
     // The ELSE is never reached, but tells PostgreSQL the type of the values.
     const cases = changes.length > 1 && `CASE ${changes.map(caseFor).join(' ')} ELSE ${sql.column(column)} END`;
-    column.setEntityValue(assignments, cases ? () => cases : changes[0].written.get(column));
+    // Not `setEntityValue`, which would construct an embedded object and so write its other columns too.
+    setPath(assignments, column.propertyPath, cases ? () => cases : changes[0].written.get(column));
   }
   await sql.manager
     .createQueryBuilder()

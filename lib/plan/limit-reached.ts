@@ -1,5 +1,5 @@
 import type { Limits } from '../contracts/settings';
-import { problem, type Problem } from './problem';
+import { problem, type Problem } from '../errors/problem';
 
 const CODES = { maxDepth: 'max_depth', maxItems: 'max_items', maxErrors: 'max_errors' } as const;
 

@@ -1,0 +1,33 @@
+const js = require('@eslint/js');
+const { defineConfig } = require('eslint/config');
+const regexp = require('eslint-plugin-regexp');
+const globals = require('globals');
+const typescript = require('typescript-eslint');
+
+const unusedUnlessMarked = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }];
+
+module.exports = defineConfig(
+  { ignores: ['dist/', 'coverage/'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': unusedUnlessMarked } },
+  {
+    files: ['**/*.ts'],
+    extends: [typescript.configs.recommended],
+    rules: { '@typescript-eslint/no-unused-vars': unusedUnlessMarked },
+  },
+  {
+    files: ['lib/**/*.ts', 'examples/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    // Every pattern that sees input must run in linear time.
+    files: ['lib/**/*.ts'],
+    plugins: { regexp },
+    rules: {
+      'regexp/no-super-linear-backtracking': ['error', { report: 'potential' }],
+      'regexp/no-super-linear-move': ['error', { report: 'potential' }],
+    },
+  },
+);

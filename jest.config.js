@@ -1,0 +1,30 @@
+const shared = {
+  testMatch: ['<rootDir>/spec/**/*.spec.ts'],
+  moduleNameMapper: {
+    '^fieldwise$': '<rootDir>/lib/index.ts',
+    '^fieldwise/(.*)$': '<rootDir>/lib/$1/index.ts',
+    ...(process.env.FIELDWISE_TYPEORM === '0.3' && { '^typeorm$': 'typeorm-0.3' }),
+  },
+  transform: {
+    '\\.ts$': ['ts-jest', { diagnostics: false }],
+    '\\.m?js$': '<rootDir>/spec/support/esm-transformer.cjs',
+  },
+  transformIgnorePatterns: [
+    '^(?!.*/node_modules/(@nestjs|@seriousme|cookie|content-disposition|path-to-regexp)/).*/node_modules/',
+  ],
+  modulePathIgnorePatterns: ['<rootDir>/dist'],
+};
+
+module.exports = {
+  testTimeout: 120_000,
+  projects: [
+    { ...shared, displayName: 'generated' },
+    {
+      ...shared,
+      displayName: 'walked',
+      setupFiles: ['<rootDir>/spec/support/without-generated-code.ts'],
+      // These compare the two paths themselves, or only run the compiler.
+      testPathIgnorePatterns: ['generated-code', 'types.spec'],
+    },
+  ],
+};

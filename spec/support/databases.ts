@@ -1,0 +1,48 @@
+import { randomBytes } from 'node:crypto';
+import { DataSource } from 'typeorm';
+
+const URLS = { postgres: process.env.FIELDWISE_POSTGRES_URL, mariadb: process.env.FIELDWISE_MYSQL_URL };
+
+/** SQLite always, and each server whose URL is set. */
+export const DATABASES = ['sqljs', ...Object.keys(URLS).filter((type) => URLS[type])];
+
+/** A database of its own, so that test files can share a server. `queries` is what TypeORM really sends. */
+export async function openDatabase(type, entities) {
+  const queries = [];
+  const ignore = () => undefined;
+  const logger = {
+    logQuery: (query) => queries.push(query),
+    logQueryError: ignore,
+    logQuerySlow: ignore,
+    logSchemaBuild: ignore,
+    logMigration: ignore,
+    log: ignore,
+  };
+  const name = `fieldwise_${randomBytes(6).toString('hex')}`;
+  const serverUrl = URLS[type === 'mysql' ? 'mariadb' : type];
+  const server = serverUrl && (await new DataSource({ type, url: serverUrl }).initialize());
+  await server?.query(`CREATE DATABASE ${name}${type === 'postgres' ? '' : ' CHARACTER SET utf8mb4'}`);
+
+  const url = serverUrl && Object.assign(new URL(serverUrl), { pathname: name }).href;
+  const dataSource = await new DataSource({
+    type,
+    url,
+    entities,
+    synchronize: true,
+    logger,
+    poolSize: url && 20,
+  }).initialize();
+  return {
+    dataSource,
+    async queriesOf(work) {
+      queries.length = 0;
+      const result = await work();
+      return { result, queries: [...queries] };
+    },
+    async close() {
+      if (dataSource.isInitialized) await dataSource.destroy();
+      await server?.query(`DROP DATABASE ${name}`);
+      await server?.destroy();
+    },
+  };
+}
