@@ -1,5 +1,5 @@
 import { isUploadLike } from '../fields/formats/upload';
-import { getOrCreate, isPlainObject } from '../support/objects';
+import { getOrCreate, isPlainObject, type Row } from '../support/objects';
 
 const INDEX = /^\d{1,15}$/;
 
@@ -13,18 +13,22 @@ export class FormNode {
   /** What stands deeper, with the rest of its key. */
   readonly entries: [rest: string, value: unknown][] = [];
 
+  /** `count` is told of the values that are taken out of lists and objects, and stops at the limit. */
+  constructor(private readonly count: (values: number) => void) {}
+
   /** Takes flat values, and also the lists and objects that a body parser has made of them. */
   add(rest: string | undefined, value: unknown): this {
     if (value === undefined) return this;
     if (rest !== undefined) {
       this.entries.push([rest, value]);
     } else if (Array.isArray(value)) {
-      // By entries, since a parser may have made a sparse list of huge length.
-      const items = Object.entries<unknown>(value);
-      const isFlat = !items.some(([, item]) => hasParts(item));
-      for (const [index, item] of items) this.add(isFlat ? undefined : `[${index}]`, item);
+      const items = this.itemsOf(value);
+      const isFlat = !items.some(hasParts);
+      items.forEach((item, index) => this.add(isFlat ? undefined : `[${index}]`, item));
     } else if (hasParts(value)) {
-      for (const [key, part] of Object.entries(value)) this.add(key, part);
+      const keys = Object.keys(value);
+      this.count(keys.length);
+      for (const key of keys) this.add(key, (value as Row)[key]);
     } else {
       this.values.push(isUnusedFileInput(value) ? '' : value);
     }
@@ -32,11 +36,12 @@ export class FormNode {
   }
 
   /** The nodes one step deeper. `isWhole` names the keys that are not to be split at dots or brackets. */
-  children(isWhole?: (rest: string) => boolean): Map<string, FormNode> {
+  children(isWhole?: (rest: string) => boolean, isWanted?: (name: string) => boolean): Map<string, FormNode> {
     const children = new Map<string, FormNode>();
     for (const [rest, value] of this.entries) {
       const [name, deeper] = isWhole?.(rest) ? [rest] : splitKey(rest);
-      getOrCreate(children, name, () => new FormNode()).add(deeper, value);
+      if (!children.has(name) && isWanted?.(name) === false) continue;
+      getOrCreate(children, name, () => this.part()).add(deeper, value);
     }
     return children;
   }
@@ -49,16 +54,16 @@ export class FormNode {
     for (const [rest, value] of this.entries) {
       const [name, deeper] = splitKey(rest);
       if (INDEX.test(name)) {
-        getOrCreate(indexed, Number(name), () => new FormNode()).add(deeper, value);
+        getOrCreate(indexed, Number(name), () => this.part()).add(deeper, value);
       } else if (name !== '') {
         return undefined;
       } else if (deeper === undefined) {
-        for (const item of Array.isArray(value) ? Object.values(value) : [value]) appended.push(nodeOf(item));
+        for (const item of Array.isArray(value) ? this.itemsOf(value) : [value]) appended.push(this.part(item));
         lastItemKeys.clear();
       } else {
         // `a[][x]` starts a new item when the last one has an `x` already.
         if (lastItemKeys.size === 0 || lastItemKeys.has(deeper)) {
-          appended.push(new FormNode());
+          appended.push(this.part());
           lastItemKeys = new Set();
         }
         lastItemKeys.add(deeper);
@@ -66,12 +71,22 @@ export class FormNode {
       }
     }
     const inOrder = [...indexed].sort(([left], [right]) => left - right).map(([, node]) => node);
-    return [...this.values.map(nodeOf), ...inOrder, ...appended];
+    return [...this.values.map((value) => this.part(value)), ...inOrder, ...appended];
   }
-}
 
-export function nodeOf(value: unknown): FormNode {
-  return new FormNode().add(undefined, value);
+  private part(value?: unknown): FormNode {
+    return new FormNode(this.count).add(undefined, value);
+  }
+
+  /** A parser may have made a sparse list of huge length, so its length says nothing. */
+  private itemsOf(list: unknown[]): unknown[] {
+    let filled = 0;
+    for (; filled in list; filled++) this.count(1);
+    if (filled === list.length) return list;
+    const items = Object.values(list);
+    this.count(items.length - filled);
+    return items;
+  }
 }
 
 function hasParts(value: unknown): value is object {

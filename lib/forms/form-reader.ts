@@ -2,7 +2,7 @@ import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
 import { holdsObjects, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../support/objects';
-import { FormNode, nodeOf } from './form-node';
+import { FormNode } from './form-node';
 
 /** Stands for text that is not JSON where JSON is needed. No field accepts it. */
 const MALFORMED_JSON = Symbol('malformed JSON');
@@ -31,23 +31,32 @@ export class FormReader {
     const { limits } = this.environment;
     const isContainer = isFormContainer(input);
     if (!isContainer && !isPlainObject(input)) return input;
-    const root = isContainer ? new FormNode() : nodeOf(input);
-    if (isContainer) for (const [key, value] of input) root.add(key, value);
-    if (root.entries.length > limits.maxItems) throw new LimitReached('maxItems', limits);
+    let total = 0;
+    const count = (values: number): void => {
+      if ((total += values) > limits.maxItems) throw new LimitReached('maxItems', limits);
+    };
+    const root = new FormNode(count);
+    if (!isContainer) root.add(undefined, input);
+    for (const [key, value] of isContainer ? input : []) {
+      count(1);
+      root.add(key, value);
+    }
     if (!isMany) return this.object(root, shape, 1);
     return root.items()?.map((row) => (row.entries.length > 0 ? this.object(row, shape, 1) : row.values.at(-1))) ?? {};
   }
 
   object(node: FormNode, shape: Shape, depth: number): Row {
     const fields = new Map(shape.fields.filter((field) => field.readsInput).map((field) => [field.key, field]));
-    return this.record(
-      node,
-      node.children((rest) => fields.has(rest)),
-      (child, key) => {
-        const field = fields.get(key);
-        return field ? this.value(child, field, depth) : this.untyped(child, depth);
-      },
+    // Unless `prepare` wants them, there is no use for more unknown keys than can be reported.
+    let room = shape.prepare ? Infinity : this.environment.limits.maxErrors + shape.fields.length + 1;
+    const children = node.children(
+      (rest) => fields.has(rest),
+      (name) => fields.has(name) || room-- > 0,
     );
+    return this.record(node, children, (child, key) => {
+      const field = fields.get(key);
+      return field ? this.value(child, field, depth) : this.untyped(child, depth);
+    });
   }
 
   private value(node: FormNode, field: BoundField, depth: number): unknown {

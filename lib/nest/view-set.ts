@@ -159,7 +159,7 @@ function checkedModel(
       `${controller.name}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`,
     );
   const needed = ['list', 'count', 'remove', 'transaction'] as const;
-  if (needed.every((method) => store?.[method])) return model;
+  if (needed.every((method) => store && method in store)) return model;
   throw new DefinitionError(`${controller.name} needs a store with ${needed.join(', ')}. Pass one to FieldwiseModule.`);
 }
 

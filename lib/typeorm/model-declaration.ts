@@ -1,7 +1,7 @@
 import type { Declaration, PropertyDeclaration, UniqueOptions } from '../contracts/declarations';
 import type { Field, RelatedType } from '../contracts/field';
 import { DefinitionError } from '../errors/definition-error';
-import { fieldOf, type FieldDecorator } from '../fields/declare';
+import { fieldOf } from '../fields/declare';
 import { NestedField } from '../fields/nested';
 import { PrimaryKeyRelatedField } from '../fields/related';
 import { editRecord, emptyDeclaration } from '../metadata/registry';

@@ -67,6 +67,14 @@ test.each([
   expect(codes(result)).toEqual(['first: required', 'non_field_errors: max_items']);
 });
 
+test('maxItems counts each value of a form, before it is read', () => {
+  const Dto = dtoOf({ v: ListField(IntegerField()) });
+  for (const form of [{ v: range(11) }, { other: { ...range(11) } }, new URLSearchParams('other=1&'.repeat(11))]) {
+    const result = new Validator({ limits: { maxItems: 10 } }).validateSync(Dto, form, { form: true });
+    expect(codes(result)).toEqual(['non_field_errors: max_items']);
+  }
+});
+
 test('a list over its maxLength is refused before its items are read', () => {
   const items = new Proxy(range(3), { get: (list, key) => (key === 'length' ? list.length : assertUnread(key)) });
   const assertUnread = (key) => expect(key).toBeUndefined();
