@@ -1,0 +1,86 @@
+// Holds one contender, and times it when asked.
+const assert = require('node:assert/strict');
+const { CONTENDERS } = require('../contenders/index.cjs');
+const { serve } = require('../support/child.cjs');
+const { Refusal } = require('../support/refusal.cjs');
+const { verify } = require('../verify.cjs');
+const { WORKLOADS } = require('../workloads.cjs');
+
+const WARM_UP_MS = 80;
+const SAMPLE_MS = 10;
+
+const { inPlace, load, operations } = CONTENDERS[process.argv[2]];
+const jobs = new Map();
+// Results escape to here, so that the optimizer must build them.
+const sink = { result: undefined };
+
+function pass(run, inputs) {
+  let refused = 0;
+  for (let index = 0; index < inputs.length; index++) {
+    sink.result = run(inputs[index]);
+    if (sink.result instanceof Refusal) refused++;
+  }
+  return refused;
+}
+
+async function passAsync(run, inputs) {
+  let refused = 0;
+  for (let index = 0; index < inputs.length; index++) {
+    sink.result = await run(inputs[index]);
+    if (sink.result instanceof Refusal) refused++;
+  }
+  return refused;
+}
+
+/** Nanoseconds a call, over whole passes through the pool. */
+async function sample(job, milliseconds) {
+  const end = performance.now() + milliseconds;
+  let elapsed = 0;
+  let calls = 0;
+  do {
+    const inputs = inPlace ? job.parseAll() : job.inputs;
+    const start = performance.now();
+    const refused = job.isAsync ? await passAsync(job.run, inputs) : pass(job.run, inputs);
+    elapsed += performance.now() - start;
+    calls += inputs.length;
+    assert.equal(refused, job.refusals);
+  } while (performance.now() < end);
+  sink.result = undefined;
+  return (elapsed * 1e6) / calls;
+}
+
+async function createJob(library, { operation, cases: makeCases, faults }) {
+  const { run, isAsync, prepare = (input) => input } = operations[operation](library);
+  const cases = makeCases();
+  const inputOf = (json) => prepare(JSON.parse(json));
+  await verify({ cases, faults, inputOf, run, inPlace });
+  const texts = cases.map(({ json }) => json);
+  const parseAll = () => texts.map(inputOf);
+  return { run, isAsync, parseAll, inputs: parseAll(), refusals: cases.filter(({ badFields }) => badFields).length };
+}
+
+function liveHeap() {
+  globalThis.gc();
+  return process.memoryUsage().heapUsed;
+}
+
+serve({
+  async warmUp(names) {
+    const library = load();
+    for (const name of names) jobs.set(name, await createJob(library, WORKLOADS[name]));
+    // Twice, since a later workload can undo what the optimizer did for an earlier one.
+    for (const job of [...jobs.values(), ...jobs.values()]) await sample(job, WARM_UP_MS);
+  },
+
+  time: (name) => sample(jobs.get(name), WORKLOADS[name].sampleMs ?? SAMPLE_MS),
+
+  /** The bytes that one result keeps alive, beyond its input. */
+  memory(name) {
+    const { inputs, run } = jobs.get(name);
+    const before = liveHeap();
+    sink.result = inputs.map((input) => run(input));
+    const retained = liveHeap() - before;
+    sink.result = undefined;
+    return retained / inputs.length;
+  },
+});
