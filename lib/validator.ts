@@ -156,8 +156,8 @@ export class Validator {
 
 function classOf(instance: unknown): Class {
   // Read from the prototype, since the instance may have an own key of that name.
-  if (isRecord(instance) && !isPlainObject(instance))
-    return (Object.getPrototypeOf(instance) as object).constructor as Class;
+  const prototype = isRecord(instance) ? (Object.getPrototypeOf(instance) as object | null) : null;
+  if (prototype instanceof Object || (prototype && !isPlainObject(instance))) return prototype.constructor as Class;
   const given = isRecord(instance) ? 'a plain object' : kindOf(instance);
   throw new DefinitionError(`Expected a DTO class or an instance of one, and got ${given}. Call validate(Dto, input).`);
 }

@@ -23,10 +23,11 @@ function pass(run, inputs) {
   return refused;
 }
 
-async function passAsync(run, inputs) {
+/** Awaits the library's own promise, with no wrapper around it. */
+async function passAsync({ start, read }, inputs) {
   let refused = 0;
   for (let index = 0; index < inputs.length; index++) {
-    sink.result = await run(inputs[index]);
+    sink.result = read(await start(inputs[index]), inputs[index]);
     if (sink.result instanceof Refusal) refused++;
   }
   return refused;
@@ -40,7 +41,7 @@ async function sample(job, milliseconds) {
   do {
     const inputs = inPlace ? job.parseAll() : job.inputs;
     const start = performance.now();
-    const refused = job.isAsync ? await passAsync(job.run, inputs) : pass(job.run, inputs);
+    const refused = job.start ? await passAsync(job, inputs) : pass(job.run, inputs);
     elapsed += performance.now() - start;
     calls += inputs.length;
     assert.equal(refused, job.refusals);
@@ -50,13 +51,21 @@ async function sample(job, milliseconds) {
 }
 
 async function createJob(library, { operation, cases: makeCases, faults }) {
-  const { run, isAsync, prepare = (input) => input } = operations[operation](library);
+  const { run: runSync, start, read = (result) => result, prepare = (input) => input } = operations[operation](library);
+  const run = runSync ?? (async (input) => read(await start(input), input));
   const cases = makeCases();
   const inputOf = (json) => prepare(JSON.parse(json));
   await verify({ cases, faults, inputOf, run, inPlace });
   const texts = cases.map(({ json }) => json);
   const parseAll = () => texts.map(inputOf);
-  return { run, isAsync, parseAll, inputs: parseAll(), refusals: cases.filter(({ badFields }) => badFields).length };
+  return {
+    run,
+    start,
+    read,
+    parseAll,
+    inputs: parseAll(),
+    refusals: cases.filter(({ badFields }) => badFields).length,
+  };
 }
 
 function liveHeap() {

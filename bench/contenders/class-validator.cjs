@@ -96,21 +96,19 @@ module.exports = {
     signupAsync(cv) {
       const { plainToInstance, validate } = cv;
       const Dto = declareSignup(cv);
+      let instance;
       return {
-        isAsync: true,
-        async run(input) {
-          const instance = plainToInstance(Dto, input);
-          return outcome(instance, await validate(instance, OPTIONS));
-        },
+        start: (input) => validate((instance = plainToInstance(Dto, input)), OPTIONS),
+        read: (errors) => outcome(instance, errors),
       };
     },
     signupInstance(cv) {
       const { validate } = cv;
       declareSignup(cv);
       return {
-        isAsync: true,
         prepare: toSignup,
-        run: async (instance) => outcome(instance, await validate(instance, OPTIONS)),
+        start: (instance) => validate(instance, OPTIONS),
+        read: (errors, instance) => outcome(instance, errors),
       };
     },
     serializeOrders(cv) {

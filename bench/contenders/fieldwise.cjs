@@ -57,13 +57,13 @@ function operationsOn(validatorOf) {
     order: operation(declareOrder, sync),
     payment: operation(declarePayment, sync),
     signupAsync: operation(declareSignup, (validator, Dto) => ({
-      isAsync: true,
-      run: async (input) => outcome(await validator.validate(Dto, input)),
+      start: (input) => validator.validate(Dto, input),
+      read: outcome,
     })),
     signupInstance: operation(declareSignup, (validator) => ({
-      isAsync: true,
       prepare: toSignup,
-      run: async (instance) => outcome(await validator.validate(instance)),
+      start: (instance) => validator.validate(instance),
+      read: outcome,
     })),
     serializeOrders: operation(declareOrder, (validator, Dto) => ({
       prepare: (orders) => orders.map(toOrder),

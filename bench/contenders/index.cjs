@@ -1,5 +1,6 @@
 // A contender has `load()`, which requires its library, and `operations`. Each operation takes what `load` gave,
-// declares its schema, and returns `{ run, isAsync?, prepare? }`; `prepare` turns parsed JSON into the input, untimed.
+// declares its schema, and returns `{ run }`, or if it is async `{ start, read? }`. An optional `prepare` turns parsed JSON
+// into the input, untimed.
 // Nothing is required before `load`, so that a process holds one library and its load time can be measured.
 const CONTENDERS = {
   fieldwise: require('./fieldwise.cjs'),

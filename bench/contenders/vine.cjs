@@ -36,8 +36,7 @@ const payment = (vine) => ({
 const operation = (declare) => (vine) => {
   const validator = vine.create(declare(vine));
   return {
-    isAsync: true,
-    async run(input) {
+    async start(input) {
       try {
         return await validator.validate(input);
       } catch (error) {

@@ -62,6 +62,11 @@ export interface ScalarType extends TypeBase {
   readonly kind: 'scalar';
   /** The value for `data`, or a `Failure`. Never given `null` or `undefined`. */
   readonly parse: (input: unknown, environment: FieldEnvironment) => unknown;
+  /**
+   * A quick test that `parse` would return this very input. It may say no to any. Generated code asks it first, and can
+   * inline it if it is short.
+   */
+  readonly keeps?: (input: unknown) => boolean;
   /** Replaces `parse` for an instance, where the field's own values differ from its input. */
   readonly parseOwn?: (input: unknown, environment: FieldEnvironment) => unknown;
   /** The JSON-ready value, or a `Failure` for one that is not of the field's type. */

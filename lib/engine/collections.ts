@@ -1,15 +1,21 @@
 import type { CollectionType } from '../contracts/field';
 import { Failure, failure } from '../errors/problem';
 import { NOT_A_LIST } from '../fields/bounds';
-import { holdsObjects, type BoundField } from '../plan/shape';
+import type { BoundField } from '../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../support/objects';
 import { after, FAILED, Pending, Signal } from '../support/signal';
-import type { Frame, ValueStep } from './frame';
+import type { Frame, Rows, Shortcut, ValueStep } from './frame';
 
 const NOT_A_DICTIONARY = failure('not_a_dict');
 
-export function listStep(field: BoundField, { bounds, many }: CollectionType, item: ValueStep): ValueStep {
-  const addsLevel = !holdsObjects(field.child!);
+/** `shortcut` may give a function that does for this list's rows all that `item` would. */
+export function listStep(
+  field: BoundField,
+  { bounds, many }: CollectionType,
+  item: ValueStep,
+  shortcut?: Shortcut<Rows>,
+): ValueStep {
+  const addsLevel = !field.child!.holdsObjects;
   const isFlat = many && field.child!.type.kind === 'related';
   return (input, frame, key) => {
     if (!Array.isArray(input)) return NOT_A_LIST;
@@ -20,7 +26,7 @@ export function listStep(field: BoundField, { bounds, many }: CollectionType, it
     const list = frame.openCollection(key, values, addsLevel);
     frame.run.checkDepth(list.depth);
     if (isFlat) list.note().isFlat = true;
-    return withMinimum(fill(list, input, values, item), bounds.after(input.length));
+    return withMinimum(fill(list, input, values, item, shortcut?.(list)), bounds.after(input.length));
   };
 }
 
@@ -52,9 +58,10 @@ function withMinimum(filled: unknown, tooShort: Failure | undefined): unknown {
 }
 
 /** Runs `step` on each input in order, and gives `values` or `FAILED`. */
-export function fill(list: Frame, inputs: unknown[], values: unknown[], step: ValueStep): unknown {
+export function fill(list: Frame, inputs: unknown[], values: unknown[], step: ValueStep, rows?: Rows): unknown {
   for (let index = 0; index < inputs.length; index++) {
-    const value = step(inputs[index], list, index);
+    if (rows !== undefined && (index = rows(inputs, values, list, index)) === inputs.length) break;
+    const value = (rows && values[index]) ?? step(inputs[index], list, index);
     if (!(value instanceof Signal)) values[index] = value;
     else if (value instanceof Pending) return fillWhileWaiting(list, inputs, values, step, index, value);
     else list.failed = true;

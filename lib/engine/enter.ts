@@ -1,38 +1,53 @@
+import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Environment } from '../plan/environment';
 import type { Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
-import { Frame, REJECTS_UNKNOWN } from './frame';
-import type { Enter } from './nested';
+import { Frame, REJECTS_UNKNOWN, type Enter, type Rows } from './frame';
+import type { Entry } from './nested';
 import { Plan } from './plan';
-import { generateBody, type Body } from './skeleton';
+import { generateEnter, generateRows } from './skeleton';
 
-/** The function that validates one object of a shape. It is built once. */
-export function enterOf(shape: Shape, environment: Environment): Enter {
-  return (shape.cache.validation ??= buildEnter(shape, environment)) as Enter;
+export function entryOf(shape: Shape, environment: Environment): Entry {
+  return (shape.cache.validation ??= buildEntry(shape, environment)) as Entry;
 }
 
-function buildEnter(shape: Shape, environment: Environment): Enter {
-  const plan = new Plan(shape, { environment, enterOf });
+function buildEntry(shape: Shape, environment: Environment): Entry {
+  const plan = new Plan(shape, { environment, entryOf });
   const { Blank, meta } = shape;
-  const walk: Body = (input, run, parent, key, instance, mode, frame) =>
-    plan.walk(frame ?? new Frame(run, parent, key, shape, input, instance, mode, new Blank()), 0);
-  const body = (environment.compile && generateBody(plan, environment, walk)) || walk;
-
   const { prepare } = plan;
-  const enter: Enter = !prepare
+
+  const open = (...[given, run, parent, key, instance, mode]: Parameters<Enter>): Frame => {
+    const input = isFormContainer(given)
+      ? new FormReader(environment, run.options.action).read(given, shape, false)
+      : given;
+    return new Frame(run, parent, key, shape, input, instance, mode, new Blank());
+  };
+  const walk: Enter = (input, run, parent, key, instance, mode, frame) =>
+    plan.walk(frame ?? open(input, run, parent, key, instance, mode), 0);
+  const body = (environment.compile && generateEnter(plan, environment, walk)) || walk;
+
+  const prepared: Enter = !prepare
     ? body
-    : (input, run, parent, key, instance, mode) => {
-        const frame = new Frame(run, parent, key, shape, input, instance, mode, new Blank());
-        return after(prepare(input, frame, undefined), (prepared) => {
-          if (prepared instanceof Signal) return prepared;
-          frame.prepared = prepared;
-          return body(prepared, run, parent, key, instance, mode, frame);
+    : (given, run, parent, key, instance, mode) => {
+        const frame = open(given, run, parent, key, instance, mode);
+        return after(prepare(frame.input, frame, undefined), (input) => {
+          if (input instanceof Signal) return input;
+          frame.prepared = input;
+          return body(input, run, parent, key, instance, mode, frame);
         });
       };
 
-  if (meta.unknown === undefined) return enter;
-  // The call's option wins over the class's, and that over its parent's.
+  // The call's `unknown` wins over the class's, and that over its parent's.
   const flag = meta.unknown === 'reject' ? REJECTS_UNKNOWN : 0;
-  return (input, run, parent, key, instance, mode) =>
-    enter(input, run, parent, key, instance, run.options.unknown ? mode : (mode & ~REJECTS_UNKNOWN) | flag);
+  const enter: Enter =
+    meta.unknown === undefined
+      ? prepared
+      : (input, run, parent, key, instance, mode) =>
+          prepared(input, run, parent, key, instance, run.options.unknown ? mode : (mode & ~REJECTS_UNKNOWN) | flag);
+
+  let rows: Rows | undefined;
+  return {
+    enter,
+    rows: () => (enter === body && body !== walk ? (rows ??= generateRows(plan, environment, walk)) : undefined),
+  };
 }

@@ -10,8 +10,8 @@ import { after, FAILED, Pending } from '../support/signal';
 import { fill } from './collections';
 import { enterRow } from './counterparts';
 import { deferredFrames, runTogether, withFinalData } from './deferred';
-import { enterOf } from './enter';
-import { Frame, PARTIAL, REJECTS_UNKNOWN, TRACED } from './frame';
+import { entryOf } from './enter';
+import { Frame, PARTIAL, REJECTS_UNKNOWN, TRACED, type ValueStep } from './frame';
 import { recordOrigins } from './origins';
 import { addIssue, report, sortIssues } from './report';
 import type { Run } from './run';
@@ -29,11 +29,20 @@ export function execute(run: Run, shape: Shape, given: unknown): Result | Promis
   const mode = modeOf(options, environment.rejectsUnknown);
   let outcome: unknown;
   try {
-    const input = options.form || isFormContainer(given) ? readForm(run, shape, given) : given;
+    // One object that is a form container is noticed on entry, where the test is cheaper.
+    const input = options.form || (options.many && isFormContainer(given)) ? readForm(run, shape, given) : given;
     outcome =
       options.many || input === null || input === undefined
         ? enterUnusual(run, shape, input, mode)
-        : enterOf(shape, environment)(input, run, undefined, undefined, options.instance ?? undefined, mode);
+        : entryOf(shape, environment).enter(
+            input,
+            run,
+            undefined,
+            undefined,
+            options.instance ?? undefined,
+            mode,
+            undefined,
+          );
     if (run.hasState || shape.isSaveable) outcome = conclude(outcome, run, shape, input, mode);
   } catch (error) {
     return stopped(run, error);
@@ -61,14 +70,16 @@ function enterUnusual(run: Run, shape: Shape, input: unknown, mode: number): unk
     throw new DefinitionError(`${shape.dto.name}: with many, pass a list of stored objects as the instance.`);
   }
   run.countItems(input.length);
-  const enter = enterOf(shape, run.environment);
+  const entry = entryOf(shape, run.environment);
+  const { enter } = entry;
   const rows = new Array<unknown>(input.length);
   const list = new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, rows as unknown as Row, 0);
-  return fill(list, input, rows, (row, _, index) => {
+  const step: ValueStep = (row, _, index) => {
     if (row === null || row === undefined) return report(list, index, NULL);
     if (!instance) return enter(row, run, list, index, undefined, mode);
     return enterRow(shape, row, list, index, (stored, rowMode) => enter(row, run, list, index, stored, rowMode));
-  });
+  };
+  return fill(list, input, rows, step, instance ? undefined : entry.rows());
 }
 
 /** Phase 5, if the whole input has passed so far. */

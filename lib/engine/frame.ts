@@ -14,6 +14,26 @@ export type Key = string | number | undefined;
 /** Turns the input at `key` of a frame into its value, or returns a `Signal`. */
 export type ValueStep = (input: unknown, frame: Frame, key: Key) => unknown;
 
+/** Runs the phases of one object. `parent` and `key` say where it stands. `frame` is there if phase 0 has opened one. */
+export type Enter = (
+  input: unknown,
+  run: Run,
+  parent: Frame | undefined,
+  key: Key,
+  instance: object | undefined,
+  mode: number,
+  frame?: Frame,
+) => unknown;
+
+/**
+ * Enters the rows of a list from `start` on, and puts their outcomes in `values`. Gives the index of the first row that is
+ * `null` or whose outcome is a signal, or else the length.
+ */
+export type Rows = (inputs: unknown[], values: unknown[], list: Frame, start: number) => number;
+
+/** Gives the function for the nested objects in this frame, if there is nothing to do but call it. */
+export type Shortcut<Direct> = (frame: Frame) => Direct | undefined;
+
 /** What only few frames need. */
 export interface FrameNotes {
   failedProperties?: string[];

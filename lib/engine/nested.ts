@@ -7,25 +7,32 @@ import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
 import { getAttribute, getPath, isRecord, type Class, type Row } from '../support/objects';
 import { after, Signal } from '../support/signal';
 import { enterChild } from './counterparts';
-import { PARTIAL, REJECTS_UNKNOWN, type Frame, type Key, type ValueStep } from './frame';
+import {
+  PARTIAL,
+  REJECTS_UNKNOWN,
+  TRACED,
+  type Enter,
+  type Frame,
+  type Key,
+  type Rows,
+  type Shortcut,
+  type ValueStep,
+} from './frame';
 import { quoting, report, reportOnValue } from './report';
 import type { Run } from './run';
 import { callForValue } from './user-code';
 
-/** Runs the phases of one object. `parent` and `key` say where it stands. */
-export type Enter = (
-  input: unknown,
-  run: Run,
-  parent: Frame | undefined,
-  key: Key,
-  instance: object | undefined,
-  mode: number,
-) => unknown;
-
-/** What steps are built with. The phases come in through `enterOf`, since they in turn are made of these steps. */
+/** What steps are built with. The phases come in through `entryOf`, since they in turn are made of these steps. */
 export interface Planner {
   readonly environment: Environment;
-  enterOf(shape: Shape, environment: Environment): Enter;
+  entryOf(shape: Shape, environment: Environment): Entry;
+}
+
+/** The functions that validate the objects of a shape. */
+export interface Entry {
+  readonly enter: Enter;
+  /** Made when a list first needs it. `undefined` where rows are entered one by one. */
+  rows(): Rows | undefined;
 }
 
 export const NOT_AN_OBJECT = problem('invalid.object');
@@ -37,26 +44,37 @@ function shapeFor({ environment: { shapes } }: Planner, target: Class, run: Run)
 
 export function nestedStep(field: BoundField, planner: Planner): ValueStep {
   const target = targetOf(field)!;
-  // Found on first use, since a class may hold itself.
-  let enterWhole: Enter | undefined;
-
-  function enterWithOptions(input: unknown, frame: Frame, key: Key): unknown {
+  return (input, frame, key) => {
     const { run } = frame;
+    run.checkDepth(frame.depth + 1);
     const shape = shapeFor(planner, target, run);
-    const enter = planner.enterOf(shape, planner.environment);
-    if (run.options.action === undefined) enterWhole = enter;
+    const { enter } = planner.entryOf(shape, planner.environment);
     if (frame.instance === undefined) return enter(input, run, frame, key, undefined, frame.mode);
     return enterChild(field, shape, input, frame, key, (instance, mode) =>
       enter(input, run, frame, key, instance, mode),
     );
-  }
+  };
+}
 
-  return (input, frame, key) => {
-    const { run } = frame;
-    run.checkDepth(frame.depth + 1);
-    return enterWhole !== undefined && frame.instance === undefined && run.options.action === undefined
-      ? enterWhole(input, run, frame, key, undefined, frame.mode)
-      : enterWithOptions(input, frame, key);
+/** Spares the usual nested object, which has no rules, no stored counterpart and no trace, the steps around it. */
+export function shortcutOf<Direct>(
+  field: BoundField,
+  planner: Planner,
+  pick: (entry: Entry) => Direct | undefined,
+): Shortcut<Direct> | undefined {
+  if (field.type.kind !== 'nested' || field.rules.length > 0) return undefined;
+  const { environment } = planner;
+  // Found on first use, since a class may hold itself.
+  let direct: Direct | undefined;
+  return ({ run, instance, mode, depth }) => {
+    if (
+      instance !== undefined ||
+      mode & TRACED ||
+      run.options.action !== undefined ||
+      depth >= environment.limits.maxDepth
+    )
+      return undefined;
+    return (direct ??= pick(planner.entryOf(environment.shapes.of(targetOf(field)!), environment)));
   };
 }
 
@@ -102,7 +120,7 @@ export function unionStep(field: BoundField, { discriminator }: UnionType, plann
         typed = node ? typed : { ...typed };
         Reflect.deleteProperty(typed, place.key);
       }
-      return planner.enterOf(shape, environment)(typed, run, frame, key, stored, mode);
+      return planner.entryOf(shape, environment).enter(typed, run, frame, key, stored, mode);
     });
   }
 

@@ -5,9 +5,9 @@ import type { BoundField, Shape } from '../plan/shape';
 import { defineOwn, isRecord, type Row } from '../support/objects';
 import { FAILED, Pending, Signal } from '../support/signal';
 import { deferredFrames } from './deferred';
-import { TRACED, type Frame, type ValueStep } from './frame';
+import { TRACED, type Enter, type Frame, type Shortcut, type ValueStep } from './frame';
 import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './input';
-import { NOT_AN_OBJECT, type Planner } from './nested';
+import { NOT_AN_OBJECT, shortcutOf, type Planner } from './nested';
 import { phasesOf } from './phases';
 import { report } from './report';
 import { reportFailure } from './value';
@@ -22,6 +22,9 @@ export interface FieldPlan {
   readonly step: ValueStep;
   /** Set where `step` does nothing but this for a value that is there. It needs no frame. */
   readonly parse: ScalarType['parse'] | undefined;
+  readonly keeps: ScalarType['keeps'];
+  /** Likewise for a nested object. */
+  readonly shortcut: Shortcut<Enter> | undefined;
   /** Plain assignment would hit an accessor, or `__proto__`. */
   readonly needsDefining: boolean;
 }
@@ -32,6 +35,8 @@ export class Plan {
   readonly fields: readonly FieldPlan[];
   readonly object: ValueStep | undefined;
   readonly deferred: ValueStep | undefined;
+  /** Such a rule runs although fields have failed, and must know which. */
+  readonly hasRequiringRule: boolean;
   private readonly checkUnknownKeys: (frame: Frame) => void;
   private readonly environment: Environment;
 
@@ -44,6 +49,7 @@ export class Plan {
     this.prepare = phases.prepare;
     this.object = phases.object;
     this.deferred = phases.deferred;
+    this.hasRequiringRule = shape.rules.some((rule) => rule.requires);
     this.checkUnknownKeys = unknownKeysCheck(shape);
     this.fields = phases.fields.map(({ field, step }) => ({
       field,
@@ -51,7 +57,9 @@ export class Plan {
       property: field.property,
       read: isReadDirectly(field) ? undefined : readerOf(shape, field),
       step,
-      parse: bareParseOf(field),
+      parse: bareScalarOf(field)?.parse,
+      keeps: bareScalarOf(field)?.keeps,
+      shortcut: isBare(field) ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
       needsDefining: field.property in shape.dto.prototype,
     }));
   }
@@ -87,7 +95,7 @@ export class Plan {
     } else if (value === FAILED || value instanceof Failure) {
       if (value instanceof Failure) reportFailure(value, raw, field, frame, key);
       frame.failed = true;
-      if (this.object !== undefined) (frame.note().failedProperties ??= []).push(property);
+      if (this.hasRequiringRule) (frame.note().failedProperties ??= []).push(property);
     }
     return undefined;
   }
@@ -115,8 +123,12 @@ export class Plan {
   }
 }
 
-function bareParseOf({ type, options, rules, uniques, hook }: BoundField): FieldPlan['parse'] {
-  if (type.kind !== 'scalar' || type.mayWait || type.parseOwn || type.isList) return undefined;
-  const hasMoreSteps = hook || options.when || options.createOnly || [...rules, ...uniques].some((rule) => !rule.defer);
-  return hasMoreSteps ? undefined : type.parse;
+/** Whether a value that is there needs nothing but its conversion. */
+function isBare({ options, rules, uniques, hook }: BoundField): boolean {
+  return !hook && !options.when && !options.createOnly && [...rules, ...uniques].every((rule) => rule.defer);
+}
+
+function bareScalarOf(field: BoundField): ScalarType | undefined {
+  const { type } = field;
+  return isBare(field) && type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.isList ? type : undefined;
 }

@@ -3,7 +3,7 @@ import { LimitReached } from '../plan/limit-reached';
 import { Problem } from '../errors/problem';
 import { shorten } from '../errors/template';
 import type { ValidationError } from '../errors/validation-error';
-import { holdsObjects, targetOf, type BoundField, type Shape } from '../plan/shape';
+import { targetOf, type BoundField, type Shape } from '../plan/shape';
 import { FAILED, type Signal } from '../support/signal';
 import type { Frame, Key } from './frame';
 import type { Run } from './run';
@@ -15,7 +15,7 @@ const positions = (): Map<Issue, number[]> => new Map();
 export function addIssue(run: Run, path: Path, problem: Problem, field?: BoundField): Issue {
   const { environment, options } = run;
   const wording = environment.languages.wordingFor(options.locale ?? environment.locale);
-  const message = wording.messageFor(problem, field?.options.errorMessages);
+  const message = wording.messageFor(problem, field?.errorMessages);
   const issue = { path, code: problem.code, message, params: problem.params };
   if (run.issues === undefined) run.issues = [issue];
   else run.issues.push(issue);
@@ -43,13 +43,7 @@ export function report(frame: Frame, key: Key, problem: Problem, field?: BoundFi
 
 /** Records a problem of a field's value. An object, or a list of objects, has its own under `non_field_errors`. */
 export function reportOnValue(frame: Frame, key: Key, problem: Problem, field: BoundField | undefined): Signal {
-  return report(
-    frame,
-    key,
-    problem,
-    field,
-    field && holdsObjects(field) ? [frame.run.environment.wholeKey] : undefined,
-  );
+  return report(frame, key, problem, field, field?.holdsObjects ? [frame.run.environment.wholeKey] : undefined);
 }
 
 /** Lets a custom message quote the input as `{input}`, unless it is or lies within a field that is never written. */

@@ -1,11 +1,11 @@
 import type { ScalarType } from '../contracts/field';
 import { Failure, problem } from '../errors/problem';
-import { holdsObjects, type BoundField } from '../plan/shape';
+import type { BoundField } from '../plan/shape';
 import { after, FAILED, Pending, Signal } from '../support/signal';
 import { dictionaryStep, listStep } from './collections';
 import type { Frame, Key, ValueStep } from './frame';
 import { copyJson } from './json';
-import { nestedStep, unionStep, type Planner } from './nested';
+import { nestedStep, shortcutOf, unionStep, type Planner } from './nested';
 import { relatedStep } from './related';
 import { quoting, report } from './report';
 import { allOf, trace } from './steps';
@@ -54,10 +54,9 @@ export function reportFailure(
   frame: Frame,
   key: Key,
 ): Signal {
-  const tail = holdsObjects(field) ? [frame.run.environment.wholeKey] : undefined;
+  const tail = field.holdsObjects ? [frame.run.environment.wholeKey] : undefined;
   for (const found of problems) {
-    const quotesInput = found.code === 'invalid_choice' || found.code === 'does_not_exist';
-    report(frame, key, quotesInput ? quoting(found, input, frame, key) : found, field, tail);
+    report(frame, key, found.quotesInput ? quoting(found, input, frame, key) : found, field, tail);
   }
   return FAILED;
 }
@@ -69,7 +68,12 @@ function conversionOf(field: BoundField, planner: Planner): ValueStep {
     case 'scalar':
       return scalarStep(field, type, planner);
     case 'list':
-      return listStep(field, type, valueStep(child!, planner));
+      return listStep(
+        field,
+        type,
+        valueStep(child!, planner),
+        shortcutOf(child!, planner, (entry) => entry.rows()),
+      );
     case 'dictionary':
       return dictionaryStep(type, valueStep(child!, planner));
     case 'nested':

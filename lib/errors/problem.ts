@@ -9,6 +9,8 @@ export class Problem {
   /** The last wording of this problem, since most programs use one. */
   lastWording: unknown = undefined;
   lastMessage = '';
+  /** Whether a custom message may quote the refused value, as `{input}`. */
+  readonly quotesInput: boolean;
 
   constructor(
     readonly code: string,
@@ -18,7 +20,9 @@ export class Problem {
     readonly text?: string,
     /** The words of a custom field, which settings and locales may replace. */
     readonly fallback?: Message,
-  ) {}
+  ) {
+    this.quotesInput = code === 'invalid_choice' || code === 'does_not_exist';
+  }
 
   withText(text: string | undefined): Problem {
     return text === undefined ? this : new Problem(this.code, this.messageKey, this.params, text);

@@ -23,6 +23,7 @@ export const BooleanField: FieldFactory<boolean> = fieldFactory<boolean, object>
     name: 'BooleanField',
     optionNames: [],
     omittedInForm: () => (allowNull ? null : false),
+    keeps: (input) => typeof input === 'boolean',
     parse: convert,
     serialize: convert,
     jsonSchema: () => ({ type: 'boolean' }),

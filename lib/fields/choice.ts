@@ -39,6 +39,15 @@ function labelsOf(choices: Choices): Map<unknown, string> {
   return new Map(members.map(([label, value]) => [value, label]));
 }
 
+const FEW_CHOICES = 8;
+
+function isAmong(values: unknown[]): ScalarType['keeps'] {
+  return (input) => {
+    for (let index = 0; index < values.length; index++) if (values[index] === input) return !Object.is(input, -0);
+    return false;
+  };
+}
+
 function choiceType(name: string, choices: Choices, { allowBlank, display }: ChoiceOptions): ScalarType {
   const labels = labelsOf(choices);
   const values = Object.freeze([...labels.keys()]);
@@ -64,6 +73,8 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
         `${name} needs its choices first: a list of values or of [value, label] pairs, or an enum.`,
     ),
     blank: allowBlank ? 'allowed' : undefined,
+    // Comparing with a few values is quicker than hashing the input.
+    keeps: values.length <= FEW_CHOICES ? isAmong([...values]) : undefined,
     parse: (input) => spellings.get(input) ?? invalid,
     serialize(value) {
       // A stored value may be older than the list of choices.
@@ -124,6 +135,7 @@ export function MultipleChoiceField<
       ...item,
       optionNames: [...item.optionNames, 'allowEmpty'],
       blank: undefined,
+      keeps: undefined,
       isList: true,
       omittedInForm: () => [],
       parse: (input, environment) =>

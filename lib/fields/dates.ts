@@ -5,7 +5,15 @@ import { firstMistake } from '../metadata/mistakes';
 import { isDate } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
 import { isReal, momentAt, wallTimeOf, type Moment } from './formats/calendar';
-import { readIsoDate, readIsoDateTime, readIsoTime, writeIsoDate, writeIsoTime } from './formats/iso-8601';
+import {
+  readIsoDate,
+  readIsoDateTime,
+  readIsoTime,
+  SURE_DATE,
+  SURE_INSTANT,
+  writeIsoDate,
+  writeIsoTime,
+} from './formats/iso-8601';
 import { badFormat, hintFor, strftime, strptime } from './formats/strftime';
 import { badTimeZone, instantOf, offsetAt } from './formats/time-zone';
 
@@ -28,6 +36,8 @@ interface Notation {
   readIso: (text: string) => Moment | undefined;
   isoHint: string;
   isoSchema: JsonSchema;
+  /** Matches text that is valid and canonical as it is. */
+  sure?: RegExp;
 }
 
 interface Formats {
@@ -82,12 +92,14 @@ function isoTextField(
 ): FieldFactory<string, DateOptions> {
   return fieldFactory((options) => {
     const { base, read, readIso, outputFormat } = formatsOf(notation, options);
+    const sure = options.inputFormats ? undefined : notation.sure;
     const parse = (input: unknown): unknown => {
       const moment = read(input);
       return moment instanceof Failure ? (givenDate && isDate(input) ? givenDate : moment) : writeIso(moment);
     };
     return {
       ...base,
+      keeps: sure && ((input) => typeof input === 'string' && sure.test(input)),
       parse,
       parseOwn:
         options.inputFormats &&
@@ -120,6 +132,7 @@ export const DateField: FieldFactory<string, DateOptions> = isoTextField(
     readIso: readIsoDate,
     isoHint: 'YYYY-MM-DD',
     isoSchema: { format: 'date' },
+    sure: SURE_DATE,
   },
   writeIsoDate,
   failure('datetime'),
@@ -163,7 +176,10 @@ export const DateTimeField: FieldFactory<Date, DateTimeOptions> = fieldFactory((
     ...base,
     optionNames: [...base.optionNames, 'timeZone'],
     mistake: firstMistake(base.mistake, badTimeZone(options.timeZone)),
-    parse: (input, environment) => toDate(input, read, options.timeZone ?? environment.timeZone),
+    parse: (input, environment) =>
+      !options.inputFormats && typeof input === 'string' && SURE_INSTANT.test(input)
+        ? new Date(input)
+        : toDate(input, read, options.timeZone ?? environment.timeZone),
     serialize(value, environment) {
       const timeZone = options.timeZone ?? environment.timeZone;
       const date = toDate(value, readIso, timeZone);

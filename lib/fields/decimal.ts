@@ -70,6 +70,15 @@ function isBelow(left: string | number | bigint, right: string | number | bigint
   return exact(left).lt(exact(right));
 }
 
+/** Matches text with just the places that `parse` pads to, and whole digits that surely fit. */
+function canonicalPattern(places: number | undefined, maxWholeDigits: number): RegExp | undefined {
+  const USUAL_DIGITS = 30;
+  if (!Number.isInteger(places) || !(places! > 0 && places! <= USUAL_DIGITS && maxWholeDigits >= 1)) return undefined;
+  return new RegExp(
+    String.raw`^-?(?:0|[1-9]\d{0,${Math.min(Math.floor(maxWholeDigits), USUAL_DIGITS) - 1}})\.\d{${places}}$`,
+  );
+}
+
 /** An exact decimal, as text. Input is never rounded. */
 export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((options) => {
   const { maxDigits, decimalPlaces, rounding = 'ROUND_HALF_EVEN', coerceToString = true } = options;
@@ -82,6 +91,8 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
   );
   const range = rangeOf<string>(hasBadBound ? {} : options, isBelow);
 
+  const canonical = canonicalPattern(decimalPlaces, maxWholeDigits);
+
   return {
     kind: 'scalar',
     name: 'DecimalField',
@@ -93,6 +104,10 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       hasBadBound && "minValue and maxValue must be decimals, such as '0.01'.",
       range.mistake,
     ),
+    keeps(input) {
+      const isCanonical = typeof input === 'string' && canonical?.test(input) === true;
+      return isCanonical && range.check(input) === input;
+    },
     parse(input) {
       if (options.allowNull && typeof input === 'string' && trim(input) === '') return null;
       const decimal = read(input);

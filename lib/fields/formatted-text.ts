@@ -1,6 +1,6 @@
 import { problem } from '../errors/problem';
 import { declareField, fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
-import { isEmail } from './formats/email';
+import { isEmail, isUsualEmail } from './formats/email';
 import { isUrl } from './formats/url';
 import { textType, type TextOptions } from './text';
 
@@ -24,7 +24,7 @@ export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((optio
     test: isEmail,
     problem: problem('invalid.email'),
     schema: { format: 'email' },
-    provesClean: true,
+    isUsual: isUsualEmail,
   }),
 );
 
@@ -34,7 +34,7 @@ export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((option
     test: options.allowUnicode ? (text) => !NOT_IN_UNICODE_SLUG.test(text) : (text) => ASCII_SLUG.test(text),
     problem: problem(options.allowUnicode ? 'invalid.unicode_slug' : 'invalid.slug'),
     schema: options.allowUnicode ? {} : { pattern: ASCII_SLUG.source },
-    provesClean: true,
+    isUsual: (text) => ASCII_SLUG.test(text),
     optionNames: ['allowUnicode'],
   }),
 );

@@ -1,3 +1,4 @@
+import type { ScalarType } from '../contracts/field';
 import { Failure, failure } from '../errors/problem';
 import { fieldFactory, type FieldFactory } from './declare';
 import { trim } from './formats/text';
@@ -52,6 +53,7 @@ function numberField(
   name: string,
   type: string,
   convert: (input: unknown) => number | Failure,
+  within: (min: number, max: number) => ScalarType['keeps'],
 ): FieldFactory<number, RangeOptions> {
   return fieldFactory((options) => {
     const { check, mistake, schema } = rangeOf<number>(options);
@@ -64,6 +66,10 @@ function numberField(
         const value = convert(input);
         return typeof value === 'number' ? check(value) : value;
       },
+      keeps: within(
+        Math.max(Number(options.minValue ?? -Infinity), -Number.MAX_VALUE),
+        Math.min(Number(options.maxValue ?? Infinity), Number.MAX_VALUE),
+      ),
       serialize: convert,
       jsonSchema: () => ({ type, ...schema }),
     };
@@ -71,10 +77,25 @@ function numberField(
 }
 
 /** A safe integer, from a number or its text. */
-export const IntegerField: FieldFactory<number, RangeOptions> = numberField('IntegerField', 'integer', toInteger);
+export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
+  'IntegerField',
+  'integer',
+  toInteger,
+  (min, max) => (input) =>
+    typeof input === 'number' &&
+    (input | 0) === input &&
+    input >= min &&
+    input <= max &&
+    (input !== 0 || 1 / input > 0),
+);
 
 /** A finite number, from a number or its text. */
-export const FloatField: FieldFactory<number, RangeOptions> = numberField('FloatField', 'number', toFloat);
+export const FloatField: FieldFactory<number, RangeOptions> = numberField(
+  'FloatField',
+  'number',
+  toFloat,
+  (min, max) => (input) => typeof input === 'number' && input >= min && input <= max,
+);
 
 /** A bigint, written out as text. */
 export const BigIntegerField: FieldFactory<bigint, RangeOptions<bigint | number | string>> = fieldFactory((options) => {

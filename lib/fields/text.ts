@@ -3,7 +3,7 @@ import { Failure, failure, problem, type Problem } from '../errors/problem';
 import { badLengths, firstMistake } from '../metadata/mistakes';
 import { isDate } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
-import { countCodePoints, trim } from './formats/text';
+import { hasCodePoints, hasVisibleEnds, trim } from './formats/text';
 
 export interface TextOptions {
   /** In code points, after trimming. */
@@ -20,8 +20,8 @@ export interface TextFormat {
   test: (text: string) => boolean;
   problem: Problem;
   schema: JsonSchema;
-  /** No text that passes `test` can hold NUL or a lone surrogate. */
-  provesClean?: boolean;
+  /** A quick test that most good text passes, and no text with white space at its ends, NUL or a surrogate. */
+  isUsual?: (text: string) => boolean;
   optionNames?: string[];
   argument?: string;
   mistake?: string | false;
@@ -29,38 +29,43 @@ export interface TextFormat {
 
 const NOT_TEXT = failure('invalid.text');
 const BLANK = failure('blank');
-const HAS_NUL = problem('null_characters_not_allowed');
-const HAS_SURROGATE = problem('surrogate_characters_not_allowed');
+/** A small integer, which compares faster than `Infinity`. */
+const LONGEST_STRING = 2 ** 30 - 1;
+
+/** What can be wrong with a text: a bit for each entry of `allProblems`. */
+const LONG = 1;
+const SHORT = 2;
+const NUL = 4;
+const SURROGATE = 8;
+const MISMATCH = 16;
 
 export function textType(name: string, options: TextOptions, format?: TextFormat): ScalarType {
   const { minLength = 0, maxLength = Infinity, allowBlank = false, trimWhitespace = true } = options;
-  const tooShort = problem('min_length', { min_length: minLength });
-  const tooLong = problem('max_length', { max_length: maxLength });
-  const test = format?.test;
-  const provesClean = format?.provesClean === true;
+  const allProblems = [
+    problem('max_length', { max_length: maxLength }),
+    problem('min_length', { min_length: minLength }),
+    problem('null_characters_not_allowed'),
+    problem('surrogate_characters_not_allowed'),
+    ...(format ? [format.problem] : []),
+  ];
+  const problemLists: (Problem[] | undefined)[] = [];
 
   function parse(input: unknown): unknown {
     if (typeof input !== 'string') return isNumeric(input) ? parse(String(input)) : NOT_TEXT;
-    if (input === '') return allowBlank ? '' : BLANK;
     const text = trimWhitespace ? trim(input) : input;
-    if (text === '') return parse(text);
+    if (text.length === 0) return allowBlank ? '' : BLANK;
 
-    // A code point takes one or two units, so most texts need no counting.
-    const isLong = text.length > maxLength && countCodePoints(text) > maxLength;
-    const isShort = text.length < 2 * minLength - 1 && countCodePoints(text) < minLength;
-    const matches = test === undefined || test(text);
-    const isClean = (provesClean && matches) || (!hasNul(text) && text.isWellFormed());
-    return matches && isClean && !isLong && !isShort ? text : refuse(text, isLong, isShort, matches, isClean);
+    let faults =
+      text.length > maxLength && hasCodePoints(text, maxLength + 1) ? LONG : hasCodePoints(text, minLength) ? 0 : SHORT;
+    if (hasNul(text)) faults |= NUL;
+    if (!text.isWellFormed()) faults |= SURROGATE;
+    if (format !== undefined && !format.test(text)) faults |= MISMATCH;
+    if (faults === 0) return text;
+    const problems = (problemLists[faults] ??= allProblems.filter((_, bit) => faults & (1 << bit)));
+    return new Failure(problems, faults === LONG || faults === SHORT ? text : undefined);
   }
 
-  function refuse(text: string, isLong: boolean, isShort: boolean, matches: boolean, isClean: boolean): Failure {
-    const problems = isLong ? [tooLong] : isShort ? [tooShort] : [];
-    if (!isClean && hasNul(text)) problems.push(HAS_NUL);
-    if (!isClean && !text.isWellFormed()) problems.push(HAS_SURROGATE);
-    if (!matches) problems.push(format!.problem);
-    return new Failure(problems, matches && isClean ? text : undefined);
-  }
-
+  const isUsual = format === undefined ? isPlainText : format.isUsual;
   return {
     kind: 'scalar',
     name,
@@ -69,6 +74,7 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     mistake: firstMistake(badLengths(options), format?.mistake),
     blank: allowBlank ? 'skips-rules' : undefined,
     parse,
+    keeps: isUsual && keeping(isUsual, minLength, Math.min(maxLength, LONGEST_STRING)),
     serialize: writeText,
     jsonSchema(io) {
       const shortest = io === 'input' && !allowBlank ? Math.max(minLength, 1) : minLength;
@@ -81,6 +87,16 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
       };
     },
   };
+}
+
+function keeping(isUsual: (text: string) => boolean, min: number, max: number): ScalarType['keeps'] {
+  return min > 1
+    ? (input) => typeof input === 'string' && input.length <= max && isUsual(input) && hasCodePoints(input, min)
+    : (input) => typeof input === 'string' && input.length <= max && isUsual(input);
+}
+
+function isPlainText(text: string): boolean {
+  return hasVisibleEnds(text) && !hasNul(text) && text.isWellFormed();
 }
 
 function hasNul(text: string): boolean {

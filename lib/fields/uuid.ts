@@ -18,6 +18,7 @@ export const UUIDField: FieldFactory<string> = fieldFactory<string, object>(() =
   kind: 'scalar',
   name: 'UUIDField',
   optionNames: [],
+  keeps: (input) => typeof input === 'string' && CANONICAL.test(input),
   parse: parseUuid,
   serialize: (value) => parseUuid(writeText(value)),
   jsonSchema: () => ({ type: 'string', format: 'uuid' }),

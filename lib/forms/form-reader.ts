@@ -1,6 +1,6 @@
 import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
-import { holdsObjects, targetOf, type BoundField, type Shape } from '../plan/shape';
+import { targetOf, type BoundField, type Shape } from '../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../support/objects';
 import { FormNode } from './form-node';
 
@@ -80,7 +80,7 @@ export class FormReader {
     const [only, ...others] = node.values;
     if (node.entries.length === 0 && others.length === 0) {
       if (only === null || (only === '' && options.allowNull)) return null;
-      const parsed = child && holdsObjects(child) ? parseJson(only) : undefined;
+      const parsed = child?.holdsObjects ? parseJson(only) : undefined;
       if (Array.isArray(parsed)) return parsed;
     }
     const itemDepth = type.kind === 'list' && type.many ? depth : depth + 1;

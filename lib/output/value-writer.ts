@@ -68,8 +68,8 @@ function itemWriter(child: BoundField, planner: OutputPlanner): Writer {
 function listWriter(field: BoundField, write: Writer): Writer {
   return (items, trail) => {
     if (!isIterable(items)) return unfit(field, items);
-    const written: unknown[] = [];
-    for (const item of items) written.push(write(item, trail, written.length));
+    const written = [...items];
+    for (let index = 0; index < written.length; index++) written[index] = write(written[index], trail, index);
     return written;
   };
 }

@@ -72,6 +72,8 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     hook: methodFor(methods, 'validate', property),
     getter,
     transformation,
+    holdsObjects: false,
+    errorMessages: undefined,
     child: undefined,
     targets: new Map(),
     generated: { note: declaration.note, storedDefault: declaration.storedDefault },
@@ -80,8 +82,10 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
 }
 
 /** Adds what the field holds: its child, or its classes. */
-function withParts(field: BoundField, impliedClass: () => unknown): BoundField {
-  const { type } = field;
+function withParts(bound: BoundField, impliedClass: () => unknown): BoundField {
+  const { type, options } = bound;
+  const { kind } = type.kind === 'list' && type.many ? type.child.type : type;
+  const field = { ...bound, holdsObjects: kind === 'nested' || kind === 'union', errorMessages: options.errorMessages };
   if (type.kind !== 'list' && type.kind !== 'dictionary')
     return { ...field, targets: targetsOf(field, type, impliedClass) };
   const rules = bindRules(rulesIn(type.child));

@@ -2,6 +2,7 @@ import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueOptions }
 import type { Field } from '../contracts/field';
 import type { Info } from '../contracts/info';
 import type { Model } from '../contracts/store';
+import type { Messages } from '../errors/english';
 import type { Transformation } from '../metadata/transformer';
 import type { Class, Row } from '../support/objects';
 
@@ -45,6 +46,9 @@ export interface BoundField extends Field {
   /** The `get<Field>` of a `SerializerMethodField`. */
   readonly getter: Hook | undefined;
   readonly transformation: Transformation;
+  /** Whether the value is an object with fields of its own, or a `many` list of them. */
+  readonly holdsObjects: boolean;
+  readonly errorMessages: Messages | undefined;
   /** The item of a list or dictionary. */
   readonly child: BoundField | undefined;
   /** The classes that the value is read or written as, by tag for a union. */
@@ -74,17 +78,6 @@ export interface Shape {
   readonly Blank: new () => Row;
   /** Where the engine and the output keep the steps that they derive from this shape. */
   readonly cache: { validation: unknown; output: unknown };
-}
-
-/** The field itself, or the child of a `many` field. */
-export function itemOf(field: BoundField): BoundField {
-  return field.type.kind === 'list' && field.type.many ? field.child! : field;
-}
-
-/** Whether the field holds an object with fields of its own, or a `many` list of them. */
-export function holdsObjects(field: BoundField): boolean {
-  const { kind } = itemOf(field).type;
-  return kind === 'nested' || kind === 'union';
 }
 
 /** The one class of a nested field, or the first of a union. */

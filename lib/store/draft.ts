@@ -2,7 +2,7 @@ import type { Model, ModelInfo, RelationInfo, Store, Values } from '../contracts
 import { Frame, PARTIAL } from '../engine/frame';
 import { originOf } from '../engine/origins';
 import { DefinitionError } from '../errors/definition-error';
-import { holdsObjects, targetOf, type BoundField, type Shape } from '../plan/shape';
+import { targetOf, type BoundField, type Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';
 import { suggest } from '../support/names';
 import { getOwn, getPath, isRecord, setOwn, setPath, toList, type Row } from '../support/objects';
@@ -78,7 +78,7 @@ class DraftFiller {
       const field = frame.shape!.declared.get(property);
       const source = field?.source ?? property;
       const attribute = source === '*' ? prefix.slice(0, -1) : prefix + source;
-      if (field && holdsObjects(field)) this.addNested(frame, field, attribute, value);
+      if (field?.holdsObjects) this.addNested(frame, field, attribute, value);
       else this.addValue(attribute, field ? storable(field, value, frame) : value);
     }
   }

@@ -123,7 +123,7 @@ function scalarOf({ type }: Field): ScalarType {
 }
 
 function withParse(field: Field, parse: ScalarType['parse']): Decorator {
-  return declareField({ ...scalarOf(field), parse }, field.options);
+  return declareField({ ...scalarOf(field), keeps: undefined, parse }, field.options);
 }
 
 /** The field for a key that refers to this column. It has no bounds: a key that is out of them is merely missing. */

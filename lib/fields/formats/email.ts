@@ -1,6 +1,6 @@
 import { bracketedAddress, isBracketedIPv6, punycodeOf } from './host';
 import { isIPv4 } from './ip';
-import { countCodePoints } from './text';
+import { hasCodePoints } from './text';
 
 const LONGEST_ADDRESS = 320;
 const LONGEST_LABEL = 63;
@@ -8,7 +8,8 @@ const LONGEST_LABEL = 63;
 const ATOM = "[-\\w!#$%&'*+/=?^`{|}~]+";
 const DOTTED_NAME = String.raw`${ATOM}(?:\.${ATOM})*`;
 const LABEL = String.raw`[\dA-Za-z]+(?:-+[\dA-Za-z]+)*`;
-const DOMAIN_NAME = String.raw`(?:${LABEL}\.)+[-\dA-Za-z]+[\dA-Za-z]`;
+/** The last label has two characters or more. */
+const DOMAIN_NAME = String.raw`${LABEL}(?:\.${LABEL})+(?<!\..)`;
 
 const USUAL_ADDRESS = new RegExp(`^${DOTTED_NAME}@${DOMAIN_NAME}$`);
 const UNQUOTED_USER = new RegExp(`^${DOTTED_NAME}$`);
@@ -16,14 +17,14 @@ const UNQUOTED_USER = new RegExp(`^${DOTTED_NAME}$`);
 const QUOTED_USER = /^"(?:[^\0\t\n\r "\\\u0080-\uffff]|\\[\x01-\t\v\f\x0e-\x7f])*"$/;
 const DOMAIN = new RegExp(`^${DOMAIN_NAME}$`);
 
-export function isEmail(text: string): boolean {
-  // No label of a text this short can be too long, so one pattern settles the usual case.
-  return (text.length <= LONGEST_LABEL && USUAL_ADDRESS.test(text)) || hasValidParts(text);
+/** No label of a text this short can be too long, so one pattern settles the usual case. */
+export function isUsualEmail(text: string): boolean {
+  return text.length <= LONGEST_LABEL && USUAL_ADDRESS.test(text);
 }
 
-function hasValidParts(text: string): boolean {
-  const at = text.lastIndexOf('@');
-  if (at < 1 || (text.length > LONGEST_ADDRESS && countCodePoints(text) > LONGEST_ADDRESS)) return false;
+export function isEmail(text: string): boolean {
+  const at = text.includes('@') ? text.lastIndexOf('@') : -1;
+  if (at < 1 || hasCodePoints(text, LONGEST_ADDRESS + 1)) return false;
   const user = text.slice(0, at);
   const host = text.slice(at + 1);
   if (!UNQUOTED_USER.test(user) && !QUOTED_USER.test(user)) return false;

@@ -7,6 +7,11 @@ const DATE_ONLY = new RegExp(`^${DATE}$`);
 const TIME_ONLY = new RegExp(`^${TIME}$`);
 const DATE_AND_TIME = new RegExp(`^${DATE}[ T]${TIME}$`);
 
+/** Text in the canonical spelling, of a day that every month has. It is real without a look at the calendar. */
+const SURE_DAY = String.raw`(?!0000)\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`;
+export const SURE_DATE = new RegExp(`^${SURE_DAY}$`);
+export const SURE_INSTANT = new RegExp(String.raw`^${SURE_DAY}T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d{3})?Z$`);
+
 export function readIsoDate(text: string): Moment | undefined {
   const match = DATE_ONLY.exec(text);
   return match ? withDate(blankMoment(), match) : undefined;

@@ -2,15 +2,15 @@
 // eslint-disable-next-line no-control-regex -- the separators are control characters
 export const WHITESPACE = /[\p{White_Space}\x1c-\x1f]/u;
 
+/** Whether a text starts and ends with visible ASCII, and so needs no trimming. */
+export function hasVisibleEnds(text: string): boolean {
+  if (text.length === 0) return false;
+  const first = text.charCodeAt(0);
+  const last = text.charCodeAt(text.length - 1);
+  return first > 32 && first < 127 && last > 32 && last < 127;
+}
+
 export function trim(text: string): string {
-  return isVisibleAscii(text.charCodeAt(0)) && isVisibleAscii(text.charCodeAt(text.length - 1)) ? text : trimEnds(text);
-}
-
-function isVisibleAscii(code: number): boolean {
-  return code > 32 && code < 127;
-}
-
-function trimEnds(text: string): string {
   let start = 0;
   let end = text.length;
   while (start < end && isWhitespace(text.charCodeAt(start))) start++;
@@ -24,10 +24,21 @@ function isWhitespace(code: number): boolean {
 }
 
 const SURROGATE = /[\ud800-\udfff]/;
+/** Up to here, counting is quicker than starting a pattern. */
+const SHORT_TEXT = 16;
 
-export function countCodePoints(text: string): number {
-  if (!SURROGATE.test(text)) return text.length;
-  let count = 0;
-  for (let index = 0; index < text.length; count++) index += text.codePointAt(index)! > 0xffff ? 2 : 1;
-  return count;
+/** Whether a text has at least this many code points. It reads no further than it must. */
+export function hasCodePoints(text: string, wanted: number): boolean {
+  // A code point takes one or two units.
+  return text.length >= 2 * wanted - 1 || countsTo(text, wanted);
+}
+
+function countsTo(text: string, wanted: number): boolean {
+  if (text.length > SHORT_TEXT && !SURROGATE.test(text)) return text.length >= wanted;
+  let index = 0;
+  for (let missing = wanted; text.length - index < 2 * missing - 1; missing--) {
+    if (text.length - index < missing) return false;
+    index += text.codePointAt(index)! > 0xffff ? 2 : 1;
+  }
+  return true;
 }
