@@ -56,7 +56,17 @@ export type {
   UrlResolver,
   ValidationResult,
 } from './contracts/settings';
-export type { KeyQuery, ListQuery, Match, Model, ModelInfo, RelationInfo, Store, Values } from './contracts/store';
+export type {
+  KeyQuery,
+  ListQuery,
+  Match,
+  Model,
+  ModelInfo,
+  RelationInfo,
+  Store,
+  Values,
+  Violation,
+} from './contracts/store';
 export type { Locale, Messages } from './errors/english';
 export type { ErrorMap, Issue } from './errors/issue';
 export type { FieldDecorator, FieldFactory, FieldOptions } from './fields/declare';

@@ -52,6 +52,14 @@ export interface ListQuery {
   limit?: number;
 }
 
+export interface Violation {
+  /** What refused: a unique index, a foreign key, or a column that cannot hold the value. */
+  kind: 'unique' | 'reference' | 'value';
+  model?: Model;
+  /** The properties of the unique index. */
+  properties?: string[];
+}
+
 /** All that fieldwise knows of a database. Validation needs the first two methods; each other serves one feature. */
 export interface Store {
   describe(model: Model): ModelInfo;
@@ -67,8 +75,10 @@ export interface Store {
   /** Writes only the given values. Returns an updated copy of each object, and leaves the object itself alone. */
   update?(model: Model, changes: { instance: object; values: Values }[]): Promise<object[]>;
   remove?(model: Model, objects: object[]): Promise<void>;
-  /** If `error` is a unique index refusing a write, as much as it tells about that index. */
-  uniqueViolation?(error: unknown): { model?: Model; properties?: string[] } | undefined;
+  /** Makes other writers of these rows wait for the transaction, and tells which of the rows still exist. */
+  lock?(model: Model, objects: object[]): Promise<boolean[]>;
+  /** What an error means, if it is the database refusing a write. */
+  violation?(error: unknown): Violation | undefined;
 
   /** Live rows in order, each with its JSON-ready position; `undefined` if `after` is no such position. */
   list?(query: ListQuery): Promise<{ row: object; position: unknown[] }[] | undefined>;

@@ -1,7 +1,7 @@
-import type { ActionShape, Declaration } from '../contracts/declarations';
+import type { ActionShape, Declaration, MetaOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf, mergeMeta } from '../metadata/inheritance';
-import { editRecord } from '../metadata/registry';
+import { copyPropertyMetadata, editRecord } from '../metadata/registry';
 import { copyTransformations } from '../metadata/transformer';
 import { suggest } from '../support/names';
 import type { Class } from '../support/objects';
@@ -25,7 +25,10 @@ interface Derivation extends DeriveOptions {
 function derive<Instance>(derivation: Derivation): Derived<Instance> {
   const { name, sources, keeps = () => true, keepsDefaults = true, declare, objectRules = true } = derivation;
   const derived = mixin(name, sources, (property) => keepsDefaults && keeps(property));
-  for (const source of sources) copyTransformations(source, derived, keeps);
+  for (const source of sources) {
+    copyTransformations(source, derived, keeps);
+    copyPropertyMetadata(source, derived, keeps);
+  }
   if (!objectRules) Reflect.deleteProperty(derived.prototype as object, 'validate');
   editRecord(derived.prototype as object).base = () =>
     objectRules ? declare() : { ...declare(), rules: [], together: [] };
@@ -113,6 +116,15 @@ export function IntersectionType<Parts extends [Class, Class, ...Class[]]>(
   return derive({ ...options, name, sources, declare: () => sources.map(declarationOf).reduce(join) });
 }
 
+/** An action's list of fields speaks only of its own class, so it becomes a list of what that class leaves out. */
+function withExclusions({ meta, properties }: Declaration): MetaOptions {
+  const actions = Object.entries(meta.actions ?? {}).map(([action, { fields, exclude = [], readOnly }]) => {
+    const unlisted = [...properties.keys()].filter((property) => fields?.includes(property) === false);
+    return [action, { exclude: [...exclude, ...unlisted], readOnly }] as const;
+  });
+  return { ...meta, actions: Object.fromEntries(actions) };
+}
+
 function join(first: Declaration, second: Declaration): Declaration {
   // Two classes with one parent both bring its rules, which must still run once.
   const union = <Item>(left: Item[] = [], right: Item[]): Item[] => [...new Set([...left, ...right])];
@@ -129,7 +141,7 @@ function join(first: Declaration, second: Declaration): Declaration {
     properties,
     rules: union(first.rules, second.rules),
     together: union(first.together, second.together),
-    meta: mergeMeta(first.meta, second.meta),
+    meta: mergeMeta(withExclusions(first), withExclusions(second)),
     removed: union(first.removed, second.removed),
   };
 }

@@ -1,7 +1,7 @@
 import type { MetaOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
 import { mergeMeta } from '../metadata/inheritance';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
+import { badPolicy, firstMistake, unknownOption } from '../metadata/mistakes';
 import { decorateClass } from '../metadata/registry';
 import type { Class } from '../support/objects';
 
@@ -14,6 +14,7 @@ export function Meta(options: MetaOptions): DtoDecorator {
     const record = decorateClass('Meta', target, context);
     const mistake = firstMistake(
       unknownOption('@Meta', options, ['model', 'unknown', 'naming', 'deferStoreChecks', 'actions']),
+      badPolicy(options),
       'model' in options &&
         options.model === undefined &&
         'the model of @Meta is undefined. Check for a circular import.',

@@ -5,6 +5,7 @@ import type { BoundField, Shape } from '../plan/shape';
 import { getAttribute, isIterable, isRecord, type Row } from '../support/objects';
 import { after, Signal } from '../support/signal';
 import { identityOf } from '../support/values';
+import { markOriginal } from './final-data';
 import { Frame, PARTIAL, type Key } from './frame';
 import { findInStore } from './loader';
 import { report } from './report';
@@ -62,12 +63,20 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
   const asNew = (): unknown => enter(undefined, mode & ~PARTIAL);
   const asUpdateOf = (instance: object): unknown =>
     after(enter(instance, mode), (data) => {
-      if (!(data instanceof Signal))
-        run.use(matchedFrames).push(new Frame(run, frame, key, shape, input, instance, mode, data as Row));
+      if (data instanceof Signal) return data;
+      // A hook of the parent may copy, filter or sort its list.
+      if (relation && !frame.shape) markOriginal(data as Row);
+      run.use(matchedFrames).push(new Frame(run, frame, key, shape, input, instance, mode, data as Row));
       return data;
     });
 
-  const primaryKey = primaryKeyOf(run.store, model);
+  const wholeKey = primaryKeyOf(run.store, model);
+  // In a key such as (orderId, position), siblings share the part that refers to their parent.
+  const ownKey = wholeKey.filter(
+    (property) => !relation?.heldBy || ![`${relation.heldBy}Id`, `${relation.heldBy}_id`].includes(property),
+  );
+  const primaryKey = ownKey.length > 0 ? ownKey : wholeKey;
+  const siblings = frame.shape ? indexRows([stored], primaryKey) : indexOf(frame, stored, primaryKey);
   const parts = primaryKey.map((property) => readKey(shape, property, input, frame));
   if (parts.some(({ value }) => value === undefined || value === null || value === '')) {
     // A parent has one such child at most, so there is no doubt which is meant.
@@ -78,7 +87,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
   const identity = parts.every(({ value }) => value instanceof Date || typeof value !== 'object')
     ? identityOf(parts.map(({ value }) => value))
     : '';
-  const instance = (frame.shape ? indexRows([stored], primaryKey) : indexOf(frame, stored, primaryKey)).get(identity);
+  const instance = siblings.get(identity);
   if (instance) {
     const taken = frame.shape ? new Set<string>() : (frame.note().taken ??= new Set());
     if (taken.has(identity)) return report(frame, key, REPEATED, field, [name]);
@@ -88,6 +97,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
 
   const refuse = (): unknown => report(frame, key, MISSING, field, [name]);
   if (!model || !run.store || identity === '' || run.store.describe(model).generatesKey) return refuse();
+  if (primaryKey.length < wholeKey.length) return asNew();
   // Where clients choose the keys, one that no row has yet belongs to a new row.
   const values = Object.fromEntries(primaryKey.map((property, index) => [property, parts[index].value]));
   const query = { model, ignoreCase: [], purpose: 'unique' as const };

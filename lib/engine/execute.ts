@@ -8,9 +8,10 @@ import type { Shape } from '../plan/shape';
 import type { Row } from '../support/objects';
 import { after, FAILED, Pending } from '../support/signal';
 import { fill } from './collections';
-import { enterRow } from './counterparts';
-import { deferredFrames, runTogether, withFinalData } from './deferred';
+import { enterRow, matchedFrames } from './counterparts';
+import { deferredFrames, runTogether } from './deferred';
 import { entryOf } from './enter';
+import { followHooks } from './final-data';
 import { Frame, PARTIAL, REJECTS_UNKNOWN, TRACED, type ValueStep } from './frame';
 import { recordOrigins } from './origins';
 import { addIssue, report, sortIssues } from './report';
@@ -86,11 +87,19 @@ function enterUnusual(run: Run, shape: Shape, input: unknown, mode: number): unk
 function conclude(outcome: unknown, run: Run, shape: Shape, input: unknown, mode: number): unknown {
   return after(outcome, (data) => {
     if (run.issues) return FAILED;
-    const work = withFinalData(run.peek(deferredFrames) ?? [], ({ frame }) => frame);
-    return after(runTogether(run, work), () => {
-      if (!run.issues && shape.isSaveable) recordOrigins(run, shape, input, data, mode);
-      return data;
-    });
+    const [work, matched] = [run.peek(deferredFrames) ?? [], run.peek(matchedFrames) ?? []];
+    const dropped = followHooks([...work.map(({ frame }) => frame), ...matched]);
+    const isKept = (frame: Frame): boolean => !dropped.has(frame);
+    return after(
+      runTogether(
+        run,
+        work.filter(({ frame }) => isKept(frame)),
+      ),
+      () => {
+        if (!run.issues && shape.isSaveable) recordOrigins(run, shape, input, data, mode, matched.filter(isKept));
+        return data;
+      },
+    );
   });
 }
 

@@ -12,14 +12,19 @@ import { storedValue } from './stored';
 
 const CHANGED = problem('immutable');
 
-/** Refuses a change of a `createOnly` field. */
-export function immutableStep(field: BoundField): ValueStep | undefined {
+/**
+ * Refuses a change of a `createOnly` field. A client may repeat the stored value, or the input that a hook made it from,
+ * so a field with a hook gets a second chance after that.
+ */
+export function immutableStep(field: BoundField, isLastChance: boolean): ValueStep | undefined {
   if (!field.options.createOnly) return undefined;
   return (value, frame, key) => {
-    if (frame.instance === undefined) return value;
-    return after(storedValue(field.label, field.source, frame, key), (stored) =>
-      isSame(field, value, stored, frame.run) ? value : report(frame, key, CHANGED, field),
-    );
+    if (frame.instance === undefined || frame.notes?.unchanged?.includes(field)) return value;
+    return after(storedValue(field.label, field.source, frame, key), (stored) => {
+      if (isSame(field, value, stored, frame.run)) (frame.note().unchanged ??= []).push(field);
+      else if (isLastChance) return report(frame, key, CHANGED, field);
+      return value;
+    });
   };
 }
 
@@ -31,7 +36,7 @@ function isSame(field: BoundField, value: unknown, stored: unknown, run: Run): b
 
   if (type.kind === 'scalar' && !type.mayWait) {
     const parsed = (type.parseOwn ?? type.parse)(stored, run.environment);
-    const normalized = parsed instanceof Failure ? parsed.value : parsed;
+    const normalized = parsed instanceof Failure ? (parsed.value ?? type.serialize(stored, run.environment)) : parsed;
     return type.isList ? haveSameItems(value, normalized, identityOf) : identityOf(value) === identityOf(normalized);
   }
   if (type.kind === 'related') return relatedKey(field, value, run) === relatedKey(field, stored, run);

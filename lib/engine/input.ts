@@ -27,12 +27,11 @@ export function readerOf({ declared }: Shape, field: BoundField): Reader {
   if (isReadDirectly(field)) return (input) => input[key];
   const read = (input: Row, name: string): unknown =>
     isBuiltInKey(name) && !Object.hasOwn(input, name) ? undefined : input[name];
-  // `plainToInstance` knows nothing of our wire names, and copies such keys as they are.
+  // `plainToInstance` knows nothing of our wire names, and puts such a key beside the property's initial value.
   const mayFallBack = !declared.has(key);
   return (input, isInstance) => {
     if (!isInstance) return read(input, key);
-    const value = read(input, property);
-    return value === undefined && mayFallBack ? read(input, key) : value;
+    return mayFallBack && Object.hasOwn(input, key) && input[key] !== undefined ? input[key] : read(input, property);
   };
 }
 

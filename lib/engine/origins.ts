@@ -1,7 +1,6 @@
 import type { Shape } from '../plan/shape';
 import { toList, type Row } from '../support/objects';
-import { matchedFrames } from './counterparts';
-import { withFinalData } from './deferred';
+
 import { Frame } from './frame';
 import type { Run } from './run';
 
@@ -13,9 +12,15 @@ export function originOf(data: unknown): Frame | undefined {
 }
 
 /** Remembers, for `save`, which call each object came from and which stored object it updates. */
-export function recordOrigins(run: Run, shape: Shape, input: unknown, data: unknown, mode: number): void {
-  for (const frame of withFinalData(run.peek(matchedFrames) ?? [], (matched) => matched))
-    origins.set(frame.data, frame);
+export function recordOrigins(
+  run: Run,
+  shape: Shape,
+  input: unknown,
+  data: unknown,
+  mode: number,
+  matched: Frame[],
+): void {
+  for (const frame of matched) origins.set(frame.data, frame);
   const { many, instance } = run.options;
   const list = many
     ? new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, data as Row, 0)

@@ -33,10 +33,11 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
       field,
       step: pipe(
         // 1. field: presence, conversion, built-in checks and rules, and then uniqueness
-        presenceStep(field, pipe(valueStep(field, planner), immutableStep(field))),
+        presenceStep(field, pipe(valueStep(field, planner), immutableStep(field, !field.hook))),
         uniques(1, shape, field),
         // 2. field hook, and uniqueness again if that changed the value
         fieldHookStep(shape, field),
+        field.hook && immutableStep(field, true),
         field.hook && uniques(2, shape, field),
       ),
     })),

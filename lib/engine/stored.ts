@@ -1,11 +1,15 @@
 import type { Model, RelationInfo } from '../contracts/store';
+import { hasRelation } from '../plan/keys';
 import { getOwn, getPath } from '../support/objects';
 import type { Frame, Key } from './frame';
 import { loadFromStore } from './loader';
 
 /** The model of an object: its class's own, or else that of the relation that leads to it. */
 export function modelOf(frame: Frame): Model | undefined {
-  return frame.shape?.model ?? relationTo(frame)?.model;
+  const { shape, parent, key } = frame;
+  return (
+    shape?.model ?? (parent?.shape && parent.fieldAt(key)?.source === '*' ? modelOf(parent) : relationTo(frame)?.model)
+  );
 }
 
 /** The relation through which an object's parent holds it. */
@@ -31,10 +35,11 @@ export function storedValue(
 ): unknown {
   const { instance, run } = frame;
   if (source === '*' || instance === undefined) return instance;
-  const value = getPath(instance, source);
-  // A lazy relation is a promise, and is asked for like one that is missing.
-  if ((value !== undefined && !(value instanceof Promise)) || !model || !run.store?.load) return value;
-  const { columns, relations } = run.store.describe(model);
-  const isStored = columns.includes(source) || getOwn(relations, source) !== undefined;
-  return isStored ? loadFromStore(label, model, source, frame, key) : undefined;
+  const info = model && run.store?.load ? run.store.describe(model) : undefined;
+  const isMissing =
+    info &&
+    (getOwn(info.relations, source)
+      ? !hasRelation(instance, source)
+      : info.columns.includes(source) && getPath(instance, source) === undefined);
+  return isMissing ? loadFromStore(label, model!, source, frame, key) : getPath(instance, source);
 }

@@ -32,7 +32,7 @@ const REPEATED = problem('unique.repeat');
 
 export function takenProblem(shape: Shape, rule: BoundUnique): Problem {
   const names = rule.parts.flatMap(({ property }) => (property === undefined ? [] : shape.declared.get(property)!.key));
-  const taken = rule.name === 'Unique' ? problem('unique') : problem('unique.together', { field_names: names });
+  const taken = names.length < 2 ? problem('unique') : problem('unique.together', { field_names: names });
   return taken.withText(rule.message);
 }
 
@@ -141,7 +141,12 @@ function askLookup(check: Check): unknown {
   const load = (asked: unknown[][], first: { frame: Frame; key: Key }): unknown => {
     const mark = (taken: unknown): boolean[] => {
       if (!isIterable(taken)) throw new DefinitionError(`${label} must return a list of the values that are taken.`);
-      const identities = new Set([...taken].map((one) => foldedIdentity(rule, isSingle ? [one] : (one as unknown[]))));
+      const returned = [...taken];
+      // Rows in place of their values would match nothing, and so let every value pass.
+      if (returned.some((one) => (isSingle ? isRecord(one) && typeof asked[0][0] !== 'object' : !Array.isArray(one)))) {
+        throw new DefinitionError(`${label} returned rows. Return the values that are taken, as they were given.`);
+      }
+      const identities = new Set(returned.map((one) => foldedIdentity(rule, isSingle ? [one] : (one as unknown[]))));
       return asked.map((one) => identities.has(foldedIdentity(rule, one)));
     };
     const taken = rule.lookup!(

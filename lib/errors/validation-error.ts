@@ -26,7 +26,7 @@ export class ValidationError extends Error {
 }
 
 /** The error that stands for a failed result. */
-export function errorFor({ errors, issues }: { errors: ErrorMap; issues: Issue[] }): ValidationError {
+export function errorFor({ errors, issues }: { errors: ErrorMap; issues: readonly Issue[] }): ValidationError {
   return Object.assign(new ValidationError([]), { errors, issues, message: summarize(issues) });
 }
 
@@ -39,7 +39,7 @@ function flatten(detail: ErrorDetail | undefined, path: Path): [Path, string][] 
   );
 }
 
-function summarize(issues: Issue[]): string {
+function summarize(issues: readonly Issue[]): string {
   if (issues.length === 0) return 'The input is not valid.';
   const [{ path, message }] = issues;
   const place = path[0] === NON_FIELD_ERRORS ? '' : `${path.join('.').slice(0, 200)}: `;

@@ -1,6 +1,6 @@
-import type { Declaration, MetaOptions } from '../contracts/declarations';
+import type { ActionShape, Declaration, MetaOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
-import { lineageOf, type Class } from '../support/objects';
+import { getOwn, lineageOf, type Class } from '../support/objects';
 import { emptyDeclaration, readRecords } from './registry';
 
 /** All that a class declares and inherits, as a fresh copy. */
@@ -32,6 +32,12 @@ function extend(whole: Declaration, part: Declaration, declaredBy: Class): void 
   whole.meta = mergeMeta(whole.meta, part.meta);
 }
 
+/** Later options win, but what an action excludes or makes read-only stays so. */
 export function mergeMeta(first: MetaOptions, second: MetaOptions): MetaOptions {
-  return { ...first, ...second, actions: { ...first.actions, ...second.actions } };
+  const actions = Object.entries(second.actions ?? {}).map(([name, later]): [string, ActionShape] => {
+    const earlier = getOwn(first.actions ?? {}, name) ?? {};
+    const both = (key: 'exclude' | 'readOnly'): string[] => [...(earlier[key] ?? []), ...(later[key] ?? [])];
+    return [name, { fields: later.fields ?? earlier.fields, exclude: both('exclude'), readOnly: both('readOnly') }];
+  });
+  return { ...first, ...second, actions: { ...first.actions, ...Object.fromEntries(actions) } };
 }

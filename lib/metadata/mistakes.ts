@@ -1,5 +1,6 @@
 import type { Field } from '../contracts/field';
-import { suggest } from '../support/names';
+import { english } from '../errors/english';
+import { snakeCase, suggest } from '../support/names';
 
 const COMMON_OPTIONS = [
   ...['required', 'default', 'allowNull', 'readOnly', 'writeOnly', 'createOnly', 'when', 'name', 'source'],
@@ -17,6 +18,7 @@ export function mistakeIn({ type, options }: Field): string | undefined {
       ? undefined
       : unknownOption(type.name, options, [...COMMON_OPTIONS, ...type.optionNames]),
     type.mistake,
+    misspeltCode(options.errorMessages),
     options.readOnly && options.writeOnly && 'readOnly and writeOnly exclude each other. Keep one.',
     options.readOnly && options.required && 'a readOnly field takes no input. Remove required.',
     options.readOnly && options.createOnly && 'a readOnly field takes no input. Remove createOnly.',
@@ -43,6 +45,19 @@ export function firstMistake(...mistakes: (string | false | undefined)[]): strin
 export function unknownOption(owner: string, options: object, known: readonly string[]): string | undefined {
   const unknown = Object.keys(options).find((name) => !known.includes(name));
   return unknown === undefined ? undefined : `${owner} has no option "${unknown}". ${suggest(unknown, known)}`;
+}
+
+/** Checks the options that a Validator and a class share. A misspelt `'reject'` would otherwise reject nothing. */
+export function badPolicy({ unknown, naming }: { unknown?: string; naming?: string }): string | undefined {
+  return firstMistake(
+    ![undefined, 'drop', 'reject'].includes(unknown) && "unknown must be 'drop' or 'reject'.",
+    ![undefined, 'as-declared', 'snake_case'].includes(naming) && "naming must be 'as-declared' or 'snake_case'.",
+  );
+}
+
+function misspeltCode(messages: object = {}): string | undefined {
+  const key = Object.keys(messages).find((name) => name !== snakeCase(name) && Object.hasOwn(english, snakeCase(name)));
+  return key && `errorMessages is keyed by code. Write ${snakeCase(key)} for ${key}.`;
 }
 
 /** Checks options that count something. */

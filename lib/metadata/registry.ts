@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import type { Declaration, PropertyDeclaration } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
-import { getOrCreate, type Class } from '../support/objects';
+import { getOrCreate, lineageOf, type Class } from '../support/objects';
 
 // Compilers hand `context.metadata` to standard decorators only if this symbol exists.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
@@ -14,6 +14,8 @@ export interface ClassRecord extends Declaration {
   base?: () => Declaration;
   /** Found under standard decorators, which cannot name their class. Reported when the class is first used. */
   mistake?: [property: string, fix: string];
+  /** The properties whose metadata a mapped type has copied. */
+  annotated?: string[];
   wasRead?: boolean;
 }
 
@@ -37,6 +39,20 @@ export function readRecords(type: Class): ClassRecord[] {
   const records = [type.prototype as object, ...(standard ? [standard] : [])].map(recordOn);
   for (const record of records) record.wasRead = true;
   return records;
+}
+
+/** Gives a mapped type what other libraries' decorators, such as Swagger's, have recorded on the fields of its source. */
+export function copyPropertyMetadata(source: Class, target: Class, keeps: (property: string) => boolean): void {
+  const [from, to] = [source.prototype as object, target.prototype as object];
+  const properties = lineageOf(source).flatMap(
+    (type) => recordOn(type.prototype as object).annotated ?? [...recordOn(type.prototype as object).properties.keys()],
+  );
+  const kept = properties.filter(keeps);
+  recordOn(to).annotated = [...(recordOn(to).annotated ?? []), ...kept];
+  for (const property of kept) {
+    for (const key of Reflect.getMetadataKeys(from, property))
+      Reflect.defineMetadata(key, Reflect.getMetadata(key, from, property), to, property);
+  }
 }
 
 function recordOn(holder: object): ClassRecord {

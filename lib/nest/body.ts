@@ -17,6 +17,8 @@ export async function readBody(
   body: unknown,
 ): Promise<{ input: unknown; form: boolean }> {
   const type = contentTypeOf(request);
+  if (request && isUnread(request))
+    throw new HttpException({ detail: 'This route cannot read a body of this content type.' }, 415);
   if (type !== 'multipart/form-data')
     return { input: body === undefined || body === '' ? {} : body, form: isForm(request) };
   const entries =
@@ -26,6 +28,12 @@ export async function readBody(
   for (const [name, value] of entries) (input[name] ??= []).push(value);
   const unwrapped = Object.entries(input).map(([name, values]) => [name, values.length === 1 ? values[0] : values]);
   return { input: Object.fromEntries(unwrapped), form: true };
+}
+
+/** Express ignores a body that it has no parser for. Read as `{}`, it would pass for an update that changes nothing. */
+function isUnread({ headers, readableDidRead, body }: HttpRequest): boolean {
+  const hasContent = Number(headers['content-length']) > 0;
+  return hasContent && readableDidRead === false && Object.keys(body ?? {}).length === 0;
 }
 
 export function isForm(request: HttpRequest | undefined): boolean {

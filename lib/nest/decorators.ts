@@ -5,6 +5,7 @@ import {
   UseInterceptors,
   UsePipes,
   type CallHandler,
+  type ExecutionContext,
   type NestInterceptor,
 } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
@@ -14,11 +15,13 @@ import {
   RESPONSE_OPTIONS,
   type DtoClass,
   type HttpRequest,
+  type ResponseOptions,
   type SerializeWithOptions,
   type ValidateBodyOptions,
 } from './options';
 import { FieldwisePipe } from './pipe';
 import { callOptionsOf, RequestInterceptor } from './request';
+import { responseOptionsOf } from './routes';
 import { currentRequest, type RequestState } from './state';
 
 /** Sets how this route's `@Body()` is validated. `false` says that it is meant not to be. */
@@ -35,34 +38,33 @@ export function ValidateBody<Request = HttpRequest>(
 
 /** Writes what a route returns, one object or a list, through a class. On a controller, it covers every route. */
 export function SerializeWith(dto: DtoClass, options: SerializeWithOptions = {}): MethodDecorator & ClassDecorator {
+  const response = { ...options, dto };
   return applyDecorators(
-    SetMetadata(RESPONSE_OPTIONS, { ...options, dto }),
-    UseInterceptors(new RequestInterceptor(), new SerializeInterceptor(dto, options)),
+    SetMetadata(RESPONSE_OPTIONS, response),
+    UseInterceptors(new RequestInterceptor(), new SerializeInterceptor(response)),
   );
 }
 
 class SerializeInterceptor implements NestInterceptor {
-  constructor(
-    private readonly dto: DtoClass,
-    private readonly options: SerializeWithOptions,
-  ) {}
+  constructor(private readonly response: ResponseOptions) {}
 
-  intercept(_context: unknown, next: CallHandler): Observable<unknown> {
+  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    // A route's own class wins over its controller's, and the actions of a view set write their answers themselves.
+    if (responseOptionsOf(context.getHandler(), context.getClass()) !== this.response) return next.handle();
     const state = currentRequest.getStore();
     return next.handle().pipe(concatMap((result: unknown) => this.write(result, state)));
   }
 
   private async write(result: unknown, state: RequestState | undefined): Promise<unknown> {
-    // A route's own class has had its turn before the controller's.
-    if (result === undefined || result === null || result instanceof StreamableFile || state?.isSerialized)
-      return result;
-    if (state) state.isSerialized = true;
-    const options = {
-      ...this.options,
-      many: Array.isArray(result),
-      context: state && (await callOptionsOf(state)).context,
-    };
-    const validator = state?.runtime?.validator;
-    return validator ? validator.serialize(this.dto, result, options) : serialize(this.dto, result, options);
+    if (result === undefined || result === null || result instanceof StreamableFile) return result;
+    const { dto, ...given } = this.response;
+    const options = { ...given, many: Array.isArray(result), context: state && (await callOptionsOf(state)).context };
+    if (!state?.runtime) return serialize(dto, result, options);
+
+    const { validator, options: settings } = state.runtime;
+    const { model } = settings.store?.load ? validator.describe(dto) : { model: undefined };
+    const entities = typeof model === 'function' ? [result].flat().filter((row) => row instanceof model) : [];
+    if (entities.length > 0) await validator.loadRelations(dto, entities, options);
+    return validator.serialize(dto, result, options);
   }
 }

@@ -28,7 +28,7 @@ import { exemptDtos, unvalidatedBody } from './startup-check';
 import { currentRequest, type Runtime } from './state';
 import { documentRoutes } from './swagger/routes';
 import { requestVersion, versionsOf } from './versions';
-import { setUpViewSet } from './view-set';
+import { checkAction, setUpViewSet } from './view-set-setup';
 
 export interface FieldwiseAsyncOptions<Request = HttpRequest>
   extends Pick<ModuleMetadata, 'imports'>, Pick<FactoryProvider, 'inject'> {
@@ -61,7 +61,7 @@ class Application implements Runtime, OnModuleInit {
       urls: settings.urls ?? new RouteLinks(modules, config, options),
     });
     // Not in `onModuleInit`: by then Nest has read the routes, and Swagger has usually built its document.
-    for (const { controller } of controllersIn(modules)) setUpViewSet(controller, this);
+    for (const controller of controllersIn(modules)) setUpViewSet(controller, this);
     this.routes = routesIn(modules);
     documentRoutes(this.routes, this);
   }
@@ -72,8 +72,10 @@ class Application implements Runtime, OnModuleInit {
 
   onModuleInit(): void {
     const { routes, validator } = this;
-    exemptDtos([...new Set([...this.config.getGlobalPipes(), ...routes.flatMap(pipesOf)])], validator);
-    const warnings = routes.flatMap((route) => unvalidatedBody(route, validator) ?? []);
+    const globalPipes = this.config.getGlobalPipes();
+    exemptDtos([...new Set([...globalPipes, ...routes.flatMap(pipesOf)])], validator);
+    for (const route of routes) checkAction(route, this);
+    const warnings = routes.flatMap((route) => unvalidatedBody(route, validator, globalPipes) ?? []);
     if (this.options.strict && warnings.length > 0) throw new DefinitionError(warnings.join('\n'));
     for (const warning of warnings) new Logger('Fieldwise').warn(warning);
   }

@@ -39,6 +39,8 @@ export interface ValidateBodyOptions<Request = HttpRequest> extends Pick<
 /** A list is recognized by itself; `many` only tells Swagger. */
 export type SerializeWithOptions = Pick<SerializeOptions, 'many' | 'partial' | 'action' | 'fields' | 'exclude'>;
 
+export type ResponseOptions = SerializeWithOptions & { dto: DtoClass };
+
 export const BODY_OPTIONS = 'fieldwise:body';
 export const RESPONSE_OPTIONS = 'fieldwise:response';
 

@@ -3,7 +3,9 @@ import { validateOrThrow, ValidationError, Validator, type CallOptions } from '.
 import { isForm, readBody } from './body';
 import { BODY_OPTIONS, metadataOf, type DtoClass, type ValidateBodyOptions } from './options';
 import { callOptionsOf, notFound, toHttpException } from './request';
+import { Resource } from './resource';
 import { currentRequest, validatedData, type RequestState } from './state';
+import { ACTION_INFO, type ActionInfo } from './view-set-options';
 
 /** Tells DTOs from other classes where there is no module. */
 const inspector = new Validator();
@@ -20,7 +22,11 @@ export class FieldwisePipe implements PipeTransform {
     if (route === false) return value;
     const dto = route?.type ?? metadata.metatype;
     if (!route?.type && !(state?.runtime?.validator ?? inspector).isDto(dto)) return value;
-    return validatedData.has(value as object) ? value : validateParameter(dto!, value, metadata, route ?? {}, state);
+    if (validatedData.has(value as object)) return value;
+
+    const action = state && isWholeBody ? metadataOf<ActionInfo>(ACTION_INFO, state.handler) : undefined;
+    if (action && action.dto === dto) return Resource.change(action).then(({ data }) => data);
+    return validateParameter(dto!, value, metadata, { many: metadata.metatype === Array, ...route }, state);
   }
 }
 

@@ -3,19 +3,25 @@ import {
   DefinitionError,
   type DtoDescription,
   type Info,
-  type ListQuery,
   type Model,
   type Output,
   type Store,
   type Values,
 } from '../index';
 import { readBody } from './body';
+import { orderFor } from './ordering';
 import type { PageSource } from './pagination';
 import { addressOf, callOptionsOf, notFound, originOf } from './request';
 import { currentRequest, type RequestState, type Runtime } from './state';
 import type { ActionInfo } from './view-set-options';
 
 type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
+
+export interface Change {
+  resource: Resource;
+  instance: object | undefined;
+  data: object;
+}
 
 /** The rows of one view set, as one request may see and change them. */
 export class Resource {
@@ -50,6 +56,17 @@ export class Resource {
     return resource;
   }
 
+  /** Finds the row to update, if any, and validates the body. It does so once per request. */
+  static change(route: ActionInfo): Promise<Change> {
+    const prepare = async (): Promise<Change> => {
+      const resource = await Resource.open(route);
+      const instance = route.action === 'create' ? undefined : await resource.find();
+      return { resource, instance, data: await resource.validate(instance) };
+    };
+    const state = currentRequest.getStore();
+    return state ? ((state.change ??= prepare()) as Promise<Change>) : prepare();
+  }
+
   info(instance?: object): Info {
     const { context, action } = this.call;
     const input = (this.state.request.body ?? {}) as Values;
@@ -69,8 +86,8 @@ export class Resource {
     const { model, scope, store } = this;
     const property = this.route.options.lookupField ?? store.describe(model).primaryKey[0];
     const key = this.state.request.params[this.route.parameter];
-    // The scope may name the key's own column, as in "only my own user".
-    if (Object.hasOwn(scope, property) && String(scope[property]) !== key) throw notFound();
+
+    if (this.excludes(property, key)) throw notFound();
     const [{ rows }] = await store.find({
       model,
       keys: [{ [property]: key, ...scope }],
@@ -91,7 +108,7 @@ export class Resource {
     return { ...envelope, results: await this.write(rows) };
   }
 
-  async validate(instance?: object): Promise<object> {
+  private async validate(instance?: object): Promise<object> {
     const { request } = this.state;
     const { action, dto, options } = this.route;
     const { input, form } = await readBody(request, request.body);
@@ -99,8 +116,14 @@ export class Resource {
     // What the scope decides is not the client's to send, nor to probe other scopes with.
     const isScoped = (source: string): boolean =>
       [source, `${source}Id`, source.replace(/Id$/, '')].some((name) => Object.hasOwn(this.scope, name));
-    const exclude = this.fields.filter(({ source }) => isScoped(source)).map(({ property }) => property);
-    return this.runtime.validator.validateOrThrow(dto, input, {
+    const scoped = this.fields.filter(({ source }) => isScoped(source));
+    const exclude = scoped.map(({ property }) => property);
+    // Their keys go too, or `unknown: 'reject'` would refuse an object that is sent back as it came.
+    const strip = (row: unknown): unknown =>
+      typeof row === 'object' && row !== null && scoped.some(({ name }) => Object.hasOwn(row, name))
+        ? Object.fromEntries(Object.entries(row).filter(([key]) => !scoped.some(({ name }) => name === key)))
+        : row;
+    return this.runtime.validator.validateOrThrow(dto, many ? input.map(strip) : strip(input), {
       ...this.call,
       form,
       many,
@@ -114,7 +137,7 @@ export class Resource {
   save(data: object, extra: object): Promise<object> {
     const { model, scope } = this;
     const { primaryKey, relations } = this.store.describe(model);
-    return this.store.transaction(async (store) => {
+    const saving = this.store.transaction(async (store) => {
       const saved = [await this.runtime.validator.save<Values>(data, { extra: { ...extra, ...scope }, store })].flat();
       const keys = saved.map((row) => ({
         ...scope,
@@ -122,7 +145,10 @@ export class Resource {
       }));
       const matches = await store.find({ model, keys, ignoreCase: [], purpose: 'reference' });
       const rows = matches.map(({ rows: [fresh] }, index) => {
-        if (!fresh && this.route.options.scope)
+        if (
+          (!fresh && this.route.options.scope) ||
+          primaryKey.some((property) => this.excludes(property, saved[index][property]))
+        )
           throw new HttpException({ detail: 'This change would put the object out of your reach.' }, 403);
         // What a hook has added beside the columns stays.
         const added = Object.entries(saved[index]).filter(
@@ -132,16 +158,30 @@ export class Resource {
       });
       return Array.isArray(data) ? rows : rows[0];
     });
+    return this.asConflict(saving, 'Something that this refers to does not exist, or is still needed.');
   }
 
   remove(instance: object): Promise<void> {
-    return this.store.remove(this.model, [instance]);
+    return this.asConflict(this.store.remove(this.model, [instance]), 'Other objects still refer to this one.');
   }
 
   async write(objects: object): Promise<Output | Output[]> {
     const { validator } = this.runtime;
     await validator.loadRelations(this.route.dto, objects, this.call);
     return validator.serialize(this.route.dto, objects, { ...this.call, many: Array.isArray(objects) });
+  }
+
+  /** A scope may name a key's own column, as in "only my own user". A query could then hold only one of the two values. */
+  private excludes(property: string, value: unknown): boolean {
+    return Object.hasOwn(this.scope, property) && String(this.scope[property]) !== String(value);
+  }
+
+  private asConflict<Result>(writing: Promise<Result>, detail: string): Promise<Result> {
+    return writing.catch((error: unknown) => {
+      throw this.store.violation?.(error)?.kind === 'reference'
+        ? new HttpException({ detail }, 409, { cause: error })
+        : error;
+    });
   }
 
   private restrictTo(scope: object | undefined): void {
@@ -157,7 +197,7 @@ export class Resource {
     const { model, store, scope: where } = this;
     const { request } = this.state;
     const { path, query } = addressOf(request);
-    const order = this.order(query.get('ordering'));
+    const order = orderFor(query.get('ordering'), this.route, this.fields, store.describe(model).primaryKey);
     return {
       query,
       order,
@@ -172,28 +212,5 @@ export class Resource {
         return originOf(request, this.runtime.options) + path + (changed.size > 0 ? `?${changed.toString()}` : '');
       },
     };
-  }
-
-  /** As in DRF, a name that is not listed is ignored. */
-  private order(asked: string | null): ListQuery['order'] {
-    const { orderingFields = [], ordering = [] } = this.route.options;
-    const fieldOf = (property: string): { name: string; source: string } =>
-      this.fields.find((field) => field.property === property) ?? { name: property, source: property };
-    const termsOf = (names: readonly string[], find: (name: string) => string | undefined): ListQuery['order'] =>
-      names.flatMap((signed) => {
-        const property = find(signed.replace(/^-/, ''));
-        return property === undefined ? [] : { property, descending: signed.startsWith('-') };
-      });
-
-    const listed = orderingFields.map(fieldOf);
-    const chosen = termsOf(
-      asked?.split(',').map((name) => name.trim()) ?? [],
-      (name) => listed.find((field) => field.name === name)?.source,
-    );
-    const terms = chosen.length > 0 ? chosen : termsOf(ordering, (property) => fieldOf(property).source);
-    const ties = termsOf(this.store.describe(this.model).primaryKey, (property) => property);
-    return [...terms, ...ties].filter(
-      (term, index, all) => all.findIndex(({ property }) => property === term.property) === index,
-    );
   }
 }

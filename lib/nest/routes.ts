@@ -1,6 +1,14 @@
 import type { RequestMethod } from '@nestjs/common';
 import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
-import { BODY_OPTIONS, metadataOf, type DtoClass, type ValidateBodyOptions } from './options';
+import {
+  BODY_OPTIONS,
+  metadataOf,
+  RESPONSE_OPTIONS,
+  type DtoClass,
+  type ResponseOptions,
+  type ValidateBodyOptions,
+} from './options';
+import { ACTION_INFO } from './view-set-options';
 
 /** Nest's numbers for `@Body()`, `@Query()` and `@Param()`. */
 const PARAMETER_KINDS: Record<string, Parameter['kind'] | undefined> = { 3: 'body', 4: 'query', 5: 'param' };
@@ -14,11 +22,9 @@ export interface Parameter {
   schema: unknown;
 }
 
-export interface Route {
+export interface Route extends Controller {
   /** Controller and method, as in `Users.create`. */
   name: string;
-  module: object;
-  controller: DtoClass;
   methodName: string;
   handler: object;
   method: RequestMethod;
@@ -26,17 +32,26 @@ export interface Route {
   bodyOptions: ValidateBodyOptions | false | undefined;
 }
 
-export function controllersIn(modules: ModulesContainer): { module: object; controller: DtoClass }[] {
+export interface Controller {
+  module: object;
+  controller: DtoClass;
+  /** The guards, pipes, interceptors and filters that Nest builds for the controller's module, by class. */
+  enhancers: ReadonlyMap<unknown, { instance: unknown }>;
+}
+
+export function controllersIn(modules: ModulesContainer): Controller[] {
   return [...modules.values()].flatMap((module) =>
     [...module.controllers.values()].map(({ metatype }) => ({
       module: module.metatype,
       controller: metatype as DtoClass,
+      enhancers: module.injectables,
     })),
   );
 }
 
 export function routesIn(modules: ModulesContainer): Route[] {
-  return controllersIn(modules).flatMap(({ module, controller }) => {
+  return controllersIn(modules).flatMap((owner) => {
+    const { controller } = owner;
     const prototype = controller.prototype as Record<string, object>;
     return new MetadataScanner().getAllMethodNames(prototype).flatMap((methodName) => {
       const handler = prototype[methodName];
@@ -45,9 +60,8 @@ export function routesIn(modules: ModulesContainer): Route[] {
       const name = `${controller.name}.${methodName}`;
       const bodyOptions = metadataOf<Route['bodyOptions']>(BODY_OPTIONS, handler);
       return {
+        ...owner,
         name,
-        module,
-        controller,
         methodName,
         handler,
         method,
@@ -73,7 +87,18 @@ export function wholeBodyOf({ parameters }: Route): Parameter | undefined {
   return parameters.find(({ kind, key }) => kind === 'body' && !key);
 }
 
-/** The pipes of the route and of its controller. */
-export function pipesOf({ controller, handler }: Route): unknown[] {
-  return [controller, handler].flatMap((target) => metadataOf<unknown[]>('__pipes__', target) ?? []);
+/** What `@SerializeWith` says for a route. That of a controller leaves the actions of a view set alone. */
+export function responseOptionsOf(handler: object, controller: object): ResponseOptions | undefined {
+  return (
+    metadataOf<ResponseOptions>(RESPONSE_OPTIONS, handler) ??
+    (metadataOf(ACTION_INFO, handler) ? undefined : metadataOf(RESPONSE_OPTIONS, controller))
+  );
+}
+
+/** The pipes of the route, of its controller and of its parameters, as instances. */
+export function pipesOf({ controller, handler, parameters, enhancers }: Route): unknown[] {
+  const pipes = [controller, handler].flatMap((target) => metadataOf<unknown[]>('__pipes__', target) ?? []);
+  return [...pipes, ...parameters.flatMap((parameter) => parameter.pipes)].map(
+    (pipe) => enhancers.get(pipe)?.instance ?? pipe,
+  );
 }

@@ -2,19 +2,19 @@ import { ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { Validator } from '../index';
 import type { DtoClass } from './options';
 import { FieldwisePipe } from './pipe';
-import { wholeBodyOf, type Route } from './routes';
+import { pipesOf, wholeBodyOf, type Route } from './routes';
 
 /** Says why nothing would validate a route's body, if that is so. */
-export function unvalidatedBody(route: Route, validator: Validator): string | undefined {
+export function unvalidatedBody(route: Route, validator: Validator, globalPipes: unknown[]): string | undefined {
   const body = wholeBodyOf(route);
   const { name, bodyOptions } = route;
   if (!body && bodyOptions) return `${name} has @ValidateBody but no @Body() parameter for it to validate. Add one.`;
   if (!body || bodyOptions === false || body.schema) return undefined;
-  if (body.pipes.some((pipe) => pipe !== FieldwisePipe && !(pipe instanceof FieldwisePipe))) return undefined;
+  if (body.pipes.some(isForeignPipe)) return undefined;
 
   const type = bodyOptions?.type ?? body.type;
   const advice = 'or add @ValidateBody(false) if that is meant.';
-  if (hasClassValidatorRules(type)) return undefined;
+  if (hasClassValidatorRules(type) && [...globalPipes, ...pipesOf(route)].some(isForeignPipe)) return undefined;
   if (isForeignMappedType(type))
     return `${name}: its body's class comes from Nest's mapped types, which drop the fields. Use those of fieldwise, ${advice}`;
   if (validator.isDto(type)) return undefined;
@@ -22,6 +22,10 @@ export function unvalidatedBody(route: Route, validator: Validator): string | un
     return `${name}: nothing validates its body, a list. Add @ValidateBody({ type: Dto, many: true }), ${advice}`;
   const what = typeof type === 'function' && type !== Object ? `${type.name} has no fields` : 'its type is no class';
   return `${name}: nothing validates its body, since ${what}. Use a DTO class or @ValidateBody({ type: Dto }), ${advice}`;
+}
+
+function isForeignPipe(pipe: unknown): boolean {
+  return pipe !== FieldwisePipe && !(pipe instanceof FieldwisePipe);
 }
 
 function isForeignMappedType(type: unknown): boolean {

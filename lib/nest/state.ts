@@ -20,7 +20,8 @@ export interface RequestState {
   /** Under which Nest keeps the request's own providers. */
   contextId?: { readonly id: number };
 
-  isSerialized?: boolean;
+  /** What a view set is about to save. Its action and an override's `@Body()` share one validation. */
+  change?: Promise<unknown>;
 }
 
 /** A pipe is not given the request, and a request-scoped one would rebuild the controller each time. */

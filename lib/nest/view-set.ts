@@ -1,10 +1,9 @@
 import { Delete, Get, HttpCode, Patch, Post, Put, SetMetadata } from '@nestjs/common';
-import { DefinitionError, type Validator, type Info, type Model } from '../index';
-import { VIEW_NAMES } from './links';
-import { metadataOf, type DtoClass } from './options';
+import { DefinitionError, type Info } from '../index';
+import type { DtoClass } from './options';
 import { pageNumberPagination } from './pagination';
 import { Resource } from './resource';
-import type { Runtime } from './state';
+
 import {
   ACTION_INFO,
   ACTIONS,
@@ -59,9 +58,7 @@ export class ViewSet {
   }
 
   async #change(action: ViewSetAction): Promise<unknown> {
-    const resource = await Resource.open(this.#infoOf(action));
-    const instance = action === 'create' ? undefined : await resource.find();
-    const data = await resource.validate(instance);
+    const { resource, instance, data } = await Resource.change(this.#infoOf(action));
     return resource.write(await resource.save(data, await this.extra(resource.info(instance))));
   }
 }
@@ -104,67 +101,15 @@ export function ModelViewSet(given: ModelViewSetOptions): new () => ViewSet {
   return ModelViewSet;
 }
 
-function dtoFor({ dto }: ModelViewSetOptions, action: ViewSetAction): DtoClass {
+function dtoFor({ dto, actions = ACTIONS }: ModelViewSetOptions, action: ViewSetAction): DtoClass {
   const chosen =
     typeof dto === 'object'
       ? (dto[action] ??
         (action === 'partialUpdate' ? dto.update : undefined) ??
         dto.default ??
-        (action === 'destroy' ? Object.values(dto)[0] : undefined))
+        (action === 'destroy' || !actions.includes(action) ? Object.values(dto)[0] : undefined))
       : dto;
   if (!chosen)
     throw new DefinitionError(`ModelViewSet has no dto for ${action}. Give one class, or add a default to the map.`);
   return chosen;
-}
-
-/** Completes a controller that extends a view set, before Nest reads its routes. */
-export function setUpViewSet(controller: DtoClass, { validator, options }: Runtime): void {
-  for (const action of ACTIONS) {
-    const versions = methodsNamed(controller.prototype as object, action);
-    const info = versions.map((method) => metadataOf<ActionInfo>(ACTION_INFO, method)).find(Boolean);
-    if (!info) continue;
-
-    // An override keeps the route and the guards of what it overrides, unless it declares its own.
-    const [handler, ...overridden] = versions;
-    for (const method of overridden) {
-      const missing = (Reflect.getOwnMetadataKeys(method) as string[]).filter(
-        (key) => !Reflect.hasOwnMetadata(key, handler),
-      );
-      for (const key of missing) Reflect.defineMetadata(key, metadataOf(key, method), handler);
-    }
-    const model = checkedModel(controller, info, validator, options.store);
-    const basename = info.options.basename ?? nameOf(model).toLowerCase();
-    if (action === 'retrieve') Reflect.defineMetadata(VIEW_NAMES, [`${basename}-detail`], handler);
-  }
-}
-
-function methodsNamed(prototype: object | null, name: string): object[] {
-  if (!prototype) return [];
-  const own: unknown = Object.getOwnPropertyDescriptor(prototype, name)?.value;
-  return [
-    ...(typeof own === 'function' ? [own] : []),
-    ...methodsNamed(Object.getPrototypeOf(prototype) as object | null, name),
-  ];
-}
-
-function checkedModel(
-  controller: DtoClass,
-  { dto }: ActionInfo,
-  validator: Validator,
-  store: Runtime['options']['store'],
-): Model {
-  const { model } = validator.describe(dto);
-  if (!model)
-    throw new DefinitionError(
-      `${controller.name}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`,
-    );
-  const needed = ['list', 'count', 'remove', 'transaction'] as const;
-  if (needed.every((method) => store && method in store)) return model;
-  throw new DefinitionError(`${controller.name} needs a store with ${needed.join(', ')}. Pass one to FieldwiseModule.`);
-}
-
-function nameOf(model: Model): string {
-  return typeof model === 'string'
-    ? model
-    : ((model as { name?: string }).name ?? (model as { options?: { name?: string } }).options?.name ?? '');
 }

@@ -96,9 +96,11 @@ class SchemaBuilder {
   private defaultOf({ type, fixedDefault, generated, writesOutput }: BoundField): unknown {
     const value = fixedDefault === undefined ? generated.storedDefault : fixedDefault;
     if (!writesOutput || value === undefined) return undefined;
-    if (typeof value !== 'object' && typeof value !== 'bigint') return value;
+    if (type.kind !== 'scalar' && typeof value !== 'object') return value;
     if (value === null || (Array.isArray(value) && value.every((item) => typeof item === 'string')))
       return structuredClone(value);
+    // Input takes a choice, where output may write its label.
+    if (type.kind === 'scalar' && type.jsonSchema('input').enum) return value;
     const written = type.kind === 'scalar' ? type.serialize(value, this.environment) : undefined;
     return written instanceof Failure ? undefined : written;
   }

@@ -4,7 +4,7 @@ import { DefinitionError } from '../errors/definition-error';
 import { NON_FIELD_ERRORS } from '../errors/issue';
 import { Languages } from '../errors/languages';
 import { badTimeZone } from '../fields/formats/time-zone';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
+import { badPolicy, firstMistake, unknownOption } from '../metadata/mistakes';
 import { Shapes } from './shapes';
 
 /** A Validator's settings with their defaults, and its caches. It holds nothing of any one call. */
@@ -33,6 +33,7 @@ export function createEnvironment(settings: Settings): Environment {
     unknownOption('Validator', settings, SETTINGS),
     unknownOption('limits', settings.limits ?? {}, Object.keys(limits)),
     !Object.values(limits).every((limit) => limit >= 1) && 'Each of the limits must be a number, 1 or more.',
+    badPolicy(settings),
     badTimeZone(settings.timeZone),
   );
   if (mistake) throw new DefinitionError(mistake);

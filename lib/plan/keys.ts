@@ -15,6 +15,14 @@ export function rowIdentity(object: object, primaryKey: string[]): string | unde
   return values.some((value) => value === undefined || value === null) ? undefined : identityOf(values);
 }
 
+/** Whether a relation is loaded. A lazy one is a getter, which would send a query for each row. */
+export function hasRelation(object: object, name: string): boolean {
+  const value: unknown = name.includes('.')
+    ? getPath(object, name)
+    : Object.getOwnPropertyDescriptor(object, name)?.value;
+  return value !== undefined && !(value instanceof Promise);
+}
+
 /** An object that has nothing but the key of `object`. */
 export function referenceTo(object: object, primaryKey: string[]): Values {
   const reference = {};

@@ -6,7 +6,6 @@ import { targetOf, type BoundField, type Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';
 import { suggest } from '../support/names';
 import { getOwn, getPath, isRecord, setOwn, setPath, toList, type Row } from '../support/objects';
-import { cloneValue } from '../support/values';
 
 /** One row that a save is about to write. */
 export interface Draft {
@@ -16,7 +15,9 @@ export interface Draft {
   instance: object | undefined;
   /** Values that win over the submitted ones. */
   readonly extra: Values;
-  readonly values: Values;
+  values: Values;
+  /** Values for paths into JSON columns. */
+  readonly patches: { column: string; path: string; value: unknown }[];
   /** The objects to save with this one, by relation. */
   readonly children: Map<string, Children>;
   /** Made for a dotted `source`. It has no class of its own, and updates whatever its parent refers to. */
@@ -38,6 +39,7 @@ export function draftFor(frame: Frame, model: Model | undefined, extra: Values =
     instance: isImplied ? undefined : frame.instance,
     extra,
     values: {},
+    patches: [],
     children: new Map(),
     isImplied,
   };
@@ -85,7 +87,7 @@ class DraftFiller {
 
   /** Whether the model has a place for the value. */
   addValue(attribute: string, value: unknown): boolean {
-    const { values, instance, children, frame } = this.draft;
+    const { values, patches, children, frame } = this.draft;
     const { columns, relations } = this.info;
     if (columns.includes(attribute) || getOwn(relations, attribute)) {
       setOwn(values, attribute, value);
@@ -103,9 +105,7 @@ class DraftFiller {
     const rest = attribute.slice(holder.length + 1);
     const relation = getOwn(relations, holder);
     if (!relation) {
-      // A path into a JSON column keeps the column's other keys.
-      const current = values[holder] ?? cloneValue(getPath(instance, holder));
-      setPath((values[holder] = isRecord(current) ? current : {}), rest, value);
+      patches.push({ column: holder, path: rest, value });
       return true;
     }
     if (relation.kind.endsWith('many')) return false;

@@ -1,7 +1,7 @@
 import type { SerializeOptions } from '../contracts/settings';
 import type { Model, Store } from '../contracts/store';
 import { needStore, type Environment } from '../plan/environment';
-import { rowIdentity } from '../plan/keys';
+import { hasRelation, rowIdentity } from '../plan/keys';
 import type { Shape } from '../plan/shape';
 import { classesIn } from '../plan/shapes';
 import { defineOwn, getOrCreate, getOwn, getPath, isRecord, toList, type Row } from '../support/objects';
@@ -41,12 +41,14 @@ export class RelationLoader {
     objects: Row[],
     path: string,
   ): Promise<{ model: Model; objects: Row[]; rest: string }> {
-    const { relations } = this.store.describe(model);
+    const { relations, primaryKey } = this.store.describe(model);
     const name = Object.keys(relations).find((candidate) => path.startsWith(`${candidate}.`));
     if (name === undefined || objects.length === 0) return { model, objects, rest: path };
     const related = getOwn(relations, name)!.model;
 
-    const lacking = objects.filter((object) => !isLoaded(object, name));
+    const lacking = objects.filter(
+      (object) => !hasRelation(object, name) && rowIdentity(object, primaryKey) !== undefined,
+    );
     const values =
       lacking.length > 0 ? await needStore(this.store, 'loadRelations', 'load').load(model, lacking, name) : [];
     const [last, ...holders] = name.split('.').reverse();
@@ -71,9 +73,4 @@ export class RelationLoader {
       () => row as Row,
     );
   }
-}
-
-/** A lazy relation is a getter on the prototype, which must not be run: it would send a query for each row. */
-function isLoaded(object: Row, name: string): boolean {
-  return (name.includes('.') || Object.hasOwn(object, name)) && getPath(object, name) !== undefined;
 }

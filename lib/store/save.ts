@@ -6,7 +6,7 @@ import { DefinitionError } from '../errors/definition-error';
 import type { Environment } from '../plan/environment';
 import { isRecord, toList } from '../support/objects';
 import { draftFor } from './draft';
-import { explainViolation } from './lost-race';
+import { explainViolation } from './refusals';
 import { resultOf, Writer } from './writer';
 
 export async function saveWith(environment: Environment, data: unknown, options: SaveOptions): Promise<unknown> {
@@ -21,8 +21,9 @@ export async function saveWith(environment: Environment, data: unknown, options:
   try {
     await (store?.transaction ? store.transaction(write) : write(store));
   } catch (error) {
-    const violation = store?.uniqueViolation?.(error);
-    throw (violation && (await explainViolation(violation, roots, writer?.written ?? [], store!))) ?? error;
+    const violation = store?.violation?.(error);
+    const refusal = violation && (await explainViolation(violation, roots, writer?.written ?? [], store!));
+    throw refusal ? Object.assign(refusal, { cause: error }) : error;
   }
   writer!.applyToInstances();
   return Array.isArray(data) ? drafts.map(resultOf) : resultOf(drafts[0]);

@@ -3,17 +3,12 @@ import type { Model, Store } from '../contracts/store';
 import { FrameInfo } from '../engine/info';
 import { DefinitionError } from '../errors/definition-error';
 import { needStore } from '../plan/environment';
-import { referenceTo, rowIdentity } from '../plan/keys';
-import { getOrCreate, getPath, isRecord, setOwn, setPath, toList, type Row } from '../support/objects';
-import { identityOf } from '../support/values';
-import { fillDraft, type Children, type Draft } from './draft';
-
-/** The children of one parent under one relation, and the stored ones that the input does not list. */
-interface Family extends Children {
-  readonly parent: Draft;
-  readonly attribute: string;
-  unlisted: object[];
-}
+import { referenceTo } from '../plan/keys';
+import { getOrCreate, getPath, isRecord, setOwn, setPath, type Row } from '../support/objects';
+import { cloneValue, identityOf } from '../support/values';
+import { fillDraft, type Draft } from './draft';
+import { dropUnlisted, familiesOf, relationValue } from './families';
+import { missingRow } from './refusals';
 
 /** Writes drafts level by level, so that all rows of one model on one level share their queries. */
 export class Writer {
@@ -64,22 +59,30 @@ export class Writer {
       fillDraft(draft, store);
       this.written.push(draft);
     }
-    const families = await this.familiesOf(model, drafts);
+    await this.lock(store, model, drafts);
+    await this.applyPatches(store, model, drafts);
+    const families = await familiesOf(store, model, drafts);
     const referred = families.filter(({ relation }) => !relation.heldBy);
     const dependent = families.filter(({ relation }) => relation.heldBy);
 
     // Whatever holds a foreign key is written after the row that it refers to.
     await this.write(referred.flatMap((family) => family.drafts));
-    for (const family of referred) family.parent.values[family.attribute] = valueOf(family, (child) => child.stored!);
+    for (const family of referred) {
+      // First among the values, so that a foreign key column in `extra` wins over it.
+      const { parent, attribute } = family;
+      parent.values = { [attribute]: undefined, ...parent.values };
+      parent.values[attribute] = relationValue(family, (child) => child.stored!);
+    }
     await this.insertAndUpdate(model, drafts);
 
-    await this.dropUnlisted(families);
+    await dropUnlisted(store, families);
     for (const { parent, drafts: children, relation } of dependent) {
       const reference = referenceTo(parent.stored!, relation.references ?? primaryKey);
       for (const child of children) child.extra[relation.heldBy!] = reference;
     }
     await this.write(dependent.flatMap((family) => family.drafts));
-    for (const family of families) setPath(family.parent.stored as Row, family.attribute, valueOf(family, resultOf));
+    for (const family of families)
+      setPath(family.parent.stored as Row, family.attribute, relationValue(family, resultOf));
   }
 
   private async insertAndUpdate(model: Model, drafts: Draft[]): Promise<void> {
@@ -100,51 +103,40 @@ export class Writer {
     if (rows.length > 0) (await store.insert(model, rows)).forEach((row, index) => (inserts[index].stored = row));
   }
 
-  /** Reads, inside the transaction, which children the updated parents have now. */
-  private async familiesOf(model: Model, drafts: Draft[]): Promise<Family[]> {
-    const families = drafts.flatMap((parent) =>
-      [...parent.children].map(([attribute, children]): Family => ({ ...children, parent, attribute, unlisted: [] })),
-    );
-    const updated = families.filter(({ parent }) => parent.instance);
-    for (const attribute of new Set(updated.map((family) => family.attribute))) {
-      const store = needStore(this.store, 'Saving nested objects', 'load');
-      const group = updated.filter((family) => family.attribute === attribute);
-      const { primaryKey } = store.describe(group[0].relation.model);
-      const current = await store.load(
-        model,
-        group.map(({ parent }) => parent.instance!),
-        attribute,
-      );
-      group.forEach((family, index) => {
-        const stored = toList(current[index]).filter(isRecord);
-        for (const child of family.drafts) if (child.isImplied) child.instance = stored.at(0);
-        const listed = new Set(family.drafts.map(({ instance }) => instance && rowIdentity(instance, primaryKey)));
-        family.unlisted = stored.filter((row) => !listed.has(rowIdentity(row, primaryKey)));
-      });
-    }
-    return families;
+  /** Concurrent saves of one row take turns from here on, so that each sees the links and children of the last. */
+  private async lock(store: Store, model: Model, drafts: Draft[]): Promise<void> {
+    const updates = drafts.filter((draft) => draft.instance);
+    const exists =
+      updates.length > 0
+        ? await store.lock?.(
+            model,
+            updates.map((draft) => draft.instance!),
+          )
+        : undefined;
+    if (exists?.includes(false)) throw missingRow(updates[exists.indexOf(false)].frame, store);
   }
 
-  /** Deletes orphans where the field says so. A single child that holds the key, and was set to `null`, is unlinked. */
-  private async dropUnlisted(families: Family[]): Promise<void> {
-    const orphans = new Map<Model, object[]>();
-    for (const { relation, unlisted, deletesOrphans } of families) {
-      if (deletesOrphans) {
-        for (const row of unlisted) getOrCreate(orphans, relation.model, () => []).push(row);
-      } else if (relation.kind === 'one-to-one' && relation.heldBy && unlisted.length > 0) {
-        await this.store!.update!(relation.model, [{ instance: unlisted[0], values: { [relation.heldBy]: null } }]);
+  /** A value for a path into a JSON column keeps the other keys that the column has now. */
+  private async applyPatches(store: Store, model: Model, drafts: Draft[]): Promise<void> {
+    for (const column of new Set(drafts.flatMap(({ patches }) => patches.map((patch) => patch.column)))) {
+      const patched = drafts.filter(({ patches }) => patches.some((patch) => patch.column === column));
+      const updates = patched.filter(({ instance, values }) => instance && values[column] === undefined);
+      const instances = updates.map((draft) => draft.instance!);
+      const current =
+        store.load && updates.length > 0
+          ? await store.load(model, instances, column)
+          : instances.map((row) => cloneValue(getPath(row, column)));
+      updates.forEach(({ values }, index) => (values[column] = current[index]));
+      for (const { values, patches } of patched) {
+        if (!isRecord(values[column])) values[column] = {};
+        for (const patch of patches)
+          if (patch.column === column) setPath(values[column] as Row, patch.path, patch.value);
       }
     }
-    for (const [model, rows] of orphans) await needStore(this.store, "orphans: 'delete'", 'remove').remove(model, rows);
   }
 }
 
 /** The caller's own object for an update, and the new one for an insert. */
 export function resultOf({ instance, stored }: Draft): object {
   return instance ?? stored!;
-}
-
-function valueOf({ relation, drafts, unlisted, deletesOrphans }: Family, pick: (child: Draft) => object): unknown {
-  const listed = drafts.map(pick);
-  return relation.kind.endsWith('many') ? [...(deletesOrphans ? [] : unlisted), ...listed] : (listed.at(0) ?? null);
 }

@@ -1,6 +1,6 @@
-/** `userID` and `userId` both give `user_id`. */
+/** `userID` and `userId` both give `user_id`, and `userIDs` gives `user_ids`. */
 export function snakeCase(name: string): string {
-  return name.replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '_').toLowerCase();
+  return name.replace(/(?<=[\p{Ll}\d])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s(?!\p{Ll}))\p{Ll})/gu, '_').toLowerCase();
 }
 
 export function upperFirst(name: string): string {

@@ -21,6 +21,8 @@ type Decorator = FieldDecorator<never>;
 
 /** What MariaDB gets from TypeORM for a varchar without a length. */
 const MYSQL_VARCHAR_LENGTH = 255;
+/** What MariaDB gives a decimal without a precision. It would round away the places. */
+const MYSQL_DECIMAL_DIGITS = 10;
 const TYPES_OF_MODES: Record<string, unknown> = {
   createDate: Date,
   updateDate: Date,
@@ -49,7 +51,7 @@ export function columnField(entity: DeclaredEntity, column: ColumnArgs, options:
 
 function singleField(entity: DeclaredEntity, column: ColumnArgs, options: object): Decorator {
   const type = columnType(entity, column);
-  const { precision, scale, unsigned, enum: members } = column.options;
+  const { unsigned, enum: members } = column.options;
   if (members) return ChoiceField(members as Choices, options);
   if (typeName(type) === 'inet') return IPAddressField(options);
 
@@ -59,12 +61,7 @@ function singleField(entity: DeclaredEntity, column: ColumnArgs, options: object
     case 'integer':
       return integerField(type, reflectedType(entity, column.propertyName), unsigned, options);
     case 'decimal':
-      return DecimalField({
-        maxDigits: precision ?? undefined,
-        decimalPlaces: scale ?? (precision ? 0 : undefined),
-        ...(unsigned && { minValue: 0 }),
-        ...options,
-      });
+      return decimalField(column, options);
     case 'float':
       return FloatField({ ...(unsigned && { minValue: 0 }), ...options });
     case 'uuid':
@@ -87,17 +84,35 @@ function singleField(entity: DeclaredEntity, column: ColumnArgs, options: object
 }
 
 function textField({ options: column }: ColumnArgs, overrides: object): Decorator {
-  const maxLength = column.length ? Number(column.length) : undefined;
+  const name = typeName(column.type);
+  const maxLength = column.length ? Number(column.length) : /^n?char(?:acter)?$/.test(name) ? 1 : undefined;
   const options = { maxLength, ...(column.default === '' && { allowBlank: true }), ...overrides };
-  const field = fieldOf(CharField(options))!;
-  if (options.maxLength !== undefined || typeName(column.type) !== 'varchar')
-    return declareField(field.type, field.options);
+  const isOpen = options.maxLength === undefined && name === 'varchar';
+  return isOpen
+    ? onMariaDb(CharField(options), CharField({ ...options, maxLength: MYSQL_VARCHAR_LENGTH }))
+    : CharField(options);
+}
 
-  const { parse: parseCapped } = scalarOf(fieldOf(CharField({ ...options, maxLength: MYSQL_VARCHAR_LENGTH }))!);
-  return withParse(field, (input, environment) => {
+function decimalField({ options: { precision, scale, unsigned } }: ColumnArgs, overrides: object): Decorator {
+  const withDigits = (maxDigits: number | undefined): Decorator =>
+    DecimalField({
+      maxDigits,
+      decimalPlaces: scale ?? (maxDigits ? 0 : undefined),
+      ...(unsigned && { minValue: 0 }),
+      ...overrides,
+    });
+  const isOpen = !precision && scale === undefined && !('decimalPlaces' in overrides);
+  return isOpen
+    ? onMariaDb(withDigits(undefined), withDigits(MYSQL_DECIMAL_DIGITS))
+    : withDigits(precision ?? undefined);
+}
+
+/** A column without a size has none elsewhere, but gets one on MariaDB. Only the Validator's store tells which it is. */
+function onMariaDb(usual: Decorator, there: Decorator): Decorator {
+  return withParse(fieldOf(usual)!, (input, environment) => {
     const { store } = environment as Environment;
-    const isCapped = store instanceof EntityStore && store.dialect === 'mysql';
-    return (isCapped ? parseCapped : scalarOf(field).parse)(input, environment);
+    const isMariaDb = store instanceof EntityStore && store.dialect === 'mysql';
+    return scalarOf(fieldOf(isMariaDb ? there : usual)!).parse(input, environment);
   });
 }
 

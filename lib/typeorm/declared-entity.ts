@@ -47,7 +47,9 @@ export class DeclaredEntity {
 
   /** The relation whose foreign key a column is. */
   relationBehind(property: string): string | undefined {
-    const columnName = this.columns.get(property)?.options.name ?? property;
+    // A naming strategy may spell a column's name differently from its property.
+    const plain = (name: string): string => name.replaceAll('_', '').toLowerCase();
+    const columnName = plain(this.columns.get(property)?.options.name ?? property);
     const joins = this.byProperty(this.storage.joinColumns);
     return [...this.relations.keys()].find((relation) => {
       const joinName = joins.get(relation)?.name;
@@ -55,9 +57,19 @@ export class DeclaredEntity {
       return (
         isSingle &&
         this.columns.has(property) &&
-        (joinName === undefined ? property === `${relation}Id` : joinName === columnName)
+        (joinName === undefined ? columnName === plain(`${relation}Id`) : plain(joinName) === columnName)
       );
     });
+  }
+
+  /** The column that is declared as a relation's foreign key. */
+  foreignKeyOf(relation: string): ColumnArgs | undefined {
+    return [...this.columns.values()].find(({ propertyName }) => this.relationBehind(propertyName) === relation);
+  }
+
+  /** Whether a column tells the classes of single-table inheritance apart. */
+  isDiscriminator(property: string): boolean {
+    return this.own(this.storage.inheritances).some(({ column }) => (column?.name ?? 'type') === property);
   }
 
   /** The property of the related entity that a foreign key refers to, where it is named. */
@@ -108,7 +120,7 @@ export class DeclaredEntity {
     return Object.fromEntries(entries) as Row;
   }
 
-  private own<Args extends { target: unknown }>(all: readonly Args[]): Args[] {
+  private own<Args extends { target?: unknown }>(all: readonly Args[]): Args[] {
     return lineageOf(this.type).flatMap((type) => all.filter((args) => args.target === type));
   }
 

@@ -1,6 +1,6 @@
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
-import { getPath, isRecord, type Row } from '../support/objects';
+import { getPath, isPlainObject, isRecord, type Row } from '../support/objects';
 import { byColumn, keyPart, linkedRelation } from './columns';
 import type { Column } from './sql';
 
@@ -11,7 +11,9 @@ export function createEntity(metadata: EntityMetadata): ObjectLiteral {
 
 /** A copy that can be changed, embedded objects too, without touching the original. */
 export function copyEntity(metadata: EntityMetadata, original: object): ObjectLiteral {
-  const entity = Object.assign(Object.create(Object.getPrototypeOf(createEntity(metadata)) as object) as Row, original);
+  // The original may be of a subclass, or a plain object.
+  const prototype = Object.getPrototypeOf(isPlainObject(original) ? createEntity(metadata) : original) as object;
+  const entity = Object.assign(Object.create(prototype) as Row, original);
   for (const { propertyPath, propertyName, parentEmbeddedMetadata } of metadata.allEmbeddeds) {
     const holder = parentEmbeddedMetadata ? getPath(entity, parentEmbeddedMetadata.propertyPath) : entity;
     const embedded = getPath(entity, propertyPath);

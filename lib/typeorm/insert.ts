@@ -3,7 +3,7 @@ import type { Values } from '../contracts/store';
 import type { Row } from '../support/objects';
 import { storedColumns } from './columns';
 import { assign, createEntity } from './entities';
-import { chunksOf, dataSourceOf, Sql } from './sql';
+import { chunksOf, dataSourceOf, rowsThatFit, Sql } from './sql';
 
 /** Plain INSERTs, many rows each. TypeORM's own `save` would overwrite a row whose key it is given. */
 export async function insertRows(
@@ -25,7 +25,11 @@ export async function insertRows(
   const insertOf = (chunk: ObjectLiteral[]): InsertQueryBuilder<ObjectLiteral> =>
     manager.createQueryBuilder().insert().into<ObjectLiteral>(metadata.target).values(chunk).callListeners(false);
   if (await hasReturning(manager)) {
-    for (const chunk of chunksOf(entities, metadata.columns.length))
+    const rowsAtOnce = rowsThatFit(
+      entities.map((entity) => metadata.columns.map((column): unknown => column.getEntityValue(entity))),
+      1000,
+    );
+    for (const chunk of chunksOf(entities, metadata.columns.length, rowsAtOnce))
       await insertReturning(new Sql(manager), metadata, insertOf(chunk), chunk);
   } else {
     for (const entity of entities) await insertOf([entity]).execute();

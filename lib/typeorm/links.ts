@@ -2,16 +2,17 @@ import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
 import { isRecord, toList } from '../support/objects';
 import { identityOf } from '../support/values';
-import { keyPart, linkedRelation } from './columns';
-import { chunksOf, Sql, type Column, type Relation } from './sql';
+import { keyPart, linkedRelation, primaryValues } from './columns';
+import { load } from './find';
+import { chunksOf, Sql, type Relation } from './sql';
 import { MOST_ALTERNATIVES, updateRows } from './update';
 
-interface Links {
-  owner: ObjectLiteral;
-  targets: unknown[];
-}
+type Link = [owner: ObjectLiteral, target: ObjectLiteral];
 
-/** Makes the relations that are stored outside the entities' own table hold just what `values` say. */
+/**
+ * Makes the relations that are stored outside the entities' own table hold what `values` say. Only the difference is
+ * written: deleting all links first would deadlock on MariaDB, and lose those to soft-deleted rows.
+ */
 export async function saveLinks(
   manager: EntityManager,
   metadata: EntityMetadata,
@@ -21,59 +22,55 @@ export async function saveLinks(
 ): Promise<void> {
   for (const { propertyPath } of metadata.relations) {
     const relation = linkedRelation(metadata, propertyPath);
-    const links = entities.flatMap((owner, index): Links[] => {
-      const targets = values[index][propertyPath];
-      return targets === undefined ? [] : [{ owner, targets: toList(targets ?? []) }];
+    const given = entities
+      .map((owner, index) => ({ owner, targets: values[index][propertyPath] }))
+      .filter(({ targets }) => targets !== undefined);
+    if (!relation || given.length === 0) continue;
+    const related = relation.inverseEntityMetadata;
+    const byKey = (targets: unknown): Map<string, ObjectLiteral> => {
+      const rows = toList(targets ?? []).map((target) =>
+        isRecord(target) ? target : related.ensureEntityIdMap(target),
+      );
+      return new Map(rows.map((row) => [identityOf(primaryValues(related, row)), row]));
+    };
+
+    const current = areNew
+      ? []
+      : await load(
+          manager,
+          metadata,
+          given.map(({ owner }) => owner),
+          propertyPath,
+        );
+    const [added, removed]: Link[][] = [[], []];
+    given.forEach(({ owner, targets }, index) => {
+      const [before, after] = [byKey(current[index]), byKey(targets)];
+      for (const [key, target] of after) if (!before.has(key)) added.push([owner, target]);
+      for (const [key, target] of before) if (!after.has(key)) removed.push([owner, target]);
     });
-    if (relation && links.length > 0)
-      await (relation.isManyToMany ? saveJunction : saveForeignKeys)(manager, relation, links, areNew);
+    await (relation.isManyToMany ? saveJunction : saveForeignKeys)(manager, relation, added, removed);
   }
 }
 
-function keyIn(columns: Column[], related: unknown): unknown[] {
-  return columns.map((column) => keyPart(column, related));
-}
-
-/** Runs `statement WHERE …` for the rows whose `columns` refer to one of the owners. */
-async function forOwners(manager: EntityManager, statement: string, columns: Column[], links: Links[]): Promise<void> {
-  for (const chunk of chunksOf(links, columns.length, MOST_ALTERNATIVES)) {
-    const sql = new Sql(manager);
-    await sql.run(
-      `${statement} WHERE ${sql.oneOf(
-        columns,
-        chunk.map(({ owner }) => keyIn(columns, owner)),
-      )}`,
-    );
-  }
-}
-
-async function saveJunction(
-  manager: EntityManager,
-  relation: Relation,
-  links: Links[],
-  areNew: boolean,
-): Promise<void> {
+async function saveJunction(manager: EntityManager, relation: Relation, added: Link[], removed: Link[]): Promise<void> {
   const junction = relation.junctionEntityMetadata!;
   const sides = [junction.ownerColumns, junction.inverseColumns];
-  const [own, other] = relation.isOwning ? sides : sides.reverse();
-  const columns = [...own, ...other];
-  const table = new Sql(manager).table(junction);
-  if (!areNew) await forOwners(manager, `DELETE FROM ${table}`, own, links);
+  if (!relation.isOwning) sides.reverse();
+  const columns = sides.flat();
+  const rowOf = (link: Link): unknown[] =>
+    sides.flatMap((side, index) => side.map((column) => keyPart(column, link[index])));
 
-  const rows = links.flatMap(({ owner, targets }) =>
-    targets.map((target) => [...keyIn(own, owner), ...keyIn(other, target)]),
-  );
-  for (const chunk of chunksOf(
-    [...new Map(rows.map((row) => [identityOf(row), row])).values()],
-    columns.length,
-    5000,
-  )) {
+  for (const chunk of chunksOf(removed.map(rowOf), columns.length, MOST_ALTERNATIVES)) {
+    const sql = new Sql(manager);
+    await sql.run(`DELETE FROM ${sql.table(junction)} WHERE ${sql.oneOf(columns, chunk)}`);
+  }
+  for (const chunk of chunksOf(added.map(rowOf), columns.length, 5000)) {
     const sql = new Sql(manager);
     const tuples = chunk.map(
       (row) => `(${row.map((value, index) => sql.bind(sql.prepare(columns[index], value))).join(', ')})`,
     );
     await sql.run(
-      `INSERT INTO ${table} (${columns.map((column) => sql.column(column)).join(', ')}) VALUES ${tuples.join(', ')}`,
+      `INSERT INTO ${sql.table(junction)} (${columns.map((column) => sql.column(column)).join(', ')}) VALUES ${tuples.join(', ')}`,
     );
   }
 }
@@ -82,20 +79,16 @@ async function saveJunction(
 async function saveForeignKeys(
   manager: EntityManager,
   relation: Relation,
-  links: Links[],
-  areNew: boolean,
+  added: Link[],
+  removed: Link[],
 ): Promise<void> {
-  const { joinColumns, entityMetadata, propertyPath, isNullable } = relation.inverseRelation!;
-  if (!areNew && isNullable) {
-    const sql = new Sql(manager);
-    const nulls = joinColumns.map((column) => `${sql.column(column)} = NULL`).join(', ');
-    await forOwners(manager, `UPDATE ${sql.table(entityMetadata)} SET ${nulls}`, joinColumns, links);
-  }
-  const changes = links.flatMap(({ owner, targets }) =>
-    targets.map((target) => ({
-      instance: isRecord(target) ? target : entityMetadata.ensureEntityIdMap(target),
-      values: { [propertyPath]: owner },
-    })),
-  );
-  await updateRows(manager, entityMetadata, changes);
+  const { entityMetadata, propertyPath, joinColumns } = relation.inverseRelation!;
+  const point = (links: Link[], toOwner: boolean): Promise<unknown> =>
+    updateRows(
+      manager,
+      entityMetadata,
+      links.map(([owner, instance]) => ({ instance, values: { [propertyPath]: toOwner ? owner : null } })),
+    );
+  if (joinColumns.every((column) => column.isNullable)) await point(removed, false);
+  await point(added, true);
 }

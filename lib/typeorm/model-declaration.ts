@@ -84,11 +84,13 @@ function generate(recipe: Recipe, property: string, indexes: UniqueIndex[]): Pro
 
   const storedDefault = column && storedDefaultOf(source, column);
   const isSingle = relation && !relation.relationType.endsWith('many');
-  const isNullable = column
-    ? column.options.nullable || column.mode === 'deleteDate'
+  // A relation whose foreign key is declared as a column is as strict as that column.
+  const stored = column ?? source.foreignKeyOf(property);
+  const isNullable = stored
+    ? stored.options.nullable || stored.mode === 'deleteDate'
     : isSingle && relation.options.nullable !== false;
   const isOptional =
-    isNullable || column?.options.default !== undefined || storedDefault !== undefined || (relation && !isSingle);
+    isNullable || stored?.options.default !== undefined || storedDefault !== undefined || (relation && !isSingle);
   const isReadOnly =
     overrides.readOnly ??
     (readOnlyFields.includes(property) ||
@@ -102,7 +104,7 @@ function generate(recipe: Recipe, property: string, indexes: UniqueIndex[]): Pro
     ...(isNullable && { allowNull: true }),
     ...(isReadOnly ? { readOnly: true } : isOptional && { required: false }),
     ...(isWriteOnly && { writeOnly: true }),
-    ...(!isReadOnly && (column?.options.update === false || column?.options.primary) && { createOnly: true }),
+    ...(!isReadOnly && (stored?.options.update === false || stored?.options.primary) && { createOnly: true }),
     ...(column?.options.comment && { helpText: column.options.comment }),
     ...overrides,
   };
@@ -125,6 +127,7 @@ function generate(recipe: Recipe, property: string, indexes: UniqueIndex[]): Pro
 function isServerMade(source: DeclaredEntity, { propertyName, mode, options }: ColumnArgs): boolean {
   return (
     mode !== 'regular' ||
+    source.isDiscriminator(propertyName) ||
     source.generationOf(propertyName) !== undefined ||
     options.insert === false ||
     options.asExpression !== undefined
@@ -206,7 +209,7 @@ function addUniqueness(
   // An index may name a relation or its foreign key column, and the class may have the other.
   const nameInClass = (path: string): string => {
     const relation = source.relationBehind(path) ?? path;
-    const foreignKey = [...source.columns.keys()].find((column) => source.relationBehind(column) === relation);
+    const foreignKey = source.foreignKeyOf(relation)?.propertyName;
     return foreignKey !== undefined && isWritable(foreignKey) ? foreignKey : relation;
   };
   const distinct = new Map(

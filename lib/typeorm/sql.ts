@@ -1,6 +1,6 @@
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import { DefinitionError } from '../errors/definition-error';
-import type { Row } from '../support/objects';
+import { isPlainObject, type Row } from '../support/objects';
 
 export type Column = EntityMetadata['columns'][number];
 export type Relation = EntityMetadata['relations'][number];
@@ -17,6 +17,7 @@ const DIALECTS: Record<string, Dialect | undefined> = {
 
 /** SQLite binds 32,766 parameters, which is the fewest. */
 const MOST_PARAMETERS = 30_000;
+const MOST_CHARACTERS = 3_000_000;
 
 export function dataSourceOf(manager: EntityManager): DataSource {
   // TypeORM 0.3 has only the second.
@@ -33,10 +34,23 @@ export function dialectOf({ options: { type } }: DataSource): Dialect {
 
 /** Splits rows so that no statement has too many of them, or too many parameters. */
 export function chunksOf<Item>(items: Item[], parametersEach: number, mostRows = 1000): Item[][] {
-  const size = Math.max(1, Math.min(mostRows, Math.floor(MOST_PARAMETERS / parametersEach)));
+  const size = Math.max(1, Math.floor(Math.min(mostRows, MOST_PARAMETERS / parametersEach)));
   return Array.from({ length: Math.ceil(items.length / size) }, (_, index) =>
     items.slice(index * size, (index + 1) * size),
   );
+}
+
+/** How many rows like the largest of these fit one statement. MariaDB drops a connection that sends over 16 MB. */
+export function rowsThatFit(rows: unknown[][], mostRows: number): number {
+  const lengthOf = (value: unknown): number =>
+    typeof value === 'string'
+      ? value.length
+      : ArrayBuffer.isView(value)
+        ? value.byteLength
+        : isPlainObject(value) || Array.isArray(value)
+          ? Object.values(value).reduce<number>((sum, part) => sum + lengthOf(part), 8)
+          : 8;
+  return Math.min(mostRows, MOST_CHARACTERS / rows.reduce((largest, row) => Math.max(largest, lengthOf(row)), 1));
 }
 
 /** The parts of one statement. Names come from TypeORM's metadata, and every value is a parameter. */

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
-import type { KeyQuery, ListQuery, Match, Model, ModelInfo, Store, Values } from '../contracts/store';
+import type { KeyQuery, ListQuery, Match, Model, ModelInfo, Store, Values, Violation } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import { describeEntity } from './columns';
 import { copyEntity } from './entities';
@@ -8,9 +8,10 @@ import { find, load } from './find';
 import { insertRows } from './insert';
 import { saveLinks } from './links';
 import { count, list } from './list';
+import { lockRows } from './lock';
 import { dataSourceOf, dialectOf, type Dialect } from './sql';
 import { MOST_ALTERNATIVES, updateRows } from './update';
-import { propertiesOf, refusingIndex } from './violations';
+import { isForeignKeyViolation, isUnholdableValue, propertiesOf, refusingIndex } from './violations';
 
 /** A `Store` with every method. */
 export interface TypeormStore extends Required<Store> {
@@ -109,11 +110,20 @@ export class EntityStore implements TypeormStore {
     else await this.manager.remove(metadata.target, copies, options);
   }
 
-  uniqueViolation(error: unknown): ReturnType<TypeormStore['uniqueViolation']> {
+  lock(model: Model, objects: object[]): Promise<boolean[]> {
+    return lockRows(this.manager, this.metadataOf(model), objects);
+  }
+
+  violation(error: unknown): Violation | undefined {
+    if (isForeignKeyViolation(error)) return { kind: 'reference' };
     const index = refusingIndex(error);
-    const write = index && failedWrites.get(error as object);
-    if (!write) return index && {};
-    return { model: write.model, properties: propertiesOf(this.metadataOf(write.model), index, write.rows) };
+    const write = failedWrites.get(error as object);
+    if (!index) return write && isUnholdableValue(error) ? { kind: 'value', model: write.model } : undefined;
+    return {
+      kind: 'unique',
+      model: write?.model,
+      properties: write && propertiesOf(this.metadataOf(write.model), index, write.rows),
+    };
   }
 
   private async write(

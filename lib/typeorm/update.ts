@@ -6,7 +6,7 @@ import { typeName } from './column-types';
 import { primaryValues, storedColumns } from './columns';
 import { assign, copyEntity } from './entities';
 import { refetch } from './find';
-import { chunksOf, Sql, type Column } from './sql';
+import { chunksOf, rowsThatFit, Sql, type Column } from './sql';
 
 /** SQLite nests no expression deeper than 1,000. */
 export const MOST_ALTERNATIVES = 250;
@@ -32,7 +32,12 @@ export async function updateRows(
     getOrCreate(groups, [...change.written.keys()].map((column) => column.databaseName).join(), () => []).push(change);
   for (const group of groups.values()) {
     const columns = [...group[0].written.keys()];
-    const rowsAtOnce = columns.some((column) => needsConversion(new Sql(manager), column)) ? 1 : MOST_ALTERNATIVES;
+    const rowsAtOnce = columns.some((column) => needsConversion(new Sql(manager), column))
+      ? 1
+      : rowsThatFit(
+          group.map(({ written }) => [...written.values()]),
+          MOST_ALTERNATIVES,
+        );
     const parametersEach = (columns.length + 1) * (metadata.primaryColumns.length + 1);
     for (const chunk of chunksOf(group, parametersEach, rowsAtOnce))
       await write(new Sql(manager), metadata, columns, chunk);

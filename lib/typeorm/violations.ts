@@ -8,8 +8,29 @@ export interface RefusingIndex {
   columnNames?: string[];
 }
 
+function driverErrorOf(error: unknown): Row {
+  return ((error as Row | null)?.driverError ?? error ?? {}) as Row;
+}
+
+export function isForeignKeyViolation(error: unknown): boolean {
+  const { code, errno, message } = driverErrorOf(error);
+  return (
+    code === '23503' ||
+    code === '23001' ||
+    errno === 1451 ||
+    errno === 1452 ||
+    String(message).includes('FOREIGN KEY constraint failed')
+  );
+}
+
+/** SQL's data exceptions, and PostgreSQL's refusal of a value too long for an index. */
+export function isUnholdableValue(error: unknown): boolean {
+  const { code, sqlState = code } = driverErrorOf(error);
+  return /^(?:22...|54000)$/.test(String(sqlState));
+}
+
 export function refusingIndex(error: unknown): RefusingIndex | undefined {
-  const { code, errno, detail, constraint, message } = ((error as Row | null)?.driverError ?? error ?? {}) as Row;
+  const { code, errno, detail, constraint, message } = driverErrorOf(error);
   const text = String(message);
   if (code === '23505') {
     const key = typeof detail === 'string' ? detail.slice(detail.indexOf('(') + 1, detail.indexOf(')=(')) : '';

@@ -41,6 +41,7 @@ test.each([
   [CharField({ maxLength: -1 }), 'whole number'],
   [CharField({ maxLenght: 2 }), 'Did you mean "maxLength"?'],
   [CharField({ default: null }), 'allowNull'],
+  [CharField({ errorMessages: { maxLength: 'Shorter.' } }), 'Write max_length'],
   [IntegerField({ minValue: 2, maxValue: 1 }), 'Swap them'],
   [DecimalField({ maxDigits: 2, decimalPlaces: 3 }), 'Raise maxDigits'],
   [DecimalField({ minValue: 'one' }), 'must be decimals'],
@@ -119,6 +120,8 @@ test('a plain object is no instance, and a setting must exist', async () => {
   expect(() => validateSync({ name: 'a' })).toThrow('Call validate(Dto, input)');
   await expect(validate(undefined, {})).rejects.toThrow(DefinitionError);
   expect(() => new Validator({ timezone: 'UTC' })).toThrow('Did you mean "timeZone"?');
+  expect(() => new Validator({ unknown: 'forbid' })).toThrow("'drop' or 'reject'");
+  expect(() => Meta({ naming: 'snake' })(class {})).toThrow("'snake_case'");
 });
 
 test('a decorator that is applied after first use takes effect', () => {

@@ -132,8 +132,9 @@ test('@UniqueTogether runs after the class rules, and is completed from the inst
   ]);
 });
 
-test('a lookup that fails, or returns nothing, never passes for valid', async () => {
+test('a lookup that fails, or returns no values, never passes for valid', async () => {
   const withLookup = (lookup) => validate(dtoOf({ name: [CharField(), Unique({ lookup })] }), { name: 'a' });
   await expect(withLookup(() => Promise.reject(new Error('down')))).rejects.toThrow('down');
   await expect(withLookup(() => undefined)).rejects.toThrow(DefinitionError);
+  await expect(withLookup(() => [{ id: 1, name: 'a' }])).rejects.toThrow('returned rows');
 });

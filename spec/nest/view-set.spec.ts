@@ -386,7 +386,7 @@ describe.each(DATABASES.flatMap((type) => PLATFORMS.map((platform) => [type, pla
         ['delete', 'get', 'patch', 'put'],
       ]);
       expect(plain.paths['/pages'].get.parameters.map(({ name }) => name)).toEqual(['p', 'page_size', 'ordering']);
-      expect(Object.keys(plain.paths['/users/{id}'].delete.responses)).toEqual(['204', '404']);
+      expect(Object.keys(plain.paths['/users/{id}'].delete.responses)).toEqual(['204', '404', '409']);
       const validator = new OpenApiValidator();
       expect(await validator.validate(plain)).toEqual({ valid: true });
       expect(() => validator.resolveRefs()).not.toThrow();

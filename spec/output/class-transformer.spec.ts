@@ -89,8 +89,11 @@ test('@Type leaves text to the field where its own cast would misread it', () =>
 test('plainToInstance also works with wire names that it does not know', () => {
   class Person {
     @CharField() firstName;
+    @CharField() groupIDs = 'none';
   }
-  expect(
-    new Validator({ naming: 'snake_case' }).validateSync(plainToInstance(Person, { first_name: 'Ann' })).data,
-  ).toEqual({ firstName: 'Ann' });
+  const person = plainToInstance(Person, { first_name: 'Ann', group_ids: '7' });
+  expect(new Validator({ naming: 'snake_case' }).validateSync(person).data).toEqual({
+    firstName: 'Ann',
+    groupIDs: '7',
+  });
 });

@@ -5,6 +5,8 @@ import fc from 'fast-check';
 import {
   CharField,
   ChoiceField,
+  DecimalField,
+  DurationField,
   IntegerField,
   NestedField,
   serialize,
@@ -90,6 +92,16 @@ test.each([
       { kind: 'other', size: 1 },
     ].map((leaf) => check(tree(leaf))),
   ).toEqual([true, false, false]);
+});
+
+test('a default is given as input would send it', () => {
+  const { properties } = toJsonSchema(
+    dtoOf({
+      price: DecimalField({ maxDigits: 4, decimalPlaces: 2, default: '1.5' }),
+      wait: DurationField({ default: 90 }),
+    }),
+  );
+  expect([properties.price.default, properties.wait.default]).toEqual(['1.50', '00:01:30']);
 });
 
 test('standardSchema answers at once unless a rule is async', async () => {

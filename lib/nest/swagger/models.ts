@@ -13,6 +13,8 @@ type ObjectSchema = { properties: Record<string, JsonSchema | undefined>; requir
  */
 export class Models {
   private readonly standIns = new Map<DtoClass, Map<string, DtoClass>>();
+  /** The first class to have each name. Derived and generated classes often share one. */
+  private readonly owners = new Map<string, DtoClass>();
   private readonly byRef = new Map<unknown, DtoClass>();
   /** The models that each model refers to. */
   private readonly parts = new Map<DtoClass, Set<DtoClass>>();
@@ -20,7 +22,15 @@ export class Models {
   constructor(private readonly validator: Validator) {}
 
   of(dto: DtoClass, usage: Usage = {}): DtoClass {
-    const model = this.standInFor(dto, usage);
+    return this.document(this.standInFor(dto, usage), dto, usage);
+  }
+
+  /** Documents the class itself, for where Swagger is given that and no stand-in. */
+  itself(dto: DtoClass): DtoClass {
+    return this.document(dto, dto, {});
+  }
+
+  private document(model: DtoClass, dto: DtoClass, usage: Usage): DtoClass {
     if (this.parts.has(model)) return model;
     const parts = new Set<DtoClass>();
     this.parts.set(model, parts);
@@ -40,9 +50,9 @@ export class Models {
     return model;
   }
 
-  /** A model and all that it refers to. */
-  closureOf(model: DtoClass): DtoClass[] {
-    const reached = new Set([model]);
+  /** All that a model refers to, which may be itself. */
+  partsOf(model: DtoClass): DtoClass[] {
+    const reached = new Set(this.parts.get(model));
     for (const one of reached) for (const part of this.parts.get(one) ?? []) reached.add(part);
     return [...reached];
   }
@@ -52,7 +62,7 @@ export class Models {
     const sides = usage.io === 'output' ? [output] : [input, output];
     const fields = this.validator.describe(dto, usage).fields.flatMap(({ property, name }) => {
       const side = sides.find(({ properties }) => Object.hasOwn(properties, name));
-      if (!side) return [];
+      if (!side || metadataOf('swagger/apiModelPropertyHidden', dto.prototype as object, property)) return [];
       const schema =
         side === input ? simplest(input.properties[name]!, output.properties[name]) : side.properties[name]!;
       return { property, name, schema, required: side.required?.includes(name) ?? false };
@@ -79,9 +89,10 @@ export class Models {
     const words = [isReshaped && action, ...(selection ?? []), partial && 'partial', isSplit && 'output'].filter(
       Boolean,
     ) as string[];
-    if (words.length === 0) return dto;
+    const base = this.uniqueNameOf(dto);
+    if (words.length === 0 && base === nameOf(dto)) return dto;
     const name =
-      nameOf(dto) +
+      base +
       words
         .map((word) => word[0].toUpperCase() + word.slice(1))
         .join('')
@@ -89,6 +100,12 @@ export class Models {
     const named = this.standIns.get(dto) ?? new Map<string, DtoClass>();
     if (!named.has(name)) this.standIns.set(dto, named.set(name, { [name]: class {} }[name]));
     return named.get(name)!;
+  }
+
+  private uniqueNameOf(dto: DtoClass, attempt = 1): string {
+    const name = attempt === 1 ? nameOf(dto) : `${nameOf(dto)}${attempt}`;
+    if (!this.owners.has(name)) this.owners.set(name, dto);
+    return this.owners.get(name) === dto ? name : this.uniqueNameOf(dto, attempt + 1);
   }
 
   /** A key that is read and an object that is written, say, or a choice that is written as its label. */

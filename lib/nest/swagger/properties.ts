@@ -17,13 +17,19 @@ export interface DocumentedField {
 
 /** The properties that a class's author gave an `@ApiProperty`, with its options. */
 export function authoredProperties(type: DtoClass): Map<string, JsonSchema> {
-  const prototype = type.prototype as object;
-  const entries = (metadataOf<string[]>(PROPERTY_LIST, prototype) ?? []).flatMap((entry): [string, JsonSchema][] => {
-    const current = metadataOf<object>(PROPERTY, prototype, entry.slice(1)) ?? {};
-    const authored = ownMetadata.has(current) ? ownMetadata.get(current) : current;
-    return authored ? [[entry.slice(1), authored as JsonSchema]] : [];
-  });
-  return new Map(entries);
+  const properties = (metadataOf<string[]>(PROPERTY_LIST, type.prototype as object) ?? []).map((entry) =>
+    entry.slice(1),
+  );
+  return new Map(
+    properties
+      .filter((property) => authoredOn(type, property))
+      .map((property) => [property, authoredOn(type, property)!]),
+  );
+}
+
+function authoredOn(type: DtoClass, property: string): JsonSchema | undefined {
+  const current = metadataOf<JsonSchema>(PROPERTY, type.prototype as object, property);
+  return current && ownMetadata.has(current) ? (ownMetadata.get(current) as JsonSchema | undefined) : current;
 }
 
 /** Writes on `target` what `@ApiProperty` would, for each field of `dto`. `others` are further properties to keep. */
@@ -43,7 +49,7 @@ export function writeProperties(
   };
 
   const keys = fields.map(({ property, name, required, schema }) => {
-    const own = authored.get(property);
+    const own = authoredOn(dto, property);
     const generated = { ...asProperty(schema, classOf), name, required };
     // Swagger reads each property on the prototype, which would run a getter and skip a method's name.
     const key = property in prototype ? `${property} field` : property;

@@ -1,18 +1,16 @@
 import { RequestMethod } from '@nestjs/common';
 import type { JsonSchema } from '../../index';
-import { metadataOf, RESPONSE_OPTIONS, type DtoClass, type SerializeWithOptions } from '../options';
-import { wholeBodyOf, type Route } from '../routes';
-import { ownMetadata, type Runtime } from '../state';
+import { metadataOf, type DtoClass } from '../options';
+import { responseOptionsOf, wholeBodyOf, type Route } from '../routes';
+import type { Runtime } from '../state';
+import { ViewSet } from '../view-set';
 import { ACTION_INFO, type ActionInfo } from '../view-set-options';
+import { addModels, addParameters, addResponses, type Entry } from './merge';
 import { classesNamedOn, Models, refTo, type Usage } from './models';
 import { hasCombinator } from './properties';
+import { answerSchema, detailResponse, listParameters } from './view-sets';
 
-const RESPONSES = 'swagger/apiResponse';
-const PARAMETERS = 'swagger/apiParameters';
-const EXTRA_MODELS = 'swagger/apiExtraModels';
 const CONSUMES = 'swagger/apiConsumes';
-
-type Entry = Record<string, unknown>;
 
 /** Writes the metadata that @nestjs/swagger reads. It is plain data, so Swagger need not be installed. */
 export function documentRoutes(routes: Route[], runtime: Runtime): void {
@@ -35,41 +33,16 @@ class RouteDocument {
   write(): void {
     const { handler, controller } = this.route;
     const action = metadataOf<ActionInfo>(ACTION_INFO, handler);
-    if (action) this.describeAction(action);
+    if (controller.prototype instanceof ViewSet) this.describePath();
     this.describeParameters();
+    if (action) this.describeAction(action);
     this.describeResponse();
     if (this.validates) this.describeRefusal();
     this.describeNamedClasses();
 
-    // Whatever the author has declared stays.
-    const parameters = (metadataOf<Entry[]>(PARAMETERS, handler) ?? []).filter((entry) => !ownMetadata.has(entry));
-    const isDeclared = (entry: Entry): boolean =>
-      parameters.some((own) => own.in === entry.in && (own.in === 'body' || own.name === entry.name));
-    const responses = Object.entries(metadataOf<Record<string, Entry>>(RESPONSES, handler) ?? {}).filter(
-      ([, entry]) => !ownMetadata.has(entry),
-    );
-    const declared = { ...metadataOf<Record<string, Entry>>(RESPONSES, controller), ...Object.fromEntries(responses) };
-    // Swagger adds the success by itself only to a route that has no response at all.
-    if (Object.keys(this.responses).length > 0 && !Object.keys(declared).some((status) => Number(status) < 400))
-      this.responses[this.successStatus] ??= { description: '' };
-
-    for (const entry of [...this.parameters, ...Object.values(this.responses)]) ownMetadata.set(entry, undefined);
-    const merged = Object.entries(this.responses).map(([status, entry]): [string, Entry] => {
-      const own = declared[status] as Entry | undefined;
-      return [
-        status,
-        !own
-          ? entry
-          : (own.type ?? own.schema ?? own.content)
-            ? own
-            : { ...own, ...entry, description: own.description },
-      ];
-    });
-    const define = (key: string, value: object): void =>
-      Object.keys(value).length > 0 ? Reflect.defineMetadata(key, value, handler) : undefined;
-    define(PARAMETERS, [...parameters, ...this.parameters.filter((entry) => !isDeclared(entry))]);
-    define(RESPONSES, Object.fromEntries([...responses, ...merged]));
-    define(EXTRA_MODELS, [...new Set([...(metadataOf<DtoClass[]>(EXTRA_MODELS, handler) ?? []), ...this.used])]);
+    addParameters(handler, this.parameters);
+    addResponses(this.route, this.responses, this.successStatus);
+    addModels(handler, this.used);
   }
 
   private get successStatus(): number {
@@ -80,7 +53,7 @@ class RouteDocument {
 
   private use(dto: DtoClass, usage: Usage = {}): DtoClass {
     const model = this.models.of(dto, usage);
-    for (const part of this.models.closureOf(model)) this.used.add(part);
+    for (const part of [model, ...this.models.partsOf(model)]) this.used.add(part);
     return model;
   }
 
@@ -88,18 +61,35 @@ class RouteDocument {
     const { validator } = this.runtime;
     const { bodyOptions, parameters } = this.route;
     const body = wholeBodyOf(this.route);
-    const { type = body?.type, many, action, partial, fields, exclude } = bodyOptions || {};
-    if (body && !body.schema && bodyOptions !== false && validator.isDto(type))
+    const { type = body?.type, many = body?.type === Array, action, partial, fields, exclude } = bodyOptions || {};
+    if (
+      body &&
+      !body.schema &&
+      bodyOptions !== false &&
+      validator.isDto(type) &&
+      !metadataOf(ACTION_INFO, this.route.handler)
+    )
       this.describeBody(type, { action, partial, fields, exclude }, many);
 
     for (const { kind, key, type: dto } of parameters) {
       if ((kind === 'body' && !key) || !validator.isDto(dto)) continue;
       this.validates = true;
-      for (const part of this.models.closureOf(this.models.of(dto)).slice(1)) this.used.add(part);
-      // The stand-in `type` of a property with a combinator is removed in bodies only.
-      for (const { name, required, schema } of key ? [] : this.models.fieldsOf(dto, {})) {
-        if (hasCombinator(schema) || !schema.type)
-          this.parameters.push({ name, required, schema, in: kind === 'query' ? kind : 'path', type: String });
+      // Swagger lists the plain properties by itself. It does not know that an object is written as `a[b]=1`.
+      for (const { name, required, schema } of key
+        ? []
+        : this.models.fieldsOf(dto, {}, (part) => refTo(this.use(part)))) {
+        const isObject = schema.$ref !== undefined || schema.type === 'object';
+        const style = isObject && kind === 'query' && { style: 'deepObject', explode: true };
+        if (isObject || hasCombinator(schema) || !schema.type) {
+          this.parameters.push({
+            name,
+            required,
+            schema,
+            in: kind === 'query' ? kind : 'path',
+            type: String,
+            ...style,
+          });
+        }
       }
     }
   }
@@ -123,8 +113,7 @@ class RouteDocument {
 
   private describeResponse(): void {
     const { handler, controller, methodName } = this.route;
-    type Options = SerializeWithOptions & { dto: DtoClass };
-    const options = metadataOf<Options>(RESPONSE_OPTIONS, handler) ?? metadataOf<Options>(RESPONSE_OPTIONS, controller);
+    const options = responseOptionsOf(handler, controller);
     if (!options || this.successStatus === 204) return;
     const {
       dto,
@@ -149,48 +138,35 @@ class RouteDocument {
     this.responses[status] = { description: 'The input is not valid.', ...(!format && { schema }) };
   }
 
-  private describeAction({ action, dto, parameter, options }: ActionInfo): void {
-    const { pagination, orderingFields = [], bulk } = options;
-    const inQuery = (name: string, schema: JsonSchema, description?: string): void =>
-      void this.parameters.push({ name, in: 'query', required: false, schema, ...(description && { description }) });
-    if (action !== 'list' && action !== 'create')
-      this.parameters.push({ name: parameter, in: 'path', required: true, schema: { type: 'string' } });
-    if (action !== 'create' && (action !== 'list' || pagination)) {
-      this.responses[404] = {
-        description: 'There is no such object or page.',
-        schema: { type: 'object', properties: { detail: { type: 'string' } } },
-      };
+  private describeAction(info: ActionInfo): void {
+    const { action, dto, options } = info;
+    const { validator } = this.runtime;
+    if (action !== 'create' && (action !== 'list' || options.pagination))
+      this.responses[404] = detailResponse('There is no such object or page.');
+    if (action === 'destroy') {
+      this.responses[409] = detailResponse('Other objects still refer to this one.');
+      return;
     }
-    if (action === 'destroy') return;
-
-    const isBulk = action === 'create' && bulk;
-    if (action !== 'list' && action !== 'retrieve')
-      this.describeBody(dto, { action, partial: action === 'partialUpdate' }, false, isBulk);
-    const one = { $ref: refTo(this.use(dto, { action, io: 'output' })) };
-    let schema: JsonSchema = isBulk ? { oneOf: [one, { type: 'array', items: one }] } : one;
-    if (action === 'list') {
-      const results = { type: 'array', items: one };
-      schema = pagination
-        ? {
-            type: 'object',
-            properties: { ...pagination.envelope, results },
-            required: [...Object.keys(pagination.envelope), 'results'],
-          }
-        : results;
-      for (const [name, parameterSchema] of Object.entries(pagination ? pagination.parameters : {}))
-        inQuery(name, parameterSchema);
-      const { fields } = this.runtime.validator.describe(dto);
-      const names = orderingFields.map(
-        (property) => fields.find((field) => field.property === property)?.name ?? property,
+    if (action === 'list') this.parameters.push(...listParameters(info, validator));
+    else if (action !== 'retrieve')
+      this.describeBody(
+        dto,
+        { action, partial: action === 'partialUpdate' },
+        false,
+        action === 'create' && options.bulk,
       );
-      if (names.length > 0)
-        inQuery(
-          'ordering',
-          { type: 'string' },
-          `Some of ${names.join(', ')}, with commas between and "-" for descending.`,
-        );
+    const one = { $ref: refTo(this.use(dto, { action, io: 'output' })) };
+    this.responses[this.successStatus] = { description: '', schema: answerSchema(info, one) };
+  }
+
+  /** The routes of a view set read their path's parameters without declaring them. */
+  private describePath(): void {
+    const { controller, handler, parameters } = this.route;
+    const paths = [controller, handler].flatMap((target) => metadataOf<string>('path', target) ?? []);
+    for (const [, name] of paths.join('/').matchAll(/:(\w+)/g)) {
+      if (!parameters.some(({ kind, key }) => kind === 'param' && key === name))
+        this.parameters.push({ name, in: 'path', required: true, schema: { type: 'string' } });
     }
-    this.responses[this.successStatus] = { description: '', schema };
   }
 
   /** DTOs that only `@ApiResponse` and the like name, also within other classes. */
@@ -205,7 +181,7 @@ class RouteDocument {
       if (typeof type !== 'function') continue;
       for (const named of classesNamedOn(type)) reached.add(named);
       if (!this.runtime.validator.isDto(type)) continue;
-      for (const part of this.models.closureOf(this.models.of(type)).slice(1)) this.used.add(part);
+      for (const part of this.models.partsOf(this.models.itself(type))) this.used.add(part);
     }
   }
 }

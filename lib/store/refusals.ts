@@ -1,9 +1,9 @@
-import type { Model, Store } from '../contracts/store';
+import type { Model, Store, Violation } from '../contracts/store';
 import { deferredFrames, runTogether, type DeferredWork } from '../engine/deferred';
 import { drive, resultOf, type Result } from '../engine/execute';
 import { Frame } from '../engine/frame';
 import { uniques } from '../engine/phases';
-import { report } from '../engine/report';
+import { addIssue, report } from '../engine/report';
 import { Run } from '../engine/run';
 import { allOf } from '../engine/steps';
 import { takenProblem } from '../engine/unique';
@@ -15,18 +15,26 @@ import { Pending } from '../support/signal';
 import { identityOf } from '../support/values';
 import type { Draft } from './draft';
 
-interface Violation {
-  model?: Model;
-  properties?: string[];
+/** The error for a row that has been deleted, or has left its parent, since it was validated. */
+export function missingRow(frame: Frame, store: Store): ValidationError {
+  const run = runLike(frame.run, store);
+  report(moveTo(run, frame), undefined, problem('does_not_exist'));
+  return errorFor(resultOf(run, undefined));
 }
 
-/** The error that validation would give now, for a write that a unique index refused. */
+/** The error for a write that the database refused, if the input is to blame. After a lost race, that of the check. */
 export async function explainViolation(
   violation: Violation,
   roots: Frame[],
   drafts: Draft[],
   store: Store,
 ): Promise<ValidationError | undefined> {
+  if (violation.kind === 'reference') return undefined;
+  if (violation.kind === 'value') {
+    const run = runLike(roots[0].run, store);
+    addIssue(run, [run.environment.wholeKey], problem('overflow'));
+    return errorFor(resultOf(run, undefined));
+  }
   for (const run of new Set(roots.map((root) => root.run))) {
     const result = await checkAgain(run, new Set(roots.map((root) => root.data)), store);
     if (!result.valid) return errorFor(result);
@@ -101,9 +109,7 @@ async function blameByIndex(
     parts.every(({ column }) => properties.includes(column)),
   );
   const general =
-    field || fields.length === 0
-      ? problem('unique')
-      : problem('unique.together', { field_names: fields.map(({ key }) => key) });
+    fields.length < 2 ? problem('unique') : problem('unique.together', { field_names: fields.map(({ key }) => key) });
   report(frame, field?.key, rule ? takenProblem(shape, rule) : general, field);
   return resultOf(run, undefined);
 }
