@@ -13,7 +13,7 @@ serve({
     const start = performance.now();
     const library = load();
     const loaded = performance.now();
-    const { start, run = start } = operations.signup(library);
+    const { start: begin, run = begin } = operations.signup(library);
     const declared = performance.now();
     const data = await run(input);
     const called = performance.now();
