@@ -128,7 +128,7 @@ export function scopeStep(label: string, scope: Scope | undefined, field?: Bound
   );
 }
 
-export function checkScope(label: string, values: unknown): Values {
+function checkScope(label: string, values: unknown): Values {
   const missing = isRecord(values) ? Object.keys(values).find((property) => values[property] === undefined) : '';
   if (missing === undefined) return values as Values;
   throw new DefinitionError(

@@ -5,7 +5,7 @@ import type { Frame, Key } from './frame';
 import { loadFromStore } from './loader';
 
 /** The model of an object: its class's own, or else that of the relation that leads to it. */
-export function modelOf(frame: Frame): Model | undefined {
+function modelOf(frame: Frame): Model | undefined {
   const { shape, parent, key } = frame;
   return (
     shape?.model ?? (parent?.shape && parent.fieldAt(key)?.source === '*' ? modelOf(parent) : relationTo(frame)?.model)

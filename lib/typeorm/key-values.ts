@@ -10,7 +10,7 @@ import type { Column, Sql } from './sql';
 /** The value is not of the column's type. */
 export const MALFORMED = Symbol('malformed');
 /** The value is of the column's type, but no row can have it. */
-export const UNHOLDABLE = Symbol('unholdable');
+const UNHOLDABLE = Symbol('unholdable');
 
 const LONGEST_KEY = 65_535;
 /** PostgreSQL refuses larger offsets. */
