@@ -20,7 +20,7 @@ export interface TextFormat {
   test: (text: string) => boolean;
   problem: Problem;
   schema: JsonSchema;
-  /** A quick test that most good text passes, and no text with white space at its ends, NUL or a surrogate. */
+  /** A quick test that most good text passes. It takes only visible ASCII, so `length` counts code points. */
   isUsual?: (text: string) => boolean;
   optionNames?: string[];
   argument?: string;
@@ -65,7 +65,6 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     return new Failure(problems, faults === LONG || faults === SHORT ? text : undefined);
   }
 
-  const isUsual = format === undefined ? isPlainText : format.isUsual;
   return {
     kind: 'scalar',
     name,
@@ -74,7 +73,7 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     mistake: firstMistake(badLengths(options), format?.mistake),
     blank: allowBlank ? 'skips-rules' : undefined,
     parse,
-    keeps: isUsual && keeping(isUsual, minLength, Math.min(maxLength, LONGEST_STRING)),
+    keeps: keeping(format, minLength, Math.min(maxLength, LONGEST_STRING)),
     serialize: writeText,
     jsonSchema(io) {
       const shortest = io === 'input' && !allowBlank ? Math.max(minLength, 1) : minLength;
@@ -89,14 +88,24 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
   };
 }
 
-function keeping(isUsual: (text: string) => boolean, min: number, max: number): ScalarType['keeps'] {
-  return min > 1
-    ? (input) => typeof input === 'string' && input.length <= max && isUsual(input) && hasCodePoints(input, min)
-    : (input) => typeof input === 'string' && input.length <= max && isUsual(input);
+function keeping(format: TextFormat | undefined, min: number, max: number): ScalarType['keeps'] {
+  if (format === undefined) {
+    return min > 1 ? (input) => isPlainTextFrom(input, min, max) : (input) => isPlainText(input, max);
+  }
+  const { isUsual } = format;
+  return (
+    isUsual && ((input) => typeof input === 'string' && input.length >= min && input.length <= max && isUsual(input))
+  );
 }
 
-function isPlainText(text: string): boolean {
-  return hasVisibleEnds(text) && !hasNul(text) && text.isWellFormed();
+function isPlainText(input: unknown, max: number): input is string {
+  return (
+    typeof input === 'string' && input.length <= max && hasVisibleEnds(input) && !hasNul(input) && input.isWellFormed()
+  );
+}
+
+function isPlainTextFrom(input: unknown, min: number, max: number): boolean {
+  return isPlainText(input, max) && hasCodePoints(input, min);
 }
 
 function hasNul(text: string): boolean {
