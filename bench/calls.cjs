@@ -32,7 +32,7 @@ async function sampleOnce(ids, workloads, record) {
   const entrants = ids
     .map((id) => planFor(id, workloads))
     .filter(({ timed }) => timed.length > 0)
-    .map((plan) => ({ ...plan, child: startChild('measure.cjs', [plan.id]) }));
+    .map((plan) => ({ ...plan, child: startChild('measure.cjs', [plan.id], { pinned: true }) }));
   try {
     for (const { child, warmed } of entrants) await child.ask('warmUp', warmed);
     // One workload is finished before the next begins, or it would be charged for collecting the other's garbage.

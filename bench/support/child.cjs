@@ -1,9 +1,19 @@
-const { fork } = require('node:child_process');
+const { fork, spawnSync } = require('node:child_process');
 const { join } = require('node:path');
 
+const NODE_FLAGS = [...process.execArgv, '--expose-gc'];
+
+/** Cores of a shared machine differ in speed, and a process tends to stay on one. Where possible, all get the same. */
+function onFirstCore() {
+  const core = /: (\d+)/.exec(
+    spawnSync('taskset', ['-cp', String(process.pid)], { encoding: 'utf8' }).stdout ?? '',
+  )?.[1];
+  return core && { execPath: 'taskset', execArgv: ['-c', core, process.execPath, ...NODE_FLAGS] };
+}
+
 /** Starts a file of children/. It works only when asked, so that one process runs at a time. */
-function startChild(file, args) {
-  const child = fork(join(__dirname, '../children', file), args, { execArgv: [...process.execArgv, '--expose-gc'] });
+function startChild(file, args, { pinned = false } = {}) {
+  const child = fork(join(__dirname, '../children', file), args, (pinned && onFirstCore()) || { execArgv: NODE_FLAGS });
   const exited = new Promise((resolve) => child.once('exit', resolve));
   return {
     ask(command, argument) {
