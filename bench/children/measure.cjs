@@ -1,5 +1,6 @@
 // Holds one contender, and times it when asked.
 const assert = require('node:assert/strict');
+const { setTimeout: sleep } = require('node:timers/promises');
 const { CONTENDERS } = require('../contenders/index.cjs');
 const { serve } = require('../support/child.cjs');
 const { Refusal } = require('../support/refusal.cjs');
@@ -68,6 +69,16 @@ async function createJob(library, { operation, cases: makeCases, faults }) {
   };
 }
 
+/** The collector's threads go on after a sample, and would slow the next contender's. */
+async function untilIdle() {
+  for (let busyMicroseconds = Infinity; busyMicroseconds > 500;) {
+    const before = process.cpuUsage();
+    await sleep(2);
+    const { user, system } = process.cpuUsage(before);
+    busyMicroseconds = user + system;
+  }
+}
+
 function liveHeap() {
   globalThis.gc();
   return process.memoryUsage().heapUsed;
@@ -81,7 +92,11 @@ serve({
     for (const job of [...jobs.values(), ...jobs.values()]) await sample(job, WARM_UP_MS);
   },
 
-  time: (name) => sample(jobs.get(name), WORKLOADS[name].sampleMs ?? SAMPLE_MS),
+  async time(name) {
+    const nanoseconds = await sample(jobs.get(name), WORKLOADS[name].sampleMs ?? SAMPLE_MS);
+    await untilIdle();
+    return nanoseconds;
+  },
 
   /** The bytes that one result keeps alive, beyond its input. */
   memory(name) {
