@@ -86,7 +86,8 @@ function addObject(
   plan.fields.forEach(addField);
   code.add(`if (mode & ${REJECTS_UNKNOWN}) ${leave(`${self}.finish(${frame})`)}`);
   if (!needsFrame) code.add(`if (frame === undefined) ${leave('data')}`);
-  code.add(
-    leave(`${self}.conclude(${frame}, ${plan.object ? `${code.ref(plan.object)}(data, frame, undefined)` : 'data'})`),
-  );
+  code.add(`value = ${plan.object ? `${code.ref(plan.object)}(data, frame, undefined)` : 'data'};`);
+  // With nothing to conclude, skipping the call leaves the optimizer room to inline the fields.
+  if (!plan.deferred) code.add(`if (value === data && !frame.failed) ${leave('data')}`);
+  code.add(leave(`${self}.conclude(frame, value)`));
 }

@@ -3,7 +3,7 @@ import { Failure, failure, problem, type Problem } from '../errors/problem';
 import { badLengths, firstMistake } from '../metadata/mistakes';
 import { isDate } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
-import { hasCodePoints, hasVisibleEnds, trim } from './formats/text';
+import { hasCodePoints, trim } from './formats/text';
 
 export interface TextOptions {
   /** In code points, after trimming. */
@@ -89,23 +89,33 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
 }
 
 function keeping(format: TextFormat | undefined, min: number, max: number): ScalarType['keeps'] {
-  if (format === undefined) {
-    return min > 1 ? (input) => isPlainTextFrom(input, min, max) : (input) => isPlainText(input, max);
-  }
+  if (format === undefined) return keepingPlainText(Math.max(min, 1), max);
   const { isUsual } = format;
   return (
     isUsual && ((input) => typeof input === 'string' && input.length >= min && input.length <= max && isUsual(input))
   );
 }
 
-function isPlainText(input: unknown, max: number): input is string {
-  return (
-    typeof input === 'string' && input.length <= max && hasVisibleEnds(input) && !hasNul(input) && input.isWellFormed()
-  );
+/** One flat function, since the optimizer inlines only so much into each generated validator. */
+function keepingPlainText(min: number, max: number): ScalarType['keeps'] {
+  const surelyEnough = 2 * min - 1;
+  const hasEnough = (text: string): boolean => hasCodePoints(text, min);
+  return (input) => {
+    if (typeof input !== 'string') return false;
+    const { length } = input;
+    return (
+      length <= max &&
+      (length >= surelyEnough || hasEnough(input)) &&
+      isVisibleAscii(input.charCodeAt(0)) &&
+      isVisibleAscii(input.charCodeAt(length - 1)) &&
+      !hasNul(input) &&
+      input.isWellFormed()
+    );
+  };
 }
 
-function isPlainTextFrom(input: unknown, min: number, max: number): boolean {
-  return isPlainText(input, max) && hasCodePoints(input, min);
+function isVisibleAscii(code: number): boolean {
+  return code > 32 && code < 127;
 }
 
 function hasNul(text: string): boolean {

@@ -2,14 +2,6 @@
 // eslint-disable-next-line no-control-regex -- the separators are control characters
 export const WHITESPACE = /[\p{White_Space}\x1c-\x1f]/u;
 
-/** Whether a text starts and ends with visible ASCII, and so needs no trimming. */
-export function hasVisibleEnds(text: string): boolean {
-  if (text.length === 0) return false;
-  const first = text.charCodeAt(0);
-  const last = text.charCodeAt(text.length - 1);
-  return first > 32 && first < 127 && last > 32 && last < 127;
-}
-
 export function trim(text: string): string {
   let start = 0;
   let end = text.length;
