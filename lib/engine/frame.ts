@@ -39,8 +39,8 @@ export interface FrameNotes {
   failedProperties?: string[];
   /** The fields that `when` left out. */
   omitted?: BoundField[];
-  /** The `createOnly` fields that were found to repeat their stored value. */
-  unchanged?: BoundField[];
+  /** The `createOnly` fields that were found to repeat their stored value, each with that value. */
+  unchanged?: Map<BoundField, unknown>;
   /** The identity of the value that each uniqueness rule has seen. */
   checked?: Map<object, string>;
   /** A dictionary's keys, and the place of each among them. */

@@ -19,9 +19,11 @@ const CHANGED = problem('immutable');
 export function immutableStep(field: BoundField, isLastChance: boolean): ValueStep | undefined {
   if (!field.options.createOnly) return undefined;
   return (value, frame, key) => {
-    if (frame.instance === undefined || frame.notes?.unchanged?.includes(field)) return value;
+    if (frame.instance === undefined) return value;
+    // Whatever the hook has made of a repeated value would be a change.
+    if (frame.notes?.unchanged?.has(field)) return frame.notes.unchanged.get(field);
     return after(storedValue(field.label, field.source, frame, key), (stored) => {
-      if (isSame(field, value, stored, frame.run)) (frame.note().unchanged ??= []).push(field);
+      if (isSame(field, value, stored, frame.run)) (frame.note().unchanged ??= new Map()).set(field, value);
       else if (isLastChance) return report(frame, key, CHANGED, field);
       return value;
     });

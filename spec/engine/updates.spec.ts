@@ -11,6 +11,8 @@ describe('createOnly', () => {
     }
     const update = (code) => codes(validateSync(Coupon, { code }, { instance: { code: 'C-1' } }));
     expect([update('1'), update('2')]).toEqual([[], ['code: immutable']]);
+    const dataFor = (code) => validateSync(Coupon, { code }, { instance: { code: 'C-1' } }).data;
+    expect([dataFor('1'), dataFor('C-1')]).toEqual([{ code: 'C-1' }, { code: 'C-1' }]);
   });
 
   test('a day is compared with a stored Date', () => {
