@@ -76,6 +76,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
     (property) => !relation?.heldBy || ![`${relation.heldBy}Id`, `${relation.heldBy}_id`].includes(property),
   );
   const primaryKey = ownKey.length > 0 ? ownKey : wholeKey;
+  // Also for a row without a key: a uniqueness check reads this index to tell which rows are orphans.
   const siblings = frame.shape ? indexRows([stored], primaryKey) : indexOf(frame, stored, primaryKey);
   const parts = primaryKey.map((property) => readKey(shape, property, input, frame));
   if (parts.some(({ value }) => value === undefined || value === null || value === '')) {

@@ -1,6 +1,5 @@
 import type { Shape } from '../plan/shape';
 import { toList, type Row } from '../support/objects';
-
 import { Frame } from './frame';
 import type { Run } from './run';
 

@@ -51,17 +51,20 @@ export class Plan {
     this.deferred = phases.deferred;
     this.hasRequiringRule = shape.rules.some((rule) => rule.requires);
     this.checkUnknownKeys = unknownKeysCheck(shape);
-    this.fields = phases.fields.map(({ field, step }) => ({
-      field,
-      key: field.key,
-      property: field.property,
-      read: isReadDirectly(field) ? undefined : readerOf(shape, field),
-      step,
-      parse: bareScalarOf(field)?.parse,
-      keeps: bareScalarOf(field)?.keeps,
-      shortcut: isBare(field) ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
-      needsDefining: field.property in shape.dto.prototype,
-    }));
+    this.fields = phases.fields.map(({ field, step }) => {
+      const scalar = bareScalarOf(field);
+      return {
+        field,
+        key: field.key,
+        property: field.property,
+        read: isReadDirectly(field) ? undefined : readerOf(shape, field),
+        step,
+        parse: scalar?.parse,
+        keeps: scalar?.keeps,
+        shortcut: isBare(field) ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
+        needsDefining: field.property in shape.dto.prototype,
+      };
+    });
   }
 
   /** Runs the phases of a prepared frame, from the field at `start`. Gives the data, `FAILED` or a `Pending`. */

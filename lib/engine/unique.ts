@@ -32,8 +32,12 @@ const REPEATED = problem('unique.repeat');
 
 export function takenProblem(shape: Shape, rule: BoundUnique): Problem {
   const names = rule.parts.flatMap(({ property }) => (property === undefined ? [] : shape.declared.get(property)!.key));
-  const taken = names.length < 2 ? problem('unique') : problem('unique.together', { field_names: names });
-  return taken.withText(rule.message);
+  return takenUnder(names).withText(rule.message);
+}
+
+/** The problem of a value that is taken, given the wire names of the fields that make it up. */
+export function takenUnder(names: string[]): Problem {
+  return names.length < 2 ? problem('unique') : problem('unique.together', { field_names: names });
 }
 
 /**

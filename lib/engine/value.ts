@@ -7,7 +7,7 @@ import type { Frame, Key, ValueStep } from './frame';
 import { copyJson } from './json';
 import { nestedStep, shortcutOf, unionStep, type Planner } from './nested';
 import { relatedStep } from './related';
-import { quoting, report } from './report';
+import { quoting, report, reportOnValue } from './report';
 import { allOf, trace } from './steps';
 import { callForValue, ruleStep } from './user-code';
 
@@ -54,9 +54,8 @@ export function reportFailure(
   frame: Frame,
   key: Key,
 ): Signal {
-  const tail = field.holdsObjects ? [frame.run.environment.wholeKey] : undefined;
   for (const found of problems) {
-    report(frame, key, found.quotesInput ? quoting(found, input, frame, key) : found, field, tail);
+    reportOnValue(frame, key, found.quotesInput ? quoting(found, input, frame, key) : found, field);
   }
   return FAILED;
 }

@@ -98,14 +98,12 @@ function keeping(format: TextFormat | undefined, min: number, max: number): Scal
 
 /** One flat function, since the optimizer inlines only so much into each generated validator. */
 function keepingPlainText(min: number, max: number): ScalarType['keeps'] {
-  const surelyEnough = 2 * min - 1;
-  const hasEnough = (text: string): boolean => hasCodePoints(text, min);
   return (input) => {
     if (typeof input !== 'string') return false;
     const { length } = input;
     return (
       length <= max &&
-      (length >= surelyEnough || hasEnough(input)) &&
+      hasCodePoints(input, min) &&
       isVisibleAscii(input.charCodeAt(0)) &&
       isVisibleAscii(input.charCodeAt(length - 1)) &&
       !hasNul(input) &&

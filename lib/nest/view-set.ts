@@ -3,7 +3,6 @@ import { DefinitionError, type Info } from '../index';
 import type { DtoClass } from './options';
 import { pageNumberPagination } from './pagination';
 import { Resource } from './resource';
-
 import {
   ACTION_INFO,
   ACTIONS,

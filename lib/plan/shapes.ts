@@ -22,7 +22,7 @@ export class Shapes {
   constructor(private readonly naming: Naming) {}
 
   of(dto: Class): Shape {
-    if (this.revision !== registry.revision) this.dropStale();
+    this.dropStale();
     return this.wholes.get(dto) ?? this.bind(dto);
   }
 
@@ -42,12 +42,16 @@ export class Shapes {
   /** Whether a value is a class with fields. */
   isDto(type: unknown): type is Class {
     if (typeof type !== 'function' || !type.prototype) return false;
-    if (this.revision !== registry.revision) this.dropStale();
+    this.dropStale();
     if (this.wholes.has(type as Class)) return true;
     return getOrCreate(this.verdicts, type as Class, () => declarationOf(type as Class).properties.size > 0);
   }
 
   private dropStale(): void {
+    if (this.revision !== registry.revision) this.startOver();
+  }
+
+  private startOver(): void {
     Object.assign(this, { revision: registry.revision, wholes: new WeakMap(), verdicts: new WeakMap() });
   }
 

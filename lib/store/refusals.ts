@@ -6,7 +6,7 @@ import { uniques } from '../engine/phases';
 import { addIssue, report } from '../engine/report';
 import { Run } from '../engine/run';
 import { allOf } from '../engine/steps';
-import { takenProblem } from '../engine/unique';
+import { takenProblem, takenUnder } from '../engine/unique';
 import { problem } from '../errors/problem';
 import { errorFor, type ValidationError } from '../errors/validation-error';
 import { rowIdentity } from '../plan/keys';
@@ -108,9 +108,7 @@ async function blameByIndex(
   const rule = (field ? field.uniques : shape.together).find(({ parts }) =>
     parts.every(({ column }) => properties.includes(column)),
   );
-  const general =
-    fields.length < 2 ? problem('unique') : problem('unique.together', { field_names: fields.map(({ key }) => key) });
-  report(frame, field?.key, rule ? takenProblem(shape, rule) : general, field);
+  report(frame, field?.key, rule ? takenProblem(shape, rule) : takenUnder(fields.map(({ key }) => key)), field);
   return resultOf(run, undefined);
 }
 

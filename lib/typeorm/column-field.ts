@@ -109,10 +109,12 @@ function decimalField({ options: { precision, scale, unsigned } }: ColumnArgs, o
 
 /** A column without a size has none elsewhere, but gets one on MariaDB. Only the Validator's store tells which it is. */
 function onMariaDb(usual: Decorator, there: Decorator): Decorator {
-  return withParse(fieldOf(usual)!, (input, environment) => {
+  const field = fieldOf(usual)!;
+  const [parseUsual, parseThere] = [scalarOf(field).parse, scalarOf(fieldOf(there)!).parse];
+  return withParse(field, (input, environment) => {
     const { store } = environment as Environment;
     const isMariaDb = store instanceof EntityStore && store.dialect === 'mysql';
-    return scalarOf(fieldOf(isMariaDb ? there : usual)!).parse(input, environment);
+    return (isMariaDb ? parseThere : parseUsual)(input, environment);
   });
 }
 

@@ -1,4 +1,4 @@
-import { serialize, validateSync } from 'fieldwise';
+import { serialize, validateSync, ValidationError } from 'fieldwise';
 
 /** A class with these decorators, for tests that make many. */
 export function dtoOf(fields, name = 'Dto') {
@@ -35,3 +35,10 @@ export const propertyRuns = (quick) => ({
   numRuns: quick * Number(process.env.FIELDWISE_FUZZ_FACTOR ?? 1),
   seed: Number(process.env.FIELDWISE_FUZZ_SEED ?? 20),
 });
+
+/** The codes with which a save was refused, or 'saved'. Any other error propagates. */
+export const refusalOf = (promise) =>
+  promise.then(
+    () => 'saved',
+    (error) => (error instanceof ValidationError ? codes(error).join() : Promise.reject(error)),
+  );

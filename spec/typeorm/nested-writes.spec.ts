@@ -1,4 +1,4 @@
-import { CharField, NestedField, ValidationError, Validator } from 'fieldwise';
+import { CharField, NestedField, Validator } from 'fieldwise';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import {
   Column,
@@ -11,7 +11,7 @@ import {
   PrimaryGeneratedColumn,
 } from 'typeorm';
 import { DATABASES, openDatabase } from '../support/databases';
-import { codes, range } from '../support/helpers';
+import { range, refusalOf } from '../support/helpers';
 
 @Entity()
 class Blog {
@@ -62,11 +62,6 @@ describe.each(DATABASES)('nested writes on %s', (type) => {
     (await manager.findOne(Post, { where: { id }, relations: { tags: true }, withDeleted: true })).tags
       .map((tag) => tag.id)
       .sort((a, b) => a - b);
-  const refusalOf = (promise) =>
-    promise.then(
-      () => 'saved',
-      (error) => (error instanceof ValidationError ? codes(error).join() : Promise.reject(error)),
-    );
 
   beforeAll(async () => {
     database = await openDatabase(type, [Blog, Tag, Post, Part]);

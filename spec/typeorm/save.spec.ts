@@ -10,7 +10,7 @@ import {
 } from 'fieldwise';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import { DATABASES, openDatabase } from '../support/databases';
-import { codes, range } from '../support/helpers';
+import { codes, range, refusalOf } from '../support/helpers';
 import { Country, ENTITIES, Line, Member, Order, Product, Profile, Role, Seat, Team } from './entities';
 
 const MemberDto = ModelSerializer(Member, {
@@ -30,11 +30,6 @@ describe.each([...DATABASES, ...(DATABASES.includes('mariadb') ? ['mysql'] : [])
   let database, manager, validator;
   const store = async (Dto, input, options = {}, extra = undefined) =>
     validator.save(await validator.validateOrThrow(Dto, input, options), { extra });
-  const refusalOf = (promise) =>
-    promise.then(
-      () => 'saved',
-      (error) => (error instanceof ValidationError ? codes(error).join() : Promise.reject(error)),
-    );
   const skusOf = async ({ id }) =>
     (await manager.find(Line, { where: { order: { id } }, order: { id: 'ASC' } })).map(({ sku }) => sku);
 

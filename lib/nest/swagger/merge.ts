@@ -10,8 +10,8 @@ const EXTRA_MODELS = 'swagger/apiExtraModels';
 export type Entry = Record<string, unknown>;
 
 /** The author's part of an entry. Another application in this process may have documented the route already. */
-function authoredPart(entry: Entry): Entry | undefined {
-  return ownMetadata.has(entry) ? (ownMetadata.get(entry) as Entry | undefined) : entry;
+export function authoredPart(entry: Entry | undefined): Entry | undefined {
+  return entry && ownMetadata.has(entry) ? (ownMetadata.get(entry) as Entry | undefined) : entry;
 }
 
 /** An author's entry that describes no content, and only has a description say, gets the generated content. */
@@ -45,7 +45,8 @@ export function addResponses(
   if (Object.keys(generated).length === 0) return;
   const entries: Record<string, Entry> = {};
   for (const [status, entry] of Object.entries(metadataOf<Record<string, Entry>>(RESPONSES, handler) ?? {})) {
-    if (authoredPart(entry)) entries[status] = authoredPart(entry)!;
+    const authored = authoredPart(entry);
+    if (authored) entries[status] = authored;
   }
   const declared = { ...metadataOf<Record<string, Entry>>(RESPONSES, controller), ...entries };
   // Swagger adds the success by itself only to a route that has no response at all.

@@ -1,6 +1,7 @@
 import type { JsonSchema } from '../../index';
 import { metadataOf, type DtoClass } from '../options';
 import { ownMetadata } from '../state';
+import { authoredPart } from './merge';
 
 const PROPERTY = 'swagger/apiModelProperties';
 const PROPERTY_LIST = 'swagger/apiModelPropertiesArray';
@@ -17,19 +18,17 @@ export interface DocumentedField {
 
 /** The properties that a class's author gave an `@ApiProperty`, with its options. */
 export function authoredProperties(type: DtoClass): Map<string, JsonSchema> {
-  const properties = (metadataOf<string[]>(PROPERTY_LIST, type.prototype as object) ?? []).map((entry) =>
-    entry.slice(1),
-  );
-  return new Map(
-    properties
-      .filter((property) => authoredOn(type, property))
-      .map((property) => [property, authoredOn(type, property)!]),
-  );
+  const authored = new Map<string, JsonSchema>();
+  for (const entry of metadataOf<string[]>(PROPERTY_LIST, type.prototype as object) ?? []) {
+    const property = entry.slice(1);
+    const options = authoredOn(type, property);
+    if (options) authored.set(property, options);
+  }
+  return authored;
 }
 
 function authoredOn(type: DtoClass, property: string): JsonSchema | undefined {
-  const current = metadataOf<JsonSchema>(PROPERTY, type.prototype as object, property);
-  return current && ownMetadata.has(current) ? (ownMetadata.get(current) as JsonSchema | undefined) : current;
+  return authoredPart(metadataOf(PROPERTY, type.prototype as object, property));
 }
 
 /** Writes on `target` what `@ApiProperty` would, for each field of `dto`. `others` are further properties to keep. */
