@@ -7,16 +7,16 @@ import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Shape } from '../plan/shape';
 import type { Row } from '../support/objects';
 import { after, FAILED, Pending } from '../support/signal';
-import { fill } from './collections';
-import { enterRow, matchedFrames } from './counterparts';
-import { deferredFrames, runTogether } from './deferred';
-import { entryOf } from './enter';
-import { followHooks } from './final-data';
+import { fill } from './steps/collections';
+import { enterRow, matchedFrames } from './lookups/counterparts';
+import { deferredFrames, runTogether } from './steps/deferred';
+import { entryOf } from './shape-entry';
+import { followHooks } from './follow-hooks';
 import { Frame, PARTIAL, REJECTS_UNKNOWN, TRACED, type ValueStep } from './frame';
-import { recordOrigins } from './origins';
+import { recordOrigins } from './validated-rows';
 import { addIssue, report, sortIssues } from './report';
 import type { Run } from './run';
-import { NULL } from './value';
+import { NULL } from './steps/value';
 
 export type Result = ValidationResult<unknown>;
 

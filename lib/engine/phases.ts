@@ -2,13 +2,13 @@ import type { BoundField, BoundRule, Shape } from '../plan/shape';
 import { getOwn } from '../support/objects';
 import { ABSENT, FAILED } from '../support/signal';
 import type { Frame, ValueStep } from './frame';
-import { immutableStep } from './immutable';
-import { presenceStep, readerOf, transformStep } from './input';
-import type { Planner } from './nested';
-import { allOf, pipe, type Phase } from './steps';
-import { uniqueStep } from './unique';
-import { fieldHookStep, objectHookStep, prepareStep, ruleStep } from './user-code';
-import { hasContent, valueStep } from './value';
+import { immutableStep } from './steps/create-only';
+import { presenceStep, readerOf, transformStep } from './steps/input';
+import type { Planner } from './steps/nested';
+import { allOf, pipe, type Phase } from './steps/compose';
+import { uniqueStep } from './lookups/unique';
+import { fieldHookStep, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
+import { hasContent, valueStep } from './steps/value';
 
 /** What runs for one object, in this order. `pipe` stops at the first failure; `allOf` keeps the errors of all. */
 export interface Phases {

@@ -1,6 +1,6 @@
 import type { Model, ModelInfo, RelationInfo, Store, Values } from '../contracts/store';
 import { Frame, PARTIAL } from '../engine/frame';
-import { originOf } from '../engine/origins';
+import { originOf } from '../engine/validated-rows';
 import { DefinitionError } from '../errors/definition-error';
 import { targetOf, type BoundField, type Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';

@@ -1,12 +1,12 @@
 import type { Model, Store, Violation } from '../contracts/store';
-import { deferredFrames, runTogether, type DeferredWork } from '../engine/deferred';
+import { deferredFrames, runTogether, type DeferredWork } from '../engine/steps/deferred';
 import { drive, resultOf, type Result } from '../engine/execute';
 import { Frame } from '../engine/frame';
 import { uniques } from '../engine/phases';
 import { addIssue, report } from '../engine/report';
 import { Run } from '../engine/run';
-import { allOf } from '../engine/steps';
-import { takenProblem, takenUnder } from '../engine/unique';
+import { allOf } from '../engine/steps/compose';
+import { takenProblem, takenUnder } from '../engine/lookups/unique';
 import { problem } from '../errors/problem';
 import { errorFor, type ValidationError } from '../errors/validation-error';
 import { rowIdentity } from '../plan/keys';

@@ -1,7 +1,7 @@
 import type { SaveOptions } from '../contracts/settings';
 import type { Store } from '../contracts/store';
 import type { Frame } from '../engine/frame';
-import { originOf } from '../engine/origins';
+import { originOf } from '../engine/validated-rows';
 import { DefinitionError } from '../errors/definition-error';
 import type { Environment } from '../plan/environment';
 import { isRecord, toList } from '../support/objects';

@@ -1,6 +1,6 @@
 import type { SaveInfo } from '../contracts/info';
 import type { Model, Store } from '../contracts/store';
-import { FrameInfo } from '../engine/info';
+import { FrameInfo } from '../engine/frame-info';
 import { DefinitionError } from '../errors/definition-error';
 import { needStore } from '../plan/environment';
 import { referenceTo } from '../plan/keys';

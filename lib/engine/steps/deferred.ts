@@ -1,6 +1,6 @@
 import { fill } from './collections';
-import { Frame, type ValueStep } from './frame';
-import type { Run } from './run';
+import { Frame, type ValueStep } from '../frame';
+import type { Run } from '../run';
 
 export interface DeferredWork {
   frame: Frame;

@@ -1,14 +1,14 @@
-import { Failure, problem } from '../errors/problem';
-import { keyAttributeOf } from '../plan/keys';
-import { targetOf, type BoundField } from '../plan/shape';
-import { tagOfInstance } from '../plan/unions';
-import { getAttribute, getPath, isRecord, type Row } from '../support/objects';
-import { after } from '../support/signal';
-import { identityOf } from '../support/values';
-import type { ValueStep } from './frame';
-import { report } from './report';
-import type { Run } from './run';
-import { storedValue } from './stored';
+import { Failure, problem } from '../../errors/problem';
+import { keyAttributeOf } from '../../plan/keys';
+import { targetOf, type BoundField } from '../../plan/shape';
+import { tagOfInstance } from '../../plan/unions';
+import { getAttribute, getPath, isRecord, type Row } from '../../support/objects';
+import { after } from '../../support/signal';
+import { identityOf } from '../../support/values';
+import type { ValueStep } from '../frame';
+import { report } from '../report';
+import type { Run } from '../run';
+import { storedValue } from '../lookups/stored-values';
 
 const CHANGED = problem('immutable');
 

@@ -3,9 +3,9 @@ import type { Environment } from '../plan/environment';
 import type { Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
 import { Frame, REJECTS_UNKNOWN, type Enter, type Rows } from './frame';
-import type { Entry } from './nested';
-import { Plan } from './plan';
-import { generateEnter, generateRows } from './skeleton';
+import type { Entry } from './steps/nested';
+import { Plan } from './walk';
+import { generateEnter, generateRows } from './generated/skeleton';
 
 export function entryOf(shape: Shape, environment: Environment): Entry {
   return (shape.cache.validation ??= buildEntry(shape, environment)) as Entry;

@@ -1,18 +1,18 @@
-import type { Match, Model, Values } from '../contracts/store';
-import { DefinitionError } from '../errors/definition-error';
-import { problem, type Problem } from '../errors/problem';
-import { needStore } from '../plan/environment';
-import { primaryKeyOf, referenceTo, rowIdentity } from '../plan/keys';
-import type { BoundField, BoundUnique, Shape } from '../plan/shape';
-import { getOrCreate, getOwn, getPath, isDate, isIterable, isRecord, isThenable } from '../support/objects';
-import { after, FAILED, Signal } from '../support/signal';
-import { identityOf } from '../support/values';
-import type { Frame, Key, ValueStep } from './frame';
-import { FrameInfo } from './info';
+import type { Match, Model, Values } from '../../contracts/store';
+import { DefinitionError } from '../../errors/definition-error';
+import { problem, type Problem } from '../../errors/problem';
+import { needStore } from '../../plan/environment';
+import { primaryKeyOf, referenceTo, rowIdentity } from '../../plan/keys';
+import type { BoundField, BoundUnique, Shape } from '../../plan/shape';
+import { getOrCreate, getOwn, getPath, isDate, isIterable, isRecord, isThenable } from '../../support/objects';
+import { after, FAILED, Signal } from '../../support/signal';
+import { identityOf } from '../../support/values';
+import type { Frame, Key, ValueStep } from '../frame';
+import { FrameInfo } from '../frame-info';
 import { findInStore, Loader, loaderFor, scopeStep } from './loader';
-import { report } from './report';
-import { comparePositions } from './scheduler';
-import { trace, type Phase } from './steps';
+import { report } from '../report';
+import { comparePositions } from '../scheduler';
+import { trace, type Phase } from '../steps/compose';
 import { NewParent, completeKey } from './unique-key';
 
 /** One rule's question about one row. */

@@ -1,13 +1,13 @@
-import { problem } from '../errors/problem';
-import { formNodeOf } from '../forms/form-reader';
-import { TO_CLASS } from '../metadata/transformer';
-import type { BoundField, Shape } from '../plan/shape';
-import { getAttribute, isBuiltInKey, isRecord, setOwn, type Row } from '../support/objects';
-import { ABSENT, after, FAILED, Signal } from '../support/signal';
-import { PARTIAL, REJECTS_UNKNOWN, type Frame, type ValueStep } from './frame';
+import { problem } from '../../errors/problem';
+import { formNodeOf } from '../../forms/form-reader';
+import { TO_CLASS } from '../../metadata/transformer';
+import type { BoundField, Shape } from '../../plan/shape';
+import { getAttribute, isBuiltInKey, isRecord, setOwn, type Row } from '../../support/objects';
+import { ABSENT, after, FAILED, Signal } from '../../support/signal';
+import { PARTIAL, REJECTS_UNKNOWN, type Frame, type ValueStep } from '../frame';
 import { checkSize } from './json';
-import { report } from './report';
-import { allOf, pipe, trace } from './steps';
+import { report } from '../report';
+import { allOf, pipe, trace } from './compose';
 import { callForValue } from './user-code';
 
 const REQUIRED = problem('required');

@@ -1,7 +1,7 @@
-import type { Model, RelationInfo } from '../contracts/store';
-import { hasRelation } from '../plan/keys';
-import { getOwn, getPath } from '../support/objects';
-import type { Frame, Key } from './frame';
+import type { Model, RelationInfo } from '../../contracts/store';
+import { hasRelation } from '../../plan/keys';
+import { getOwn, getPath } from '../../support/objects';
+import type { Frame, Key } from '../frame';
 import { loadFromStore } from './loader';
 
 /** The model of an object: its class's own, or else that of the relation that leads to it. */

@@ -1,7 +1,7 @@
-import { LimitReached } from '../plan/limit-reached';
-import { failure, type Failure } from '../errors/problem';
-import { isPlainObject, setOwn, type Row } from '../support/objects';
-import type { Run } from './run';
+import { LimitReached } from '../../plan/limit-reached';
+import { failure, type Failure } from '../../errors/problem';
+import { isPlainObject, setOwn, type Row } from '../../support/objects';
+import type { Run } from '../run';
 
 const NOT_JSON = failure('invalid.json');
 

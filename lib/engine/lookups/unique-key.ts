@@ -1,9 +1,9 @@
-import type { BoundUnique } from '../plan/shape';
-import { getOrCreate, getOwn, getPath } from '../support/objects';
-import { after, Signal } from '../support/signal';
-import { PARTIAL, type Frame } from './frame';
-import { relationTo, storedValue } from './stored';
-import { callForValue } from './user-code';
+import type { BoundUnique } from '../../plan/shape';
+import { getOrCreate, getOwn, getPath } from '../../support/objects';
+import { after, Signal } from '../../support/signal';
+import { PARTIAL, type Frame } from '../frame';
+import { relationTo, storedValue } from './stored-values';
+import { callForValue } from '../steps/user-code';
 
 /** Stands in a key for a parent that is not stored yet. No stored row can collide with such a key, but a sibling can. */
 export class NewParent {}

@@ -1,16 +1,16 @@
-import type { KeyQuery, Match, Model, Values } from '../contracts/store';
-import type { Scope } from '../contracts/info';
-import { DefinitionError } from '../errors/definition-error';
-import { needStore } from '../plan/environment';
-import type { BoundField } from '../plan/shape';
-import { getOrCreate, isRecord, isThenable } from '../support/objects';
-import { after, Pending } from '../support/signal';
-import { identityOf } from '../support/values';
-import type { Frame, Key, ValueStep } from './frame';
-import type { Run } from './run';
-import { comparePositions, type Batch } from './scheduler';
-import { pipe } from './steps';
-import { callForValue } from './user-code';
+import type { KeyQuery, Match, Model, Values } from '../../contracts/store';
+import type { Scope } from '../../contracts/info';
+import { DefinitionError } from '../../errors/definition-error';
+import { needStore } from '../../plan/environment';
+import type { BoundField } from '../../plan/shape';
+import { getOrCreate, isRecord, isThenable } from '../../support/objects';
+import { after, Pending } from '../../support/signal';
+import { identityOf } from '../../support/values';
+import type { Frame, Key, ValueStep } from '../frame';
+import type { Run } from '../run';
+import { comparePositions, type Batch } from '../scheduler';
+import { pipe } from '../steps/compose';
+import { callForValue } from '../steps/user-code';
 
 interface Request<Question> {
   id: string;

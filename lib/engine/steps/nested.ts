@@ -1,12 +1,12 @@
-import type { UnionType } from '../contracts/field';
-import { problem } from '../errors/problem';
-import { formNodeOf, FormReader } from '../forms/form-reader';
-import type { Environment } from '../plan/environment';
-import { targetOf, type BoundField, type Shape } from '../plan/shape';
-import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
-import { getAttribute, getPath, isRecord, type Class, type Row } from '../support/objects';
-import { after, Signal } from '../support/signal';
-import { enterChild } from './counterparts';
+import type { UnionType } from '../../contracts/field';
+import { problem } from '../../errors/problem';
+import { formNodeOf, FormReader } from '../../forms/form-reader';
+import type { Environment } from '../../plan/environment';
+import { targetOf, type BoundField, type Shape } from '../../plan/shape';
+import { knownTag, tagOfInstance, tagPlaceOf } from '../../plan/unions';
+import { getAttribute, getPath, isRecord, type Class, type Row } from '../../support/objects';
+import { after, Signal } from '../../support/signal';
+import { enterChild } from '../lookups/counterparts';
 import {
   PARTIAL,
   REJECTS_UNKNOWN,
@@ -17,9 +17,9 @@ import {
   type Rows,
   type Shortcut,
   type ValueStep,
-} from './frame';
-import { quoting, report, reportOnValue } from './report';
-import type { Run } from './run';
+} from '../frame';
+import { quoting, report, reportOnValue } from '../report';
+import type { Run } from '../run';
 import { callForValue } from './user-code';
 
 /** What steps are built with. The phases come in through `entryOf`, since they in turn are made of these steps. */

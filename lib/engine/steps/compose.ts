@@ -1,6 +1,6 @@
-import type { TraceEvent } from '../contracts/settings';
-import { after, FAILED, Pending, Signal } from '../support/signal';
-import { TRACED, type Frame, type Key, type ValueStep } from './frame';
+import type { TraceEvent } from '../../contracts/settings';
+import { after, FAILED, Pending, Signal } from '../../support/signal';
+import { TRACED, type Frame, type Key, type ValueStep } from '../frame';
 
 export type Phase = TraceEvent['phase'];
 

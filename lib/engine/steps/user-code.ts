@@ -1,16 +1,16 @@
-import type { Info, RuleClass } from '../contracts/info';
-import { DefinitionError } from '../errors/definition-error';
-import { Problem } from '../errors/problem';
-import { ValidationError } from '../errors/validation-error';
-import type { BoundField, BoundRule, Hook, Shape } from '../plan/shape';
-import { getOrCreate, isRecord, isThenable, setOwn, type Row } from '../support/objects';
-import { after, Pending } from '../support/signal';
-import { kindOf } from '../support/values';
-import type { Frame, Key, ValueStep } from './frame';
-import { FrameInfo } from './info';
-import { reportOnValue, reportThrown, type Blame } from './report';
-import type { Run } from './run';
-import { trace, type Phase } from './steps';
+import type { Info, RuleClass } from '../../contracts/info';
+import { DefinitionError } from '../../errors/definition-error';
+import { Problem } from '../../errors/problem';
+import { ValidationError } from '../../errors/validation-error';
+import type { BoundField, BoundRule, Hook, Shape } from '../../plan/shape';
+import { getOrCreate, isRecord, isThenable, setOwn, type Row } from '../../support/objects';
+import { after, Pending } from '../../support/signal';
+import { kindOf } from '../../support/values';
+import type { Frame, Key, ValueStep } from '../frame';
+import { FrameInfo } from '../frame-info';
+import { reportOnValue, reportThrown, type Blame } from '../report';
+import type { Run } from '../run';
+import { trace, type Phase } from './compose';
 
 type UserFunction = (this: unknown, value: unknown, info: Info) => unknown;
 

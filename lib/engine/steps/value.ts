@@ -1,14 +1,14 @@
-import type { ScalarType } from '../contracts/field';
-import { Failure, problem } from '../errors/problem';
-import type { BoundField } from '../plan/shape';
-import { after, FAILED, Pending, Signal } from '../support/signal';
+import type { ScalarType } from '../../contracts/field';
+import { Failure, problem } from '../../errors/problem';
+import type { BoundField } from '../../plan/shape';
+import { after, FAILED, Pending, Signal } from '../../support/signal';
 import { dictionaryStep, listStep } from './collections';
-import type { Frame, Key, ValueStep } from './frame';
+import type { Frame, Key, ValueStep } from '../frame';
 import { copyJson } from './json';
 import { nestedStep, shortcutOf, unionStep, type Planner } from './nested';
-import { relatedStep } from './related';
-import { quoting, report, reportOnValue } from './report';
-import { allOf, trace } from './steps';
+import { relatedStep } from '../lookups/related';
+import { quoting, report, reportOnValue } from '../report';
+import { allOf, trace } from './compose';
 import { callForValue, ruleStep } from './user-code';
 
 export const NULL = problem('null');

@@ -1,15 +1,15 @@
-import type { RelatedType } from '../contracts/field';
-import type { Values } from '../contracts/store';
-import { DefinitionError } from '../errors/definition-error';
-import { Failure, failure } from '../errors/problem';
-import { needStore, needUrls } from '../plan/environment';
-import { keyAttributeOf } from '../plan/keys';
-import type { BoundField } from '../plan/shape';
-import { getPath, isRecord } from '../support/objects';
-import { after, Signal } from '../support/signal';
-import { identityOf } from '../support/values';
-import type { Frame, Key, ValueStep } from './frame';
-import { FrameInfo } from './info';
+import type { RelatedType } from '../../contracts/field';
+import type { Values } from '../../contracts/store';
+import { DefinitionError } from '../../errors/definition-error';
+import { Failure, failure } from '../../errors/problem';
+import { needStore, needUrls } from '../../plan/environment';
+import { keyAttributeOf } from '../../plan/keys';
+import type { BoundField } from '../../plan/shape';
+import { getPath, isRecord } from '../../support/objects';
+import { after, Signal } from '../../support/signal';
+import { identityOf } from '../../support/values';
+import type { Frame, Key, ValueStep } from '../frame';
+import { FrameInfo } from '../frame-info';
 import { findInStore, scopeStep } from './loader';
 
 const MISSING = failure('does_not_exist');

@@ -1,10 +1,10 @@
-import type { CollectionType } from '../contracts/field';
-import { Failure, failure } from '../errors/problem';
-import { NOT_A_LIST } from '../fields/bounds';
-import type { BoundField } from '../plan/shape';
-import { isPlainObject, setOwn, type Row } from '../support/objects';
-import { after, FAILED, Pending, Signal } from '../support/signal';
-import type { Frame, Rows, Shortcut, ValueStep } from './frame';
+import type { CollectionType } from '../../contracts/field';
+import { Failure, failure } from '../../errors/problem';
+import { NOT_A_LIST } from '../../fields/bounds';
+import type { BoundField } from '../../plan/shape';
+import { isPlainObject, setOwn, type Row } from '../../support/objects';
+import { after, FAILED, Pending, Signal } from '../../support/signal';
+import type { Frame, Rows, Shortcut, ValueStep } from '../frame';
 
 const NOT_A_DICTIONARY = failure('not_a_dict');
 

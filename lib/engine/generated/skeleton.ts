@@ -1,9 +1,9 @@
-import type { Environment } from '../plan/environment';
-import { isRecord } from '../support/objects';
-import { Signal } from '../support/signal';
-import { SourceCode } from '../support/source-code';
-import { Frame, REJECTS_UNKNOWN, TRACED, type Enter, type Rows } from './frame';
-import type { FieldPlan, Plan } from './plan';
+import type { Environment } from '../../plan/environment';
+import { isRecord } from '../../support/objects';
+import { Signal } from '../../support/signal';
+import { SourceCode } from '../../support/source-code';
+import { Frame, REJECTS_UNKNOWN, TRACED, type Enter, type Rows } from '../frame';
+import type { FieldPlan, Plan } from '../walk';
 
 /**
  * Unrolls `Plan.walk` for one shape, so that each load, call and store sees one kind of object. It holds no rule of

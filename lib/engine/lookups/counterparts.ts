@@ -1,15 +1,15 @@
-import type { Model, RelationInfo } from '../contracts/store';
-import { problem } from '../errors/problem';
-import { primaryKeyOf, rowIdentity } from '../plan/keys';
-import type { BoundField, Shape } from '../plan/shape';
-import { getAttribute, isIterable, isRecord, type Row } from '../support/objects';
-import { after, Signal } from '../support/signal';
-import { identityOf } from '../support/values';
-import { markOriginal } from './final-data';
-import { Frame, PARTIAL, type Key } from './frame';
+import type { Model, RelationInfo } from '../../contracts/store';
+import { problem } from '../../errors/problem';
+import { primaryKeyOf, rowIdentity } from '../../plan/keys';
+import type { BoundField, Shape } from '../../plan/shape';
+import { getAttribute, isIterable, isRecord, type Row } from '../../support/objects';
+import { after, Signal } from '../../support/signal';
+import { identityOf } from '../../support/values';
+import { markOriginal } from '../follow-hooks';
+import { Frame, PARTIAL, type Key } from '../frame';
 import { findInStore } from './loader';
-import { report } from './report';
-import { relationAt, storedValue } from './stored';
+import { report } from '../report';
+import { relationAt, storedValue } from './stored-values';
 
 /** Validates an object, given its stored counterpart. */
 export type EnterWith = (instance: object | undefined, mode: number) => unknown;

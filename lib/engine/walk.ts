@@ -4,13 +4,13 @@ import type { Environment } from '../plan/environment';
 import type { BoundField, Shape } from '../plan/shape';
 import { defineOwn, isRecord, type Row } from '../support/objects';
 import { FAILED, Pending, Signal } from '../support/signal';
-import { deferredFrames } from './deferred';
+import { deferredFrames } from './steps/deferred';
 import { TRACED, type Enter, type Frame, type Shortcut, type ValueStep } from './frame';
-import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './input';
-import { NOT_AN_OBJECT, shortcutOf, type Planner } from './nested';
+import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './steps/input';
+import { NOT_AN_OBJECT, shortcutOf, type Planner } from './steps/nested';
 import { phasesOf } from './phases';
 import { report } from './report';
-import { reportFailure } from './value';
+import { reportFailure } from './steps/value';
 
 export interface FieldPlan {
   readonly field: BoundField;
