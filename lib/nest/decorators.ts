@@ -19,7 +19,7 @@ import {
   type SerializeWithOptions,
   type ValidateBodyOptions,
 } from './options';
-import { FieldwisePipe } from './pipe';
+import { FieldwisePipe } from './parameters/pipe';
 import { callOptionsOf, RequestInterceptor } from './request';
 import { responseOptionsOf } from './routes';
 import { currentRequest, type RequestState } from './state';

@@ -18,17 +18,17 @@ import {
   ModulesContainer,
 } from '@nestjs/core';
 import { DefinitionError, ValidationError, Validator } from '../index';
-import { RouteLinks } from './links';
+import { RouteLinks } from './links/route-links';
 import type { FieldwiseOptions, HttpRequest } from './options';
-import { FieldwisePipe } from './pipe';
+import { FieldwisePipe } from './parameters/pipe';
 import { RequestInterceptor, toHttpException } from './request';
 import { controllersIn, pipesOf, routesIn, type Route } from './routes';
 import { ruleResolver } from './rule-resolver';
 import { exemptDtos, unvalidatedBody } from './startup-check';
 import { currentRequest, type Runtime } from './state';
 import { documentRoutes } from './swagger/routes';
-import { requestVersion, versionsOf } from './versions';
-import { checkAction, setUpViewSet } from './view-set-setup';
+import { requestVersion, versionsOf } from './links/versions';
+import { checkAction, setUpViewSet } from './view-sets/setup';
 
 export interface FieldwiseAsyncOptions<Request = HttpRequest>
   extends Pick<ModuleMetadata, 'imports'>, Pick<FactoryProvider, 'inject'> {

@@ -8,7 +8,7 @@ import {
   type ResponseOptions,
   type ValidateBodyOptions,
 } from './options';
-import { ACTION_INFO } from './view-set-options';
+import { ACTION_INFO } from './view-sets/options';
 
 /** Nest's numbers for `@Body()`, `@Query()` and `@Param()`. */
 const PARAMETER_KINDS: Record<string, Parameter['kind'] | undefined> = { 3: 'body', 4: 'query', 5: 'param' };

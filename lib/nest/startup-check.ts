@@ -1,7 +1,7 @@
 import { ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { Validator } from '../index';
 import type { DtoClass } from './options';
-import { FieldwisePipe } from './pipe';
+import { FieldwisePipe } from './parameters/pipe';
 import { pipesOf, wholeBodyOf, type Route } from './routes';
 
 /** Says why nothing would validate a route's body, if that is so. */

@@ -1,6 +1,6 @@
 import type { JsonSchema, Validator } from '../../index';
-import { orderingFieldsOf } from '../ordering';
-import type { ActionInfo } from '../view-set-options';
+import { orderingFieldsOf } from '../view-sets/ordering';
+import type { ActionInfo } from '../view-sets/options';
 import type { Entry } from './merge';
 
 export function detailResponse(description: string): Entry {

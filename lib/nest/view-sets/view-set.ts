@@ -1,6 +1,6 @@
 import { Delete, Get, HttpCode, Patch, Post, Put, SetMetadata } from '@nestjs/common';
-import { DefinitionError, type Info } from '../index';
-import type { DtoClass } from './options';
+import { DefinitionError, type Info } from '../../index';
+import type { DtoClass } from '../options';
 import { pageNumberPagination } from './pagination';
 import { Resource } from './resource';
 import {
@@ -9,7 +9,7 @@ import {
   type ActionInfo,
   type ModelViewSetOptions,
   type ViewSetAction,
-} from './view-set-options';
+} from './options';
 
 /** The actions find their request by themselves, so an override is free to declare any parameters. */
 export class ViewSet {

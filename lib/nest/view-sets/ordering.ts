@@ -1,5 +1,5 @@
-import type { DtoDescription, ListQuery } from '../index';
-import type { ActionInfo } from './view-set-options';
+import type { DtoDescription, ListQuery } from '../../index';
+import type { ActionInfo } from './options';
 
 type Named = { name: string; source: string };
 

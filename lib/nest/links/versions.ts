@@ -1,8 +1,8 @@
 import { VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
-import { metadataOf, type HttpRequest } from './options';
-import { addressOf } from './request';
-import type { Route } from './routes';
+import { metadataOf, type HttpRequest } from '../options';
+import { addressOf } from '../request';
+import type { Route } from '../routes';
 
 export const VERSION_PARAMETER = 'version';
 

@@ -1,10 +1,10 @@
-import { DefinitionError, type Model, type ModelInfo } from '../index';
-import { VIEW_NAMES } from './links';
-import { metadataOf } from './options';
+import { DefinitionError, type Model, type ModelInfo } from '../../index';
+import { VIEW_NAMES } from '../links/route-links';
+import { metadataOf } from '../options';
 import { defaultOrderOf, orderingFieldsOf } from './ordering';
-import type { Controller, Route } from './routes';
-import type { Runtime } from './state';
-import { ACTION_INFO, ACTIONS, type ActionInfo } from './view-set-options';
+import type { Controller, Route } from '../routes';
+import type { Runtime } from '../state';
+import { ACTION_INFO, ACTIONS, type ActionInfo } from './options';
 
 const ENHANCERS = ['__guards__', '__interceptors__', '__pipes__', '__exceptionFilters__'];
 const STORE_METHODS = ['list', 'count', 'remove', 'transaction'];

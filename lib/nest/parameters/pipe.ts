@@ -1,11 +1,11 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { validateOrThrow, ValidationError, Validator, type CallOptions } from '../index';
+import { validateOrThrow, ValidationError, Validator, type CallOptions } from '../../index';
 import { isForm, readBody } from './body';
-import { BODY_OPTIONS, metadataOf, type DtoClass, type ValidateBodyOptions } from './options';
-import { callOptionsOf, notFound, toHttpException } from './request';
-import { Resource } from './resource';
-import { currentRequest, validatedData, type RequestState } from './state';
-import { ACTION_INFO, type ActionInfo } from './view-set-options';
+import { BODY_OPTIONS, metadataOf, type DtoClass, type ValidateBodyOptions } from '../options';
+import { callOptionsOf, notFound, toHttpException } from '../request';
+import { Resource } from '../view-sets/resource';
+import { currentRequest, validatedData, type RequestState } from '../state';
+import { ACTION_INFO, type ActionInfo } from '../view-sets/options';
 
 /** Tells DTOs from other classes where there is no module. */
 const inspector = new Validator();

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { DefinitionError, type JsonSchema, type ListQuery } from '../index';
-import { notFound } from './request';
+import { DefinitionError, type JsonSchema, type ListQuery } from '../../index';
+import { notFound } from '../request';
 
 /** The rows in scope, and the request that asks for some of them. */
 export interface PageSource {

@@ -1,5 +1,5 @@
-import type { Info } from '../index';
-import type { DtoClass } from './options';
+import type { Info } from '../../index';
+import type { DtoClass } from '../options';
 import type { Pagination } from './pagination';
 
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;

@@ -1,11 +1,11 @@
 import { RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
-import { DefinitionError, type UrlResolver } from '../index';
-import { metadataOf, type FieldwiseOptions } from './options';
-import { addressOf, originOf } from './request';
-import { routesIn, type Route } from './routes';
-import { currentRequest } from './state';
+import { DefinitionError, type UrlResolver } from '../../index';
+import { metadataOf, type FieldwiseOptions } from '../options';
+import { addressOf, originOf } from '../request';
+import { routesIn, type Route } from '../routes';
+import { currentRequest } from '../state';
 import { VERSION_PARAMETER, versionsOf } from './versions';
 
 /** Further names of a route, beside `Controller.method`. */

@@ -1,5 +1,5 @@
 import { HttpException } from '@nestjs/common';
-import type { HttpRequest } from './options';
+import type { HttpRequest } from '../options';
 
 /** A field or file as @fastify/multipart delivers it. */
 interface Part {

@@ -7,13 +7,13 @@ import {
   type Output,
   type Store,
   type Values,
-} from '../index';
-import { readBody } from './body';
+} from '../../index';
+import { readBody } from '../parameters/body';
 import { orderFor } from './ordering';
 import type { PageSource } from './pagination';
-import { addressOf, callOptionsOf, notFound, originOf } from './request';
-import { currentRequest, type RequestState, type Runtime } from './state';
-import type { ActionInfo } from './view-set-options';
+import { addressOf, callOptionsOf, notFound, originOf } from '../request';
+import { currentRequest, type RequestState, type Runtime } from '../state';
+import type { ActionInfo } from './options';
 
 type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
 
