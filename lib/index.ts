@@ -10,8 +10,10 @@ export {
   validateSync,
 } from './default-validator';
 export { Serializer } from './serializer';
-export { standardSchema, type StandardSchema } from './standard-schema';
-export { Validator, type Output } from './validator';
+export { standardSchema } from './standard-schema';
+export { Validator } from './validator';
+
+export { is } from './model/operators';
 
 export { DefinitionError } from './errors/definition-error';
 export { ValidationError } from './errors/validation-error';
@@ -26,7 +28,7 @@ export { ChoiceField, MultipleChoiceField } from './fields/choice';
 export { DictField, ListField } from './fields/collections';
 export { DateField, DateTimeField, TimeField } from './fields/dates';
 export { DecimalField } from './fields/decimal';
-export { defineField, type FieldDefinition } from './fields/define-field';
+export { defineField } from './fields/define-field';
 export { DurationField } from './fields/duration';
 export { FileField, ImageField } from './fields/files';
 export { EmailField, RegexField, SlugField, URLField } from './fields/formatted-text';
@@ -45,14 +47,29 @@ export { HiddenField, ReadOnlyField, SerializerMethodField } from './fields/serv
 export { CharField } from './fields/text';
 export { UUIDField } from './fields/uuid';
 
-export type { JsonSchema } from './contracts/field';
-export type { Context, Info, Rule, SaveInfo } from './contracts/info';
+// Every type that a public signature reaches, since a user's own declaration files must be able to name it.
+export type { Comparison, Condition, Operator, Predicate } from './contracts/condition';
+export type {
+  ActionShape,
+  MetaOptions,
+  RuleOptions,
+  UniqueOptions,
+  UniqueTogetherOptions,
+} from './contracts/declarations';
+export type { CommonOptions, Direction, JsonSchema } from './contracts/field';
+export type { Context, Info, InfoFunction, Rule, RuleClass, RuleFunction, SaveInfo, Scope } from './contracts/info';
 export type {
   CallOptions,
+  DataOf,
+  Limits,
+  Naming,
+  OptionsOf,
   SaveOptions,
   SerializeOptions,
   Settings,
+  ShapeOptions,
   TraceEvent,
+  UnknownKeys,
   UrlResolver,
   ValidationResult,
 } from './contracts/settings';
@@ -67,8 +84,33 @@ export type {
   Values,
   Violation,
 } from './contracts/store';
-export type { Locale, Messages } from './errors/english';
-export type { ErrorMap, Issue } from './errors/issue';
-export type { FieldDecorator, FieldFactory, FieldOptions } from './fields/declare';
-export type { DtoDescription } from './output/describe';
-export type { JsonSchemaOptions } from './output/json-schema';
+export type { DeriveOptions, Derived, IntersectionOf } from './decorators/mapped-types';
+export type { DtoDecorator } from './decorators/meta';
+export type { UniqueDecorator } from './decorators/unique';
+export type { RuleDecorator, Takes } from './decorators/validate-with';
+export type { Locale, Message, MessageKey, Messages } from './errors/english';
+export type { ErrorMap, ErrorNode, Issue, Path } from './errors/issue';
+export type { ErrorDetail, ValidationErrorOptions } from './errors/validation-error';
+export type { SizeOptions } from './fields/bounds';
+export type { Choice, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './fields/choice';
+export type { ManyOptions, OneOrMany } from './fields/collections';
+export type { DateOptions, DateTimeOptions } from './fields/dates';
+export type { DecimalOptions } from './fields/decimal';
+export type { DecoratorFor, FieldDecorator, FieldFactory, FieldOptions, Fits } from './fields/declare';
+export type { FieldDefinition, FieldTools, Refusal } from './fields/define-field';
+export type { DurationOptions } from './fields/duration';
+export type { FileFactory, FileOptions } from './fields/files';
+export type { SlugOptions, URLOptions } from './fields/formatted-text';
+export type { IPAddressOptions } from './fields/ip-address';
+export type { MemberOf, NestedOptions, UnionDefinition } from './fields/nested';
+export type { RangeOptions } from './fields/range';
+export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './fields/related';
+export type { HiddenOptions, OutputOptions } from './fields/server-side';
+export type { TextOptions } from './fields/text';
+export type { Operators } from './model/operators';
+export type { DtoDescription, FieldDescription } from './output/describe';
+export type { JsonSchemaOptions, SchemaTarget } from './output/json-schema';
+export type { SerializerOptions } from './serializer';
+export type { StandardResult, StandardSchema } from './standard-schema';
+export type { Class } from './support/objects';
+export type { InstanceOnly, Output } from './validator';

@@ -8,7 +8,12 @@ const root = join(__dirname, '..');
 const scratch = mkdtempSync(join(tmpdir(), 'fieldwise-api-'));
 const quiet = { default: { logLevel: 'none', addToApiReportFile: false } };
 
-for (const entry of ['', 'locales', 'typeorm', 'nest']) {
+const entries = Object.keys(require('../package.json').exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => path.slice(2));
+const exported = new Set();
+
+for (const entry of entries) {
   const name = entry ? `fieldwise-${entry}` : 'fieldwise';
   const types = join(root, 'dist', entry, 'index.d.ts');
   const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: true, types: ['node'] };
@@ -41,6 +46,15 @@ for (const entry of ['', 'locales', 'typeorm', 'nest']) {
     process.exitCode = 1;
   }
   const code = readFileSync(join(scratch, `${name}.api.md`), 'utf8').replace(/\/\/.*/g, '');
+  // With `declaration: true`, a user's build must name each type that a signature reaches: by this entry, or the main one.
+  const declared = [...code.matchAll(/^(export )?(?:abstract )?(?:type|interface|class) (\w+)/gm)];
+  const own = declared.filter(([, isExported]) => isExported).map(([, , type]) => type);
+  const forgotten = declared.map(([, , type]) => type).filter((type) => !own.includes(type) && !exported.has(type));
+  if (!entry) for (const type of own) exported.add(type);
+  if (forgotten.length > 0) {
+    console.error(`${name} does not export these types, which its public names reach: ${forgotten.join(', ')}.`);
+    process.exitCode = 1;
+  }
   if (/\bany\b/.test(code)) {
     console.error(`The public types of ${name} use any.`);
     process.exitCode = 1;

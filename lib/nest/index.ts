@@ -1,7 +1,15 @@
 export { SerializeWith, ValidateBody } from './decorators';
 export { FieldwiseModule, type FieldwiseAsyncOptions } from './module';
-export type { FieldwiseOptions, HttpRequest, SerializeWithOptions, ValidateBodyOptions } from './options';
-export { cursorPagination, limitOffsetPagination, pageNumberPagination, type Pagination } from './view-sets/pagination';
+export type { DtoClass, FieldwiseOptions, HttpRequest, SerializeWithOptions, ValidateBodyOptions } from './options';
+export {
+  cursorPagination,
+  limitOffsetPagination,
+  pageNumberPagination,
+  type Page,
+  type PageSizeOptions,
+  type PageSource,
+  type Pagination,
+} from './view-sets/pagination';
 export { FieldwisePipe } from './parameters/pipe';
 export { ModelViewSet, type ViewSet } from './view-sets/view-set';
 export type { ModelViewSetOptions, ViewSetAction } from './view-sets/options';
