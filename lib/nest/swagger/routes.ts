@@ -3,12 +3,11 @@ import type { JsonSchema } from '../../index';
 import { metadataOf, type DtoClass } from '../options';
 import { responseOptionsOf, wholeBodyOf, type Route } from '../routes';
 import type { Runtime } from '../state';
-import { ViewSet } from '../view-sets/view-set';
-import { ACTION_INFO, type ActionInfo } from '../view-sets/options';
+import { ACTION_INFO } from '../view-sets/options';
 import { addModels, addParameters, addResponses, type Entry } from './merge';
 import { classesNamedOn, Models, refTo, type Usage } from './models';
 import { hasCombinator } from './properties';
-import { answerSchema, detailResponse, listParameters } from './view-sets';
+import { describeAction, describeViewSetPath, type Operation } from './view-sets';
 
 const CONSUMES = 'swagger/apiConsumes';
 
@@ -18,24 +17,23 @@ export function documentRoutes(routes: Route[], runtime: Runtime): void {
   for (const route of routes) new RouteDocument(route, runtime, models).write();
 }
 
-class RouteDocument {
-  private readonly parameters: Entry[] = [];
-  private readonly responses: Record<string, Entry> = {};
+class RouteDocument implements Operation {
+  readonly parameters: Entry[] = [];
+  readonly responses: Record<string, Entry> = {};
   private readonly used = new Set<DtoClass>();
-  private validates = false;
+  validates = false;
 
   constructor(
-    private readonly route: Route,
-    private readonly runtime: Runtime,
+    readonly route: Route,
+    readonly runtime: Runtime,
     private readonly models: Models,
   ) {}
 
   write(): void {
-    const { handler, controller } = this.route;
-    const action = metadataOf<ActionInfo>(ACTION_INFO, handler);
-    if (controller.prototype instanceof ViewSet) this.describePath();
+    const { handler } = this.route;
+    describeViewSetPath(this);
     this.describeParameters();
-    if (action) this.describeAction(action);
+    describeAction(this);
     this.describeResponse();
     if (this.validates) this.describeRefusal();
     this.describeNamedClasses();
@@ -45,13 +43,13 @@ class RouteDocument {
     addModels(handler, this.used);
   }
 
-  private get successStatus(): number {
+  get successStatus(): number {
     return (
       metadataOf<number>('__httpCode__', this.route.handler) ?? (this.route.method === RequestMethod.POST ? 201 : 200)
     );
   }
 
-  private use(dto: DtoClass, usage: Usage = {}): DtoClass {
+  use(dto: DtoClass, usage: Usage = {}): DtoClass {
     const model = this.models.of(dto, usage);
     for (const part of [model, ...this.models.partsOf(model)]) this.used.add(part);
     return model;
@@ -94,7 +92,7 @@ class RouteDocument {
     }
   }
 
-  private describeBody(dto: DtoClass, usage: Usage, isList = false, mayBeList = false): void {
+  describeBody(dto: DtoClass, usage: Usage, isList = false, mayBeList = false): void {
     const one = { $ref: refTo(this.use(dto, usage)) };
     const list = { type: 'array', items: one };
     this.validates = true;
@@ -136,37 +134,6 @@ class RouteDocument {
       additionalProperties: { anyOf: [messages, { type: 'object' }] },
     };
     this.responses[status] = { description: 'The input is not valid.', ...(!format && { schema }) };
-  }
-
-  private describeAction(info: ActionInfo): void {
-    const { action, dto, options } = info;
-    const { validator } = this.runtime;
-    if (action !== 'create' && (action !== 'list' || options.pagination))
-      this.responses[404] = detailResponse('There is no such object or page.');
-    if (action === 'destroy') {
-      this.responses[409] = detailResponse('Other objects still refer to this one.');
-      return;
-    }
-    if (action === 'list') this.parameters.push(...listParameters(info, validator));
-    else if (action !== 'retrieve')
-      this.describeBody(
-        dto,
-        { action, partial: action === 'partialUpdate' },
-        false,
-        action === 'create' && options.bulk,
-      );
-    const one = { $ref: refTo(this.use(dto, { action, io: 'output' })) };
-    this.responses[this.successStatus] = { description: '', schema: answerSchema(info, one) };
-  }
-
-  /** The routes of a view set read their path's parameters without declaring them. */
-  private describePath(): void {
-    const { controller, handler, parameters } = this.route;
-    const paths = [controller, handler].flatMap((target) => metadataOf<string>('path', target) ?? []);
-    for (const [, name] of paths.join('/').matchAll(/:(\w+)/g)) {
-      if (!parameters.some(({ kind, key }) => kind === 'param' && key === name))
-        this.parameters.push({ name, in: 'path', required: true, schema: { type: 'string' } });
-    }
   }
 
   /** DTOs that only `@ApiResponse` and the like name, also within other classes. */

@@ -3,13 +3,7 @@ import { DefinitionError, type Info } from '../../index';
 import type { DtoClass } from '../options';
 import { pageNumberPagination } from './pagination';
 import { Resource } from './resource';
-import {
-  ACTION_INFO,
-  ACTIONS,
-  type ActionInfo,
-  type ModelViewSetOptions,
-  type ViewSetAction,
-} from './options';
+import { ACTION_INFO, ACTIONS, type ActionInfo, type ModelViewSetOptions, type ViewSetAction } from './options';
 
 /** The actions find their request by themselves, so an override is free to declare any parameters. */
 export class ViewSet {
