@@ -4,6 +4,8 @@ const shared = {
     '^fieldwise$': '<rootDir>/lib/index.ts',
     '^fieldwise/(.*)$': '<rootDir>/lib/$1/index.ts',
     ...(process.env.FIELDWISE_TYPEORM === '0.3' && { '^typeorm$': 'typeorm-0.3' }),
+    ...(process.env.FIELDWISE_DRIZZLE === '1' && { '^drizzle-orm(/.*)?$': 'drizzle-orm-1$1' }),
+    ...(process.env.FIELDWISE_CLASS_VALIDATOR === '0.14' && { '^class-validator(/.*)?$': 'class-validator-0.14$1' }),
   },
   transform: {
     '\\.ts$': ['ts-jest', { diagnostics: false }],
