@@ -31,7 +31,7 @@ export type InstanceOnly<Dto> = Dto extends Class ? never : Dto;
 
 const NO_OPTIONS: CallOptions = Object.freeze({});
 
-/** @internal Lets the wrappers beside this file reach what users cannot. */
+/** Lets the wrappers and the Nest layer reach what users cannot. */
 export let environmentOf: (validator: Validator) => Environment;
 
 /** Validates, writes and saves DTOs under one set of settings. It keeps no state of any call. */

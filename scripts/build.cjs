@@ -1,7 +1,7 @@
 // Builds dist/: everything as CommonJS, and the Nest layer once more as ESM, since Nest 12 is ESM only.
 const { execFileSync } = require('node:child_process');
 const { rmSync, writeFileSync } = require('node:fs');
-const { join } = require('node:path');
+const { basename, join } = require('node:path');
 const esbuild = require('esbuild');
 
 const root = join(__dirname, '..');
@@ -10,8 +10,11 @@ const root = join(__dirname, '..');
 const sharedFiles = {
   name: 'shared-files',
   setup(build) {
-    build.onResolve({ filter: /^(\.\.\/)+index$/ }, () => ({ path: '../index.js', external: true }));
-    build.onResolve({ filter: /^\.\.?\/state$/ }, () => ({ path: './state.js', external: true }));
+    build.onResolve({ filter: /^(\.\.\/)+(index|internal)$/ }, ({ path }) => ({
+      path: `../${basename(path)}.js`,
+      external: true,
+    }));
+    build.onResolve({ filter: /^(\.\.?\/)+state$/ }, () => ({ path: './state.js', external: true }));
   },
 };
 

@@ -12,17 +12,31 @@ const LAYERS = [
   'fields',
   'decorators',
   'plan',
+  'model',
   'forms',
   'engine',
   'output',
   'store',
   '.',
   'locales',
+  'sql',
   'typeorm',
+  'drizzle',
+  'prisma',
+  'class-validator',
   'nest',
 ];
 const CORE_PACKAGES = ['reflect-metadata', 'class-transformer/cjs/storage', 'big.js', 'ipaddr.js'];
-const OWN_PACKAGES = { typeorm: /^(typeorm$|node:)/, nest: /^(@nestjs\/(common|core)|rxjs$|node:)/ };
+const OWN_PACKAGES = {
+  sql: /^node:/,
+  typeorm: /^(typeorm$|node:)/,
+  drizzle: /^(drizzle-orm|node:)/,
+  prisma: /^node:/,
+  'class-validator': /^class-(validator|transformer)/,
+  nest: /^(@nestjs\/(common|core)|rxjs$|node:)/,
+};
+/** No entry point loads another, and with it that one's optional peer. */
+const ENTRIES = ['typeorm', 'drizzle', 'prisma', 'class-validator'];
 
 const lib = join(__dirname, '../lib');
 const layerOf = (file) => (file.includes('/') ? file.split('/')[0] : '.');
@@ -45,8 +59,9 @@ for (const file of files) {
     const target = `${posix.join(posix.dirname(file), fileName)}.ts`;
     const isAllowed =
       layer === 'nest'
-        ? layerOf(target) === 'nest' || target === 'index.ts'
-        : LAYERS.indexOf(layerOf(target)) <= LAYERS.indexOf(layer);
+        ? layerOf(target) === 'nest' || ['index.ts', 'internal.ts'].includes(target)
+        : layerOf(target) === layer ||
+          (!ENTRIES.includes(layerOf(target)) && LAYERS.indexOf(layerOf(target)) < LAYERS.indexOf(layer));
     if (!isAllowed) faults.push(`${file} may not import ${target}`);
     graph.get(file).push(target);
   }

@@ -1,4 +1,5 @@
 import type { Path } from '../errors/issue';
+import type { Condition } from './condition';
 import type { Store } from './store';
 
 /** The call's `context`. Augment this interface to type it everywhere, or annotate one function with `Info<Mine>`. */
@@ -40,5 +41,5 @@ export type RuleClass<Value = never> = new (...dependencies: never[]) => {
 
 export type Rule<Value> = RuleFunction<Value> | RuleClass<Value>;
 
-/** Further column values that a row must have. `null` matches NULL, and `undefined` is an error. */
-export type Scope = InfoFunction<Record<string, unknown> | PromiseLike<Record<string, unknown>>>;
+/** Gives the condition that a row must meet. `null` matches NULL, and `undefined` is an error. */
+export type Scope = InfoFunction<Condition | PromiseLike<Condition>>;

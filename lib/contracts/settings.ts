@@ -1,7 +1,7 @@
 import type { Messages } from '../errors/english';
 import type { ErrorMap, Issue, Path } from '../errors/issue';
-import type { Info, RuleClass } from './info';
-import type { Store } from './store';
+import type { Info, RuleClass, Scope } from './info';
+import type { Model, Store } from './store';
 
 export type UnknownKeys = 'drop' | 'reject';
 export type Naming = 'as-declared' | 'snake_case';
@@ -26,6 +26,8 @@ export interface UrlResolver {
 
 export interface Settings {
   store?: Store;
+  /** Which rows of a model a caller may see, for every read and write of it. */
+  scopes?: readonly (readonly [Model, Scope])[];
   /** Builds a rule class, once per call. By default with `new`. */
   resolve?(this: void, rule: RuleClass): unknown;
   unknown?: UnknownKeys;

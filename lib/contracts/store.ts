@@ -1,3 +1,5 @@
+import type { Predicate } from './condition';
+
 /** Whatever names a table to its store: an entity class, a name or a schema object. */
 export type Model = object | string;
 
@@ -11,6 +13,8 @@ export interface RelationInfo {
   heldBy?: string;
   /** The properties that the foreign key refers to, where they are not the primary key. */
   references?: string[];
+  /** The model's own properties that hold the foreign key, in the order of what they refer to. */
+  foreignKey?: string[];
 }
 
 export interface ModelInfo {
@@ -19,6 +23,8 @@ export interface ModelInfo {
   generatesKey: boolean;
   /** The properties that are stored in the model's own table, relations aside. */
   columns: string[];
+  /** The columns that are not selected with their row. */
+  hidden?: string[];
   relations: Record<string, RelationInfo | undefined>;
 }
 
@@ -30,6 +36,8 @@ export interface KeyQuery {
   ignoreCase: string[];
   /** `'unique'` sees what a unique index sees, and needs primary keys only. `'reference'` wants whole, live rows. */
   purpose: 'unique' | 'reference';
+  /** What the rows must match as well. */
+  predicate?: Predicate;
 }
 
 /** What one key of a `KeyQuery` found. */
@@ -44,6 +52,8 @@ export interface Match {
 export interface ListQuery {
   model: Model;
   where: Values;
+  /** What the rows must match as well. */
+  predicate?: Predicate;
   /** Ends with the primary key, so that the order is total. */
   order: { property: string; descending: boolean }[];
   /** Only rows past this one: a `position` from an earlier result with the same properties in `order`. */
@@ -53,15 +63,17 @@ export interface ListQuery {
 }
 
 export interface Violation {
-  /** What refused: a unique index, a foreign key, or a column that cannot hold the value. */
-  kind: 'unique' | 'reference' | 'value';
+  /** What refused: a unique index, a foreign key, a column that cannot hold the value, or another constraint. */
+  kind: 'unique' | 'reference' | 'value' | 'null' | 'check';
   model?: Model;
-  /** The properties of the unique index. */
+  /** The properties of the unique index, or the one that may not be null. */
   properties?: string[];
 }
 
 /** All that fieldwise knows of a database. Validation needs the first two methods; each other serves one feature. */
 export interface Store {
+  /** Says that `find`, `list` and `count` honour a `predicate`. No other store is given one. */
+  readonly understandsPredicates?: boolean;
   describe(model: Model): ModelInfo;
   /** One match per key, in the order of the keys. */
   find(query: KeyQuery): Match[] | Promise<Match[]>;
@@ -82,5 +94,5 @@ export interface Store {
 
   /** Live rows in order, each with its JSON-ready position; `undefined` if `after` is no such position. */
   list?(query: ListQuery): Promise<{ row: object; position: unknown[] }[] | undefined>;
-  count?(model: Model, where: Values): Promise<number>;
+  count?(model: Model, where: Values, predicate?: Predicate): Promise<number>;
 }

@@ -10,6 +10,7 @@ import { Shapes } from './shapes';
 /** A Validator's settings with their defaults, and its caches. It holds nothing of any one call. */
 export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'locale' | 'urls'> {
   readonly shapes: Shapes;
+  readonly scopes: NonNullable<Settings['scopes']>;
   readonly languages: Languages;
   readonly rejectsUnknown: boolean;
   readonly timeZone: string;
@@ -21,7 +22,7 @@ export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'local
 
 const SETTINGS = [
   ...['store', 'resolve', 'unknown', 'naming', 'timeZone', 'locale', 'locales', 'messages', 'nonFieldErrorsKey'],
-  ...['limits', 'compile', 'urls'],
+  ...['limits', 'compile', 'urls', 'scopes'],
 ];
 
 export const NO_CONTEXT = Object.freeze({});
@@ -34,6 +35,7 @@ export function createEnvironment(settings: Settings): Environment {
     unknownOption('limits', settings.limits ?? {}, Object.keys(limits)),
     !Object.values(limits).every((limit) => limit >= 1) && 'Each of the limits must be a number, 1 or more.',
     badPolicy(settings),
+    badScopes(settings),
     badTimeZone(settings.timeZone),
   );
   if (mistake) throw new DefinitionError(mistake);
@@ -42,6 +44,7 @@ export function createEnvironment(settings: Settings): Environment {
     shapes: new Shapes(settings.naming ?? 'as-declared'),
     languages: new Languages(settings.locales, settings.messages),
     store: settings.store,
+    scopes: settings.scopes ?? [],
     resolve: settings.resolve,
     locale: settings.locale,
     urls: settings.urls,
@@ -51,6 +54,15 @@ export function createEnvironment(settings: Settings): Environment {
     limits,
     compile: settings.compile ?? true,
   };
+}
+
+function badScopes({ scopes = [] }: Settings): string | false {
+  const isPair = (pair: unknown): boolean =>
+    Array.isArray(pair) && pair.length === 2 && Boolean(pair[0]) && typeof pair[1] === 'function';
+  return (
+    !(Array.isArray(scopes) && scopes.every(isPair)) &&
+    'scopes must be a list of pairs, as in [[Project, (info) => condition]]. If it is, check for a circular import.'
+  );
 }
 
 /** The store, which must have the methods that `user` needs. */

@@ -27,6 +27,7 @@ const queues = new WeakMap<object, Promise<unknown>>();
 const failedWrites = new WeakMap<object, { model: Model; rows: Values[] }>();
 
 export class EntityStore implements TypeormStore {
+  readonly understandsPredicates = false;
   readonly dialect: Dialect;
   private readonly dataSource: DataSource;
 

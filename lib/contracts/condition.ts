@@ -1,0 +1,31 @@
+declare const OPERATOR: unique symbol;
+
+/** What `is` makes. No object from a client can pass for one. */
+export interface Operator {
+  readonly [OPERATOR]: true;
+}
+
+/**
+ * Which rows are meant: values or operators by property, a list of alternatives, or what `is.all` or `is.not` made of
+ * conditions. A dotted name or a nested object reaches through a relation.
+ */
+export type Condition = Readonly<Record<string, unknown>> | Operator | readonly Condition[];
+
+/** A test of one column, or of a relation whose foreign key is in the model's own table. */
+export interface Comparison {
+  kind: 'comparison';
+  property: string;
+  /** Only `equals` has a `null`, and `in` has a list. `contains` and `startsWith` have text, without wildcards. */
+  operator: 'equals' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'startsWith';
+  value: unknown;
+  ignoreCase?: boolean;
+}
+
+/** A condition as a store gets it, with every name checked. It is true or false for each row, also where a column is NULL. */
+export type Predicate =
+  | Comparison
+  /** Without parts, `and` matches every row and `or` none. */
+  | { kind: 'and' | 'or'; parts: Predicate[] }
+  | { kind: 'not'; part: Predicate }
+  /** Some live row under this relation matches. */
+  | { kind: 'related'; relation: string; part: Predicate };
