@@ -18,6 +18,7 @@ import {
   ModulesContainer,
 } from '@nestjs/core';
 import { DefinitionError, ValidationError, Validator } from '../index';
+import { classWarnings } from './class-warnings';
 import { RouteLinks } from './links/route-links';
 import type { FieldwiseOptions, HttpRequest } from './options';
 import { FieldwisePipe } from './parameters/pipe';
@@ -74,8 +75,11 @@ class Application implements Runtime, OnModuleInit {
     const { routes, validator } = this;
     const globalPipes = this.config.getGlobalPipes();
     exemptDtos([...new Set([...globalPipes, ...routes.flatMap(pipesOf)])], validator);
-    for (const route of routes) checkAction(route, this);
-    const warnings = routes.flatMap((route) => unvalidatedBody(route, validator, globalPipes) ?? []);
+    const warnings = [
+      ...routes.flatMap((route) => (checkAction(route, this) as string[] | undefined) ?? []),
+      ...routes.flatMap((route) => unvalidatedBody(route, validator, globalPipes) ?? []),
+      ...classWarnings(routes, this),
+    ];
     if (this.options.strict && warnings.length > 0) throw new DefinitionError(warnings.join('\n'));
     for (const warning of warnings) new Logger('Fieldwise').warn(warning);
   }
