@@ -67,16 +67,16 @@ function nameOf(model: Model): string {
 }
 
 /** Refuses at start-up the options that would fail with some later request. */
-export function checkAction({ name, handler }: Route, { validator, options: { store } }: Runtime): void {
+export function checkAction({ name, handler }: Route, { validator, options: { store } }: Runtime): string[] {
   const route = metadataOf<ActionInfo>(ACTION_INFO, handler);
-  if (!route) return;
+  if (!route) return [];
   const { model, fields } = validator.describe(route.dto);
   let info: ModelInfo;
   try {
     info = store!.describe(model!);
   } catch {
     // The application connects its database later.
-    return;
+    return [];
   }
 
   const {
@@ -102,4 +102,5 @@ export function checkAction({ name, handler }: Route, { validator, options: { st
       `${name}: the model has a composite key. Name a lookupField, which must be unique within the scope.`,
     );
   }
+  return [];
 }
