@@ -88,7 +88,7 @@ export type { DeriveOptions, Derived, IntersectionOf } from './decorators/mapped
 export type { DtoDecorator } from './decorators/meta';
 export type { UniqueDecorator } from './decorators/unique';
 export type { RuleDecorator, Takes } from './decorators/validate-with';
-export type { Locale, Message, MessageKey, Messages } from './errors/english';
+export type { Locale, Message, MessageKey, Messages, OptionalMessageKey } from './errors/english';
 export type { ErrorMap, ErrorNode, Issue, Path } from './errors/issue';
 export type { ErrorDetail, ValidationErrorOptions } from './errors/validation-error';
 export type { SizeOptions } from './fields/bounds';

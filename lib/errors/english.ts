@@ -5,7 +5,8 @@ export type Message =
 /** Texts by code. A key such as `'invalid.email'` words one use of the code before the dot. */
 export type Messages = Readonly<Record<string, Message | undefined>>;
 
-export const english = {
+/** The texts that every locale has. */
+export const requiredTexts = {
   required: 'Provide a value for this field.',
   null: 'Provide a value other than null.',
   blank: 'Enter some text.',
@@ -84,7 +85,38 @@ export const english = {
   max_errors: 'Fix these errors and try again: checking stopped at the limit (limits.maxErrors) of {max_errors}.',
 } satisfies Messages;
 
-export type MessageKey = keyof typeof english;
+/**
+ * The texts that a locale may lack, so that adding one breaks nobody's own. A hint names the cause of a refusal, and
+ * follows its message.
+ */
+export const optionalTexts = {
+  'invalid.constraint': 'Change these values: the database does not allow this combination.',
+  out_of_scope: 'Choose other values: this change would put the object out of your reach.',
+  'invalid.type': 'Provide a value of the JSON type {type}.',
+  'invalid.uuid_version': 'Enter a UUID of version {version}.',
+  'invalid.columns': 'Keep one column for {field_name}: several headers name it.',
+
+  'hint.space': 'Remove the spaces or line breaks around it.',
+  'hint.invisible': 'Remove the invisible character, such as a zero-width space or a byte-order mark.',
+  'hint.ascii': 'Replace full-width and other special characters with ASCII ones, such as the digits 0 to 9.',
+  'hint.case': 'Mind upper and lower case.',
+  'hint.plus': 'If the space stands for a plus sign, write that as %2B in a URL.',
+  'hint.separator': 'Leave out thousands separators, such as commas, points or spaces.',
+  'hint.decimal_point': 'Use a point, not a comma, before the decimals, and no thousands separators.',
+  'hint.lost_digits': 'Send a number this long as text, in quotes, so that it stays exact.',
+  'hint.offset': 'Add a UTC offset, such as Z or +02:00.',
+  'hint.months': 'Use weeks, days or smaller units: months and years have no fixed length.',
+} satisfies Messages;
+
+export const english = { ...requiredTexts, ...optionalTexts };
+
+/** The key of a text that every locale has. */
+export type MessageKey = keyof typeof requiredTexts;
+
+/** The key of a text that a locale may leave out. */
+export type OptionalMessageKey = keyof typeof optionalTexts;
+
+export type HintKey = Extract<OptionalMessageKey, `hint.${string}`>;
 
 /** A text for every built-in error. */
-export type Locale = Readonly<Record<MessageKey, Message>>;
+export type Locale = Readonly<Record<MessageKey, Message> & Partial<Record<OptionalMessageKey, Message>>>;

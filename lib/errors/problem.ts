@@ -1,5 +1,5 @@
 import { Signal } from '../support/signal';
-import type { Message, MessageKey } from './english';
+import type { HintKey, Message, MessageKey, OptionalMessageKey } from './english';
 import type { Params } from './template';
 
 const NO_PARAMS: Params = Object.freeze({});
@@ -20,6 +20,8 @@ export class Problem {
     readonly text?: string,
     /** The words of a custom field, which settings and locales may replace. */
     readonly fallback?: Message,
+    /** Names the cause, after the message. */
+    readonly hint?: HintKey,
   ) {
     this.quotesInput = code === 'invalid_choice' || code === 'does_not_exist';
   }
@@ -29,12 +31,16 @@ export class Problem {
   }
 
   withParams(params: Params): Problem {
-    return new Problem(this.code, this.messageKey, { ...this.params, ...params }, this.text, this.fallback);
+    return new Problem(this.code, this.messageKey, { ...this.params, ...params }, this.text, this.fallback, this.hint);
+  }
+
+  withHint(hint: HintKey): Problem {
+    return new Problem(this.code, this.messageKey, this.params, this.text, this.fallback, hint);
   }
 }
 
 /** A built-in problem. Its code is the part of `key` before the dot. */
-export function problem(key: MessageKey, params?: Params): Problem {
+export function problem(key: MessageKey | OptionalMessageKey, params?: Params): Problem {
   return new Problem(key.split('.')[0], key, params && Object.freeze(params));
 }
 
@@ -47,9 +53,16 @@ export class Failure extends Signal {
   ) {
     super();
   }
+
+  withHint(hint: HintKey): Failure {
+    return new Failure(
+      this.problems.map((one) => one.withHint(hint)),
+      this.value,
+    );
+  }
 }
 
 /** The failure of a malformed value. */
-export function failure(key: MessageKey, params?: Params): Failure {
+export function failure(key: MessageKey | OptionalMessageKey, params?: Params): Failure {
   return new Failure([problem(key, params)]);
 }

@@ -26,12 +26,21 @@ export class Wording {
     const isBuiltInCode = Object.hasOwn(english, code);
     // A rule's own sentence says more than any general text for a shared code such as `invalid`.
     if (text !== undefined && isBuiltInCode) return this.render(text, problem, this.tag);
+    // A hint comes from no further down than its message, so that a text of the user's own stands alone.
+    let hint: Message | undefined;
     for (const messages of [fieldMessages, this.overrides, ...this.catalogs]) {
+      hint ??= problem.hint && messages?.[problem.hint];
       const message = messages && (getOwn(messages, problem.messageKey) ?? getOwn(messages, code));
-      if (message !== undefined) return this.render(message, problem, this.tag);
+      if (message !== undefined) return this.renderBoth(message, hint, problem, this.tag);
     }
     const message = text ?? fallback ?? getOwn<Message>(english, problem.messageKey);
-    return message === undefined ? this.generalMessage(problem) : this.render(message, problem, 'en');
+    if (message === undefined) return this.generalMessage(problem);
+    return this.renderBoth(message, hint ?? (problem.hint && english[problem.hint]), problem, 'en');
+  }
+
+  private renderBoth(message: Message, hint: Message | undefined, problem: Problem, tag: string): string {
+    const text = this.render(message, problem, tag);
+    return hint ? `${text} ${this.render(hint, problem, tag)}` : text;
   }
 
   private generalMessage(problem: Problem): string {

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** German. Model-translated. */
-export const de: Locale = {
+export const de: Required<Locale> = {
   required: 'Geben Sie für dieses Feld einen Wert an.',
   null: 'Geben Sie einen anderen Wert als „null“ an.',
   blank: 'Geben Sie einen Text ein.',
@@ -89,4 +89,23 @@ export const de: Locale = {
   max_items: 'Senden Sie weniger Einträge: Die Grenze (limits.maxItems) liegt bei {max_items}.',
   max_errors:
     'Beheben Sie diese Fehler und versuchen Sie es erneut: Die Prüfung endete an der Grenze (limits.maxErrors) von {max_errors}.',
+
+  'invalid.constraint': 'Ändern Sie diese Werte: Die Datenbank lässt diese Kombination nicht zu.',
+  out_of_scope: 'Wählen Sie andere Werte: Nach dieser Änderung hätten Sie keinen Zugriff mehr auf das Objekt.',
+  'invalid.type': 'Geben Sie einen Wert vom JSON-Typ {type} an.',
+  'invalid.uuid_version': 'Geben Sie eine UUID der Version {version} ein.',
+  'invalid.columns': 'Behalten Sie nur eine Spalte für {field_name}: Mehrere Überschriften bezeichnen dieses Feld.',
+
+  'hint.space': 'Entfernen Sie Leerzeichen und Zeilenumbrüche am Anfang und Ende.',
+  'hint.invisible':
+    'Entfernen Sie das unsichtbare Zeichen, etwa ein breitenloses Leerzeichen oder eine Byte-Order-Mark.',
+  'hint.ascii': 'Ersetzen Sie vollbreite und andere Sonderzeichen durch ASCII-Zeichen, etwa die Ziffern 0 bis 9.',
+  'hint.case': 'Achten Sie auf Groß- und Kleinschreibung.',
+  'hint.plus': 'Falls das Leerzeichen für ein Pluszeichen steht, schreiben Sie dieses in einer URL als %2B.',
+  'hint.separator': 'Lassen Sie Tausendertrennzeichen wie Kommas, Punkte oder Leerzeichen weg.',
+  'hint.decimal_point':
+    'Verwenden Sie vor den Dezimalstellen einen Punkt statt eines Kommas und keine Tausendertrennzeichen.',
+  'hint.lost_digits': 'Senden Sie eine so lange Zahl als Text in Anführungszeichen, damit sie exakt bleibt.',
+  'hint.offset': 'Ergänzen Sie einen UTC-Versatz, etwa Z oder +02:00.',
+  'hint.months': 'Verwenden Sie Wochen, Tage oder kleinere Einheiten: Monate und Jahre haben keine feste Länge.',
 };

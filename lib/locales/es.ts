@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Spanish. Model-translated. */
-export const es: Locale = {
+export const es: Required<Locale> = {
   required: 'Indique un valor para este campo.',
   null: 'Indique un valor distinto de null.',
   blank: 'Escriba algún texto.',
@@ -91,4 +91,22 @@ export const es: Locale = {
   max_items: 'Envíe menos elementos: el límite (limits.maxItems) es {max_items}.',
   max_errors:
     'Corrija estos errores y vuelva a intentarlo: la comprobación se detuvo en el límite (limits.maxErrors) de {max_errors}.',
+
+  'invalid.constraint': 'Cambie estos valores: la base de datos no admite esta combinación.',
+  out_of_scope: 'Elija otros valores: este cambio dejaría el objeto fuera de su alcance.',
+  'invalid.type': 'Indique un valor del tipo JSON {type}.',
+  'invalid.uuid_version': 'Escriba un UUID de la versión {version}.',
+  'invalid.columns': 'Deje una sola columna para {field_name}: varios encabezados nombran este campo.',
+
+  'hint.space': 'Quite los espacios o saltos de línea del principio y del final.',
+  'hint.invisible': 'Quite el carácter invisible, como un espacio de ancho cero o una marca de orden de bytes.',
+  'hint.ascii':
+    'Sustituya los caracteres de ancho completo y otros especiales por caracteres ASCII, como los dígitos del 0 al 9.',
+  'hint.case': 'Respete las mayúsculas y minúsculas.',
+  'hint.plus': 'Si el espacio representa un signo más, escríbalo como %2B en una URL.',
+  'hint.separator': 'Omita los separadores de miles, como comas, puntos o espacios.',
+  'hint.decimal_point': 'Use un punto, no una coma, antes de los decimales, y omita los separadores de miles.',
+  'hint.lost_digits': 'Envíe un número tan largo como texto, entre comillas, para que se mantenga exacto.',
+  'hint.offset': 'Añada un desfase respecto a UTC, como Z o +02:00.',
+  'hint.months': 'Use semanas, días o unidades menores: los meses y los años no tienen una duración fija.',
 };

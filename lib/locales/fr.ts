@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** French. Model-translated. */
-export const fr: Locale = {
+export const fr: Required<Locale> = {
   required: 'Renseignez ce champ.',
   null: 'Indiquez une valeur autre que null.',
   blank: 'Saisissez du texte.',
@@ -94,4 +94,24 @@ export const fr: Locale = {
   max_items: 'Envoyez moins d’éléments\u00a0: la limite (limits.maxItems) est de {max_items}.',
   max_errors:
     'Corrigez ces erreurs, puis réessayez\u00a0: la vérification s’est arrêtée à la limite (limits.maxErrors) de {max_errors}.',
+
+  'invalid.constraint': 'Modifiez ces valeurs : la base de données refuse cette combinaison.',
+  out_of_scope: 'Choisissez d’autres valeurs : cette modification mettrait l’objet hors de votre portée.',
+  'invalid.type': 'Indiquez une valeur du type JSON {type}.',
+  'invalid.uuid_version': 'Saisissez un UUID de version {version}.',
+  'invalid.columns': 'Gardez une seule colonne pour {field_name} : plusieurs en-têtes désignent ce champ.',
+
+  'hint.space': 'Supprimez les espaces ou les sauts de ligne au début et à la fin.',
+  'hint.invisible':
+    'Supprimez le caractère invisible, par exemple une espace sans chasse ou un indicateur d’ordre des octets.',
+  'hint.ascii':
+    'Remplacez les caractères pleine chasse et autres caractères spéciaux par des caractères ASCII, comme les chiffres de 0 à 9.',
+  'hint.case': 'Respectez les majuscules et les minuscules.',
+  'hint.plus': 'Si l’espace représente un signe plus, écrivez celui-ci %2B dans une URL.',
+  'hint.separator': 'Omettez les séparateurs de milliers, tels que virgules, points ou espaces.',
+  'hint.decimal_point': 'Utilisez un point, et non une virgule, avant les décimales, sans séparateur de milliers.',
+  'hint.lost_digits': 'Envoyez un nombre aussi long sous forme de texte, entre guillemets, pour qu’il reste exact.',
+  'hint.offset': 'Ajoutez un décalage UTC, par exemple Z ou +02:00.',
+  'hint.months':
+    'Utilisez des semaines, des jours ou des unités plus petites : les mois et les années n’ont pas de durée fixe.',
 };

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Japanese. Model-translated. */
-export const ja: Locale = {
+export const ja: Required<Locale> = {
   required: 'この項目に値を入力してください。',
   null: 'null 以外の値を指定してください。',
   blank: '文字を入力してください。',
@@ -73,4 +73,21 @@ export const ja: Locale = {
   max_items: '送信する要素を減らしてください。上限（limits.maxItems）は {max_items} 件です。',
   max_errors:
     'これらのエラーを修正して、もう一度お試しください。上限（limits.maxErrors）の {max_errors} 件に達したため、検証を中止しました。',
+
+  'invalid.constraint': 'この値の組み合わせはデータベースで許可されていません。値を変更してください。',
+  out_of_scope: 'この変更を行うと対象にアクセスできなくなります。別の値を指定してください。',
+  'invalid.type': 'JSON の {type} 型の値を指定してください。',
+  'invalid.uuid_version': 'バージョン {version} の UUID を入力してください。',
+  'invalid.columns': '{field_name} を指す見出しが複数あります。列を 1 つにしてください。',
+
+  'hint.space': '前後の空白や改行を削除してください。',
+  'hint.invisible': 'ゼロ幅スペースやバイトオーダーマークなどの見えない文字を削除してください。',
+  'hint.ascii': '全角文字などの特殊な文字は、0 から 9 の数字などの半角 ASCII 文字に置き換えてください。',
+  'hint.case': '大文字と小文字の違いに注意してください。',
+  'hint.plus': '空白がプラス記号を表す場合、URL では %2B と書いてください。',
+  'hint.separator': 'カンマ、ピリオド、空白などの桁区切りは入れないでください。',
+  'hint.decimal_point': '小数点にはカンマではなくピリオドを使い、桁区切りは入れないでください。',
+  'hint.lost_digits': '桁数の多い数値は、正確さを保つため引用符で囲んだ文字列として送信してください。',
+  'hint.offset': 'Z や +02:00 などの UTC オフセットを付けてください。',
+  'hint.months': '月と年は長さが一定でないため、週、日、またはそれより小さい単位を使ってください。',
 };

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Korean. Model-translated. */
-export const ko: Locale = {
+export const ko: Required<Locale> = {
   required: '이 필드에 값을 입력해 주세요.',
   null: 'null이 아닌 값을 입력해 주세요.',
   blank: '내용을 입력해 주세요.',
@@ -73,4 +73,21 @@ export const ko: Locale = {
   max_items: '보내는 항목 수를 줄여 주세요. 한도(limits.maxItems)는 {max_items}개입니다.',
   max_errors:
     '오류를 수정한 뒤 다시 시도해 주세요. 한도(limits.maxErrors)인 {max_errors}개에 도달하여 검사를 중단했습니다.',
+
+  'invalid.constraint': '데이터베이스에서 허용하지 않는 조합입니다. 값을 변경해 주세요.',
+  out_of_scope: '이렇게 변경하면 해당 객체에 접근할 수 없게 됩니다. 다른 값을 선택해 주세요.',
+  'invalid.type': 'JSON {type} 타입의 값을 입력해 주세요.',
+  'invalid.uuid_version': '버전 {version}의 UUID를 입력해 주세요.',
+  'invalid.columns': '{field_name} 필드를 가리키는 머리글이 여러 개입니다. 열을 하나만 남겨 주세요.',
+
+  'hint.space': '앞뒤의 공백이나 줄 바꿈을 제거해 주세요.',
+  'hint.invisible': '폭 없는 공백이나 바이트 순서 표시 같은 보이지 않는 문자를 제거해 주세요.',
+  'hint.ascii': '전각 문자 등 특수 문자를 숫자 0~9 같은 ASCII 문자로 바꿔 주세요.',
+  'hint.case': '대소문자를 구분해 주세요.',
+  'hint.plus': '공백이 더하기 기호를 뜻한다면 URL에서는 %2B로 써 주세요.',
+  'hint.separator': '쉼표, 마침표, 공백 같은 천 단위 구분 기호는 빼 주세요.',
+  'hint.decimal_point': '소수점에는 쉼표 대신 마침표를 쓰고, 천 단위 구분 기호는 빼 주세요.',
+  'hint.lost_digits': '이렇게 긴 숫자는 정확하게 유지되도록 따옴표로 감싼 문자열로 보내 주세요.',
+  'hint.offset': 'Z 또는 +02:00 같은 UTC 오프셋을 추가해 주세요.',
+  'hint.months': '월과 연은 길이가 일정하지 않으므로 주, 일 또는 더 작은 단위를 사용해 주세요.',
 };

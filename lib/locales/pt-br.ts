@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Brazilian Portuguese. Model-translated. */
-export const ptBR: Locale = {
+export const ptBR: Required<Locale> = {
   required: 'Informe um valor para este campo.',
   null: 'Informe um valor diferente de null.',
   blank: 'Digite algum texto.',
@@ -85,4 +85,22 @@ export const ptBR: Locale = {
   max_items: 'Envie menos itens: o limite (limits.maxItems) é {max_items}.',
   max_errors:
     'Corrija estes erros e tente novamente: a verificação parou no limite (limits.maxErrors) de {max_errors}.',
+
+  'invalid.constraint': 'Altere estes valores: o banco de dados não permite esta combinação.',
+  out_of_scope: 'Escolha outros valores: esta alteração deixaria o objeto fora do seu alcance.',
+  'invalid.type': 'Informe um valor do tipo JSON {type}.',
+  'invalid.uuid_version': 'Digite um UUID da versão {version}.',
+  'invalid.columns': 'Mantenha uma só coluna para {field_name}: vários cabeçalhos indicam este campo.',
+
+  'hint.space': 'Remova os espaços ou as quebras de linha do início e do fim.',
+  'hint.invisible': 'Remova o caractere invisível, como um espaço de largura zero ou uma marca de ordem de bytes.',
+  'hint.ascii':
+    'Substitua os caracteres de largura total e outros especiais por caracteres ASCII, como os dígitos de 0 a 9.',
+  'hint.case': 'Respeite maiúsculas e minúsculas.',
+  'hint.plus': 'Se o espaço representa um sinal de mais, escreva-o como %2B em uma URL.',
+  'hint.separator': 'Omita os separadores de milhar, como vírgulas, pontos ou espaços.',
+  'hint.decimal_point': 'Use ponto, e não vírgula, antes das casas decimais, sem separadores de milhar.',
+  'hint.lost_digits': 'Envie um número tão longo como texto, entre aspas, para que continue exato.',
+  'hint.offset': 'Adicione um deslocamento UTC, como Z ou +02:00.',
+  'hint.months': 'Use semanas, dias ou unidades menores: meses e anos não têm duração fixa.',
 };

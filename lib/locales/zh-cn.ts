@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Simplified Chinese. Model-translated. */
-export const zhCN: Locale = {
+export const zhCN: Required<Locale> = {
   required: '请填写此字段。',
   null: '请提供 null 以外的值。',
   blank: '请输入一些文字。',
@@ -72,4 +72,21 @@ export const zhCN: Locale = {
   max_depth: '请减少输入的嵌套层级：上限（limits.maxDepth）为 {max_depth}。',
   max_items: '请减少发送的项数：上限（limits.maxItems）为 {max_items}。',
   max_errors: '请修正这些错误后重试：错误数已达上限（limits.maxErrors）{max_errors}，检查已停止。',
+
+  'invalid.constraint': '数据库不允许这种组合，请修改这些值。',
+  out_of_scope: '此更改会使您无法再访问该对象，请选择其他值。',
+  'invalid.type': '请提供 JSON 类型为 {type} 的值。',
+  'invalid.uuid_version': '请输入版本 {version} 的 UUID。',
+  'invalid.columns': '有多个表头指向 {field_name}，请只保留一列。',
+
+  'hint.space': '请删除首尾的空格或换行。',
+  'hint.invisible': '请删除不可见字符，例如零宽空格或字节顺序标记。',
+  'hint.ascii': '请将全角字符等特殊字符替换为 ASCII 字符，例如数字 0 到 9。',
+  'hint.case': '请注意区分大小写。',
+  'hint.plus': '如果空格表示加号，请在 URL 中将其写作 %2B。',
+  'hint.separator': '请勿使用逗号、句点或空格等千位分隔符。',
+  'hint.decimal_point': '小数点请使用句点而非逗号，且不要使用千位分隔符。',
+  'hint.lost_digits': '请将这么长的数字加上引号，以文本形式发送，以保持精确。',
+  'hint.offset': '请添加 UTC 偏移量，例如 Z 或 +02:00。',
+  'hint.months': '月和年的长度不固定，请使用周、天或更小的单位。',
 };
