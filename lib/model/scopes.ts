@@ -6,17 +6,6 @@ import { readCondition } from './conditions';
 import { nameOfModel } from './model-info';
 import { intersect, type Restriction } from './restriction';
 
-/**
- * The key of a call option for integrations: the model and the `Restriction` of a view set's own scope. No row of that
- * model outside it is written, linked or unlinked, at any depth.
- */
-export const WRITE_SCOPE = Symbol('fieldwise.writeScope');
-
-export interface WriteScope {
-  model: Model;
-  restriction: Restriction;
-}
-
 /** The entries of the `scopes` setting that hold for a model, also those of a class that it extends. */
 export function scopesOf({ scopes }: Environment, store: Store, model: Model): Scope[] {
   if (scopes.length === 0) return [];
