@@ -1,32 +1,5 @@
-// @ts-expect-error -- class-transformer has no public way to read its metadata, and no types for this one
-import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
 import { lineageOf, type Class } from '../support/objects';
-
-interface Directed {
-  name?: string;
-  groups?: string[];
-  toClassOnly?: boolean;
-  toPlainOnly?: boolean;
-}
-
-interface Entry {
-  target: Class;
-  propertyName: string | undefined;
-  options?: Directed;
-}
-
-export type Transform = (call: { value: unknown; key: string; obj: unknown; type: number; options: object }) => unknown;
-type TransformEntry = Entry & { transformFn: Transform };
-type TypeEntry = Entry & { typeFunction?: (help: object) => unknown; reflectedType?: unknown };
-type Table<Value> = Map<Class, Map<string | undefined, Value>>;
-
-const storage = defaultMetadataStorage as {
-  _typeMetadatas: Table<TypeEntry>;
-  _transformMetadatas: Table<TransformEntry[]>;
-  _exposeMetadatas: Table<Entry>;
-  _excludeMetadatas: Table<Entry>;
-  findTransformMetadatas(target: Class, property: string, direction: number): TransformEntry[];
-};
+import { storagesOf, tablesOf, type Entry, type Storage, type Table, type Transform } from './transformer-storage';
 
 /** The values of class-transformer's `TransformationType`. */
 export const TO_CLASS = 0;
@@ -39,6 +12,8 @@ export interface Transformation {
   readsInput: boolean;
   writesOutput: boolean;
   type?: () => unknown;
+  /** `@Type` chooses among several classes. */
+  hasSubtypes?: boolean;
   toClass: Transform[];
   toPlain: Transform[];
 }
@@ -46,20 +21,22 @@ export interface Transformation {
 const UNDECORATED: Transformation = { readsInput: true, writesOutput: true, toClass: [], toPlain: [] };
 
 export function transformationOf(dto: Class, property: string): Transformation {
-  const lineage = lineageOf(dto).reverse();
-  if (!tables().some((table) => lineage.some((type) => table.has(type)))) return UNDECORATED;
+  const storages = storagesOf(dto);
+  if (storages.length === 0) return UNDECORATED;
 
-  const nearest = <Value>(table: Table<Value>, key: string | undefined): Value | undefined =>
-    lineage.map((type) => table.get(type)?.get(key)).find(Boolean);
-  const exposed = nearest(storage._exposeMetadatas, property);
-  const excluded = nearest(storage._excludeMetadatas, property);
-  const typed = nearest(storage._typeMetadatas, property);
-  const exposedOnly = nearest(storage._excludeMetadatas, undefined) && !nearest(storage._exposeMetadatas, undefined);
+  const lineage = lineageOf(dto).reverse();
+  const nearest = <Value>(tableIn: (storage: Storage) => Table<Value>, key: string | undefined): Value | undefined =>
+    lineage.flatMap((type) => storages.map((storage) => tableIn(storage).get(type)?.get(key))).find(Boolean);
+  const exposure = (key?: string): Entry | undefined => nearest((storage) => storage._exposeMetadatas, key);
+  const exclusion = (key?: string): Entry | undefined => nearest((storage) => storage._excludeMetadatas, key);
+  const [exposed, excluded] = [exposure(property), exclusion(property)];
+  const typed = nearest((storage) => storage._typeMetadatas, property);
+  const exposedOnly = exclusion() && !exposure();
   const takesPart = (direction: number): boolean =>
     !applies(excluded, direction) && !isGrouped(exposed) && (!exposedOnly || applies(exposed, direction));
   const transforms = (direction: number): Transform[] =>
-    storage
-      .findTransformMetadatas(dto, property, direction)
+    storages
+      .flatMap((storage) => storage.findTransformMetadatas(dto, property, direction))
       .filter((entry) => !isGrouped(entry))
       .map((entry) => entry.transformFn);
 
@@ -69,6 +46,7 @@ export function transformationOf(dto: Class, property: string): Transformation {
     readsInput: takesPart(TO_CLASS),
     writesOutput: takesPart(TO_PLAIN),
     type: typed && (() => typed.typeFunction?.({ newObject: {}, object: {}, property }) ?? typed.reflectedType),
+    hasSubtypes: typed?.options?.discriminator !== undefined,
     toClass: transforms(TO_CLASS),
     toPlain: transforms(TO_PLAIN),
   };
@@ -76,8 +54,11 @@ export function transformationOf(dto: Class, property: string): Transformation {
 
 /** Gives a mapped type the decorators of its source, so that `plainToInstance` treats both alike. */
 export function copyTransformations(source: Class, target: Class, keeps: (property: string) => boolean): void {
-  const sourceIsStrict = lineageOf(source).some((type) => storage._excludeMetadatas.get(type)?.has(undefined));
-  for (const table of tables()) {
+  const storages = storagesOf(source);
+  const sourceIsStrict = storages.some((storage) =>
+    lineageOf(source).some((type) => storage._excludeMetadatas.get(type)?.has(undefined)),
+  );
+  for (const table of storages.flatMap(tablesOf)) {
     const copied = table.get(target) ?? new Map<string | undefined, Entry | Entry[]>();
     for (const [property, entry] of lineageOf(source).flatMap((type) => [...(table.get(type) ?? [])])) {
       if (property === undefined ? !sourceIsStrict : !keeps(property)) continue;
@@ -87,10 +68,6 @@ export function copyTransformations(source: Class, target: Class, keeps: (proper
     }
     if (copied.size > 0) table.set(target, copied);
   }
-}
-
-function tables(): Table<Entry | Entry[]>[] {
-  return [storage._typeMetadatas, storage._transformMetadatas, storage._exposeMetadatas, storage._excludeMetadatas];
 }
 
 function applies(entry: Entry | undefined, direction: number): boolean {

@@ -1,0 +1,63 @@
+// @ts-expect-error -- class-transformer has no public way to read its metadata, and no types for this one
+import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
+import { lineageOf, type Class } from '../support/objects';
+
+export interface Entry {
+  target: Class;
+  propertyName: string | undefined;
+  options?: { name?: string; groups?: string[]; toClassOnly?: boolean; toPlainOnly?: boolean; discriminator?: object };
+}
+
+export type Transform = (call: { value: unknown; key: string; obj: unknown; type: number; options: object }) => unknown;
+export type Table<Value> = Map<Class, Map<string | undefined, Value>>;
+type TransformEntry = Entry & { transformFn: Transform };
+
+export interface Storage {
+  _typeMetadatas: Table<Entry & { typeFunction?: (help: object) => unknown; reflectedType?: unknown }>;
+  _transformMetadatas: Table<TransformEntry[]>;
+  _exposeMetadatas: Table<Entry>;
+  _excludeMetadatas: Table<Entry>;
+  findTransformMetadatas(target: Class, property: string, direction: number): TransformEntry[];
+}
+
+interface StorageModule {
+  defaultMetadataStorage: Storage;
+}
+
+let known: Storage[] | undefined;
+
+/**
+ * Each build of class-transformer has a storage of its own. Node.js can load only the CommonJS one, but a bundler may
+ * give a program any of them, and even several.
+ */
+export function transformerStorages(): Storage[] {
+  return (known ??= [defaultMetadataStorage as Storage, ...bundledStorages()]);
+}
+
+function bundledStorages(): Storage[] {
+  if (typeof module === 'object' && typeof module.filename === 'string') return [];
+  try {
+    /* eslint-disable @typescript-eslint/no-require-imports -- an import would fail in Node.js */
+    const builds = [
+      require('class-transformer/esm5/storage.js') as StorageModule,
+      require('class-transformer/esm2015/storage.js') as StorageModule,
+    ];
+    /* eslint-enable @typescript-eslint/no-require-imports */
+    return builds.map((build) => build.defaultMetadataStorage);
+  } catch {
+    // class-transformer was left out of the bundle, so Node.js loads it.
+    return [];
+  }
+}
+
+export function tablesOf(storage: Storage): Table<Entry | Entry[]>[] {
+  return [storage._typeMetadatas, storage._transformMetadatas, storage._exposeMetadatas, storage._excludeMetadatas];
+}
+
+/** The storages in which a class, or one of its ancestors, has a decorator. */
+export function storagesOf(dto: Class): Storage[] {
+  const lineage = lineageOf(dto);
+  return transformerStorages().filter((storage) =>
+    tablesOf(storage).some((table) => lineage.some((type) => table.has(type))),
+  );
+}
