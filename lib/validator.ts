@@ -34,12 +34,21 @@ const NO_OPTIONS: CallOptions = Object.freeze({});
 /** Lets the wrappers and the Nest layer reach what users cannot. */
 export let environmentOf: (validator: Validator) => Environment;
 
+/** `validate` for the Nest layer: the result is a promise only if something had to wait for one. */
+export let startValidation: (
+  validator: Validator,
+  dto: Class,
+  input: unknown,
+  options: CallOptions,
+) => Result | Promise<Result>;
+
 /** Validates, writes and saves DTOs under one set of settings. It keeps no state of any call. */
 export class Validator {
   readonly #environment: Environment;
 
   static {
     environmentOf = (validator) => validator.#environment;
+    startValidation = (validator, dto, input, options) => validator.#start(dto, input, options, false);
   }
 
   constructor(settings: Settings = {}) {

@@ -1,6 +1,7 @@
 import type { Messages } from '../errors/english';
 import type { ErrorMap, Issue, Path } from '../errors/issue';
 import type { Info, RuleClass, Scope } from './info';
+import type { Plugin } from './plugin';
 import type { Model, Store } from './store';
 
 export type UnknownKeys = 'drop' | 'reject';
@@ -44,6 +45,8 @@ export interface Settings {
   /** `false` generates no code. */
   compile?: boolean;
   urls?: UrlResolver;
+  /** Runs the decorators of other libraries too, as in `[classValidator()]`. */
+  plugins?: readonly Plugin[];
 }
 
 /** A step that has run. */

@@ -30,8 +30,9 @@ function derive<Instance>(derivation: Derivation): Derived<Instance> {
     copyPropertyMetadata(source, derived, keeps);
   }
   if (!objectRules) Reflect.deleteProperty(derived.prototype as object, 'validate');
-  editRecord(derived.prototype as object).base = () =>
-    objectRules ? declare() : { ...declare(), rules: [], together: [] };
+  const record = editRecord(derived.prototype as object);
+  record.derivation = { sources, keeps, isPartial: !keepsDefaults };
+  record.base = () => (objectRules ? declare() : { ...declare(), rules: [], together: [] });
   return derived as Derived<Instance>;
 }
 

@@ -20,6 +20,7 @@ export interface Phases {
 
 export function phasesOf(shape: Shape, planner: Planner): Phases {
   const inputs = shape.fields.filter((field) => field.readsInput);
+  const wrap = (field: BoundField, step: ValueStep): ValueStep => planner.wrap?.(field, step) ?? step;
   const classRules = (phase: Phase, defer: boolean): ValueStep[] =>
     shape.rules
       .filter((rule) => Boolean(rule.defer) === defer)
@@ -33,7 +34,7 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
       field,
       step: pipe(
         // 1. field: presence, conversion, built-in checks and rules, and then uniqueness
-        presenceStep(field, pipe(valueStep(field, planner), immutableStep(field, !field.hook))),
+        wrap(field, presenceStep(field, pipe(valueStep(field, planner), immutableStep(field, !field.hook)))),
         uniques(1, shape, field),
         // 2. field hook, and uniqueness again if that changed the value
         fieldHookStep(shape, field),

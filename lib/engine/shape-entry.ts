@@ -12,7 +12,9 @@ export function entryOf(shape: Shape, environment: Environment): Entry {
 }
 
 function buildEntry(shape: Shape, environment: Environment): Entry {
-  const plan = new Plan(shape, { environment, entryOf });
+  const planner = { environment, entryOf };
+  if (shape.plugin) return { enter: shape.plugin.enter(shape, planner) as Enter, rows: () => undefined };
+  const plan = new Plan(shape, planner);
   const { Blank, meta } = shape;
   const { prepare } = plan;
 

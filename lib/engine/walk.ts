@@ -52,7 +52,7 @@ export class Plan {
     this.hasRequiringRule = shape.rules.some((rule) => rule.requires);
     this.checkUnknownKeys = unknownKeysCheck(shape);
     this.fields = phases.fields.map(({ field, step }) => {
-      const scalar = bareScalarOf(field);
+      const scalar = planner.wrap ? undefined : bareScalarOf(field);
       return {
         field,
         key: field.key,
@@ -61,7 +61,7 @@ export class Plan {
         step,
         parse: scalar?.parse,
         keeps: scalar?.keeps,
-        shortcut: isBare(field) ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
+        shortcut: isBare(field) && !planner.wrap ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
         needsDefining: field.property in shape.dto.prototype,
       };
     });

@@ -1,6 +1,6 @@
 import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
-import { targetOf, type BoundField, type Shape } from '../plan/shape';
+import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../support/objects';
 import { FormNode } from './form-node';
 
@@ -30,7 +30,8 @@ export class FormReader {
   read(input: unknown, shape: Shape, isMany: boolean): unknown {
     const { limits } = this.environment;
     const isContainer = isFormContainer(input);
-    if (!isContainer && !isPlainObject(input)) return input;
+    // A plug-in takes a parsed form as it is, and has only the class's own fields read here.
+    if (!isContainer && (!isPlainObject(input) || (shape.plugin && !isMany))) return input;
     let total = 0;
     const count = (values: number): void => {
       if ((total += values) > limits.maxItems) throw new LimitReached('maxItems', limits);
@@ -46,7 +47,11 @@ export class FormReader {
   }
 
   object(node: FormNode, shape: Shape, depth: number): Row {
-    const fields = new Map(shape.fields.filter((field) => field.readsInput).map((field) => [field.key, field]));
+    const fields = new Map(
+      ownFieldsOf(shape)
+        .filter((field) => field.readsInput)
+        .map((field) => [field.key, field]),
+    );
     // Unless `prepare` wants them, there is no use for more unknown keys than can be reported.
     let room = shape.prepare ? Infinity : this.environment.limits.maxErrors + shape.fields.length + 1;
     const children = node.children(

@@ -12,6 +12,8 @@ const RECORD_KEY = 'fieldwise:declaration';
 export interface ClassRecord extends Declaration {
   /** Computes what a mapped type or a model serializer starts from. Lazy, as classes may refer to each other. */
   base?: () => Declaration;
+  /** What a mapped type was made from, for plug-ins. */
+  derivation?: { sources: Class[]; keeps: (property: string) => boolean; isPartial: boolean };
   /** Found under standard decorators, which cannot name their class. Reported when the class is first used. */
   mistake?: [property: string, fix: string];
   /** The properties whose metadata a mapped type has copied. */

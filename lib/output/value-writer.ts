@@ -4,7 +4,7 @@ import { Failure } from '../errors/problem';
 import { writeText } from '../fields/text';
 import { needUrls, type Environment } from '../plan/environment';
 import { keyAttributeOf } from '../plan/keys';
-import { targetOf, type BoundField, type Shape } from '../plan/shape';
+import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
 import { getPath, isDate, isIterable, isRecord, setOwn, type Class, type Row } from '../support/objects';
 import { kindOf } from '../support/values';
@@ -100,7 +100,9 @@ export function jsonWriter(field: BoundField, planner: OutputPlanner): Writer {
   const { shapes } = planner.environment;
   return (value, trail, index) =>
     jsonReady(value, field, (object, type) =>
-      shapes.isDto(type) ? classWriter(field, type, planner)(object, trail, index) : undefined,
+      shapes.isDto(type) && ownFieldsOf(shapes.of(type)).length > 0
+        ? classWriter(field, type, planner)(object, trail, index)
+        : undefined,
     );
 }
 

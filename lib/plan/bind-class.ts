@@ -7,19 +7,23 @@ import type { Class, Row } from '../support/objects';
 import { bindField, bindRules, bindUnique, type Owner } from './bind-field';
 import { sampleOf } from './defaults';
 import { checkHooks, methodsOf } from './hooks';
-import type { BoundField, BoundUnique, Shape } from './shape';
+import type { Reading } from './plugin';
+import type { BoundField, BoundUnique, Hook, Shape } from './shape';
 
 /** The whole shape of a class. Mistakes that show only in the class as a whole are reported here. */
-export function bindClass(dto: Class, naming: Naming): Shape {
-  const declaration = declarationOf(dto);
+export function bindClass(dto: Class, naming: Naming, reading?: Reading): Shape {
+  const { declaration, hasHooks } = reading ?? { declaration: declarationOf(dto), hasHooks: true };
   const { meta, properties } = declaration;
-  if (properties.size === 0) {
+  if (properties.size === 0 && !reading) {
     throw new DefinitionError(`${dto.name} has no fields. Decorate its properties, as in @CharField() name!: string.`);
   }
-  const [methods, statics] = [methodsOf(dto, 'instance'), methodsOf(dto, 'static')];
+  const [methods, statics] = [
+    hasHooks ? methodsOf(dto, 'instance') : new Map<string, Hook>(),
+    methodsOf(dto, 'static'),
+  ];
   const owner: Owner = { dto, meta, naming: meta.naming ?? naming, methods, statics };
   const fields = [...properties].map(([property, declared]) => bindField(owner, property, declared));
-  checkHooks(dto, [...properties.keys()], declaration.removed, sampleOf(dto));
+  if (hasHooks) checkHooks(dto, [...properties.keys()], declaration.removed, sampleOf(dto));
   checkNames(dto, declaration);
   checkKeys(fields);
 
@@ -44,6 +48,7 @@ export function bindClass(dto: Class, naming: Naming): Shape {
     update: statics.get('update'),
     isSaveable: meta.model !== undefined || statics.has('create') || statics.has('update'),
     Blank: Blank as unknown as new () => Row,
+    plugin: undefined,
     cache: { validation: undefined, output: undefined },
   };
 }

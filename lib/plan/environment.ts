@@ -5,6 +5,7 @@ import { NON_FIELD_ERRORS } from '../errors/issue';
 import { Languages } from '../errors/languages';
 import { badTimeZone } from '../fields/formats/time-zone';
 import { badPolicy, firstMistake, unknownOption } from '../metadata/mistakes';
+import { badPlugins, type ClassPlugin } from './plugin';
 import { Shapes } from './shapes';
 
 /** A Validator's settings with their defaults, and its caches. It holds nothing of any one call. */
@@ -20,9 +21,9 @@ export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'local
   readonly compile: boolean;
 }
 
-const SETTINGS = [
+export const SETTINGS = [
   ...['store', 'resolve', 'unknown', 'naming', 'timeZone', 'locale', 'locales', 'messages', 'nonFieldErrorsKey'],
-  ...['limits', 'compile', 'urls', 'scopes'],
+  ...['limits', 'compile', 'urls', 'scopes', 'plugins'],
 ];
 
 export const NO_CONTEXT = Object.freeze({});
@@ -36,12 +37,13 @@ export function createEnvironment(settings: Settings): Environment {
     !Object.values(limits).every((limit) => limit >= 1) && 'Each of the limits must be a number, 1 or more.',
     badPolicy(settings),
     badScopes(settings),
+    badPlugins(settings.plugins),
     badTimeZone(settings.timeZone),
   );
   if (mistake) throw new DefinitionError(mistake);
 
   return {
-    shapes: new Shapes(settings.naming ?? 'as-declared'),
+    shapes: new Shapes(settings.naming ?? 'as-declared', (settings.plugins ?? []) as ClassPlugin[]),
     languages: new Languages(settings.locales, settings.messages),
     store: settings.store,
     scopes: settings.scopes ?? [],

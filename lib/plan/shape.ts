@@ -56,6 +56,16 @@ export interface BoundField extends Field {
   readonly generated: Pick<PropertyDeclaration, 'note' | 'storedDefault'>;
 }
 
+/** A plug-in's part in a class that it has claimed. */
+export interface PluginPart {
+  /** The properties that have no fieldwise field. Their entries in `fields` are the plug-in's stand-ins. */
+  readonly properties: ReadonlySet<string>;
+  /** What the plug-in has to say of the class at start-up. */
+  readonly warnings: readonly string[];
+  /** Makes the engine's `Enter` from its `Planner`, in place of the walk and the generated code. */
+  enter(shape: Shape, planner: unknown): unknown;
+}
+
 /** A class as one action and one selection of fields see it. Everything that reads a class reads this. */
 export interface Shape {
   readonly dto: Class;
@@ -76,6 +86,7 @@ export interface Shape {
   readonly isSaveable: boolean;
   /** Makes an instance without running the constructor, which would add keys. */
   readonly Blank: new () => Row;
+  readonly plugin: PluginPart | undefined;
   /** Where the engine and the output keep the steps that they derive from this shape. */
   readonly cache: { validation: unknown; output: unknown };
 }
@@ -83,6 +94,11 @@ export interface Shape {
 /** The one class of a nested field, or the first of a union. */
 export function targetOf(field: BoundField): Class | undefined {
   return field.targets.values().next().value;
+}
+
+/** The fields but for a plug-in's stand-ins. */
+export function ownFieldsOf({ fields, plugin }: Shape): readonly BoundField[] {
+  return plugin ? fields.filter((field) => !plugin.properties.has(field.property)) : fields;
 }
 
 export function fieldAt(shape: Shape, key: string | number | undefined): BoundField | undefined {

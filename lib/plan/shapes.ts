@@ -6,6 +6,7 @@ import { registry } from '../metadata/registry';
 import { getOrCreate, getOwn, type Class } from '../support/objects';
 import { kindOf } from '../support/values';
 import { bindClass } from './bind-class';
+import type { ClassPlugin, Reading } from './plugin';
 import type { BoundField, Shape } from './shape';
 
 /** `fields` may come from a query string, so each shape keeps only this many selections. */
@@ -19,7 +20,10 @@ export class Shapes {
   private readonly verdicts = new WeakMap<Class, boolean>();
   private revision = registry.revision;
 
-  constructor(private readonly naming: Naming) {}
+  constructor(
+    private readonly naming: Naming,
+    readonly plugins: readonly ClassPlugin[],
+  ) {}
 
   of(dto: Class): Shape {
     this.dropStale();
@@ -44,7 +48,12 @@ export class Shapes {
     if (typeof type !== 'function' || !type.prototype) return false;
     this.dropStale();
     if (this.wholes.has(type as Class)) return true;
-    return getOrCreate(this.verdicts, type as Class, () => declarationOf(type as Class).properties.size > 0);
+    const dto = type as Class;
+    return getOrCreate(this.verdicts, dto, () => declarationOf(dto).properties.size > 0 || !!this.pluginFor(dto));
+  }
+
+  private pluginFor(dto: Class): ClassPlugin | undefined {
+    return this.plugins.find((plugin) => plugin.claims(dto));
   }
 
   private dropStale(): void {
@@ -59,7 +68,8 @@ export class Shapes {
     if (typeof dto !== 'function' || !dto.prototype) {
       throw new DefinitionError(`Expected a DTO class, and got ${kindOf(dto)}. Check for a circular import.`);
     }
-    const shape = bindClass(dto, this.naming);
+    const bind = (reading?: Reading): Shape => bindClass(dto, this.naming, reading);
+    const shape = this.pluginFor(dto)?.bind(dto, bind) ?? bind();
     this.wholes.set(dto, shape);
     try {
       // A mistake in a nested class shows at once, and not with the first input that happens to reach it.

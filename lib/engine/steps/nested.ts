@@ -26,6 +26,8 @@ import { callForValue } from './user-code';
 export interface Planner {
   readonly environment: Environment;
   entryOf(shape: Shape, environment: Environment): Entry;
+  /** Lets a plug-in add to, or replace, what phase 1 does with a field before uniqueness. */
+  wrap?(field: BoundField, step: ValueStep): ValueStep;
 }
 
 /** The functions that validate the objects of a shape. */
