@@ -1,7 +1,7 @@
 import type { CallOptions, ValidationResult } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { toErrorMap } from '../errors/issue';
-import { LimitReached } from '../plan/limit-reached';
+import { Halt } from '../errors/halt';
 import { problem } from '../errors/problem';
 import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Shape } from '../plan/shape';
@@ -12,7 +12,7 @@ import { enterRow, matchedFrames } from './lookups/counterparts';
 import { deferredFrames, runTogether } from './steps/deferred';
 import { entryOf } from './shape-entry';
 import { followHooks } from './follow-hooks';
-import { Frame, PARTIAL, REJECTS_UNKNOWN, TRACED, type ValueStep } from './frame';
+import { Frame, PARTIAL, REJECTS_UNKNOWN, rowNumbers, TRACED, type ValueStep } from './frame';
 import { recordOrigins } from './validated-rows';
 import { addIssue, report, sortIssues } from './report';
 import type { Run } from './run';
@@ -56,8 +56,11 @@ function modeOf({ partial, unknown, trace }: CallOptions, rejectsUnknown: boolea
   return (partial ? PARTIAL : 0) | (rejects ? REJECTS_UNKNOWN : 0) | (trace ? TRACED : 0);
 }
 
-function readForm({ environment, options }: Run, shape: Shape, form: unknown): unknown {
-  return new FormReader(environment, options.action).read(form, shape, options.many === true);
+function readForm(run: Run, shape: Shape, form: unknown): unknown {
+  const reader = new FormReader(run.environment, run.options.action);
+  const input = reader.read(form, shape, Boolean(run.options.many));
+  if (reader.rowNumbers) run.use(rowNumbers).ofRows = reader.rowNumbers;
+  return input;
 }
 
 /** A list of rows, or no input at all. */
@@ -127,7 +130,7 @@ export function resultOf(run: Run, data: unknown): Result {
 }
 
 function stopped(run: Run, error: unknown): Result {
-  if (!(error instanceof LimitReached)) throw error;
+  if (!(error instanceof Halt)) throw error;
   sortIssues(run);
   addIssue(run, [run.environment.wholeKey], error.problem);
   return failedResult(run);

@@ -8,6 +8,9 @@ export const PARTIAL = 1;
 export const REJECTS_UNKNOWN = 2;
 export const TRACED = 4;
 
+/** Where the rows of the root list stood in the input, if empty ones were skipped. */
+export const rowNumbers = (): { ofRows: number[] } => ({ ofRows: [] });
+
 /** A wire name or an index. `undefined` stands for the frame as a whole. */
 export type Key = string | number | undefined;
 
@@ -102,7 +105,10 @@ export class Frame {
   }
 
   pathTo(key: Key): Path {
-    if (this.parent === undefined) return key === undefined ? [] : [key];
+    if (this.parent === undefined) {
+      if (typeof key === 'number') return [this.run.peek(rowNumbers)?.ofRows[key] ?? key];
+      return key === undefined ? [] : [key];
+    }
     const path = this.parent.pathTo(this.key);
     if (key !== undefined) path.push(key);
     return path;

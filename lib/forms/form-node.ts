@@ -1,7 +1,18 @@
 import { isUploadLike } from '../fields/formats/upload';
-import { getOrCreate, isPlainObject, type Row } from '../support/objects';
+import { getOrCreate, isPlainObject } from '../support/objects';
 
 const INDEX = /^\d{1,15}$/;
+
+/** What the nodes of one form share. */
+export interface FormSource {
+  /** Is told of the values that are taken out of lists and objects, and stops at the limit. */
+  readonly count: (values: number) => void;
+  /** The form is a list of rows, as from a spreadsheet. */
+  readonly isSheet: boolean;
+}
+
+/** `isKey` marks a key of an object that a parser has made, which may thus be split already. */
+type FormEntry = [rest: string, value: unknown, isKey?: boolean];
 
 /**
  * All that a form says under one key. Keys are split one step at a time, as the class asks for it, so that neither a
@@ -11,10 +22,16 @@ export class FormNode {
   /** What stands under the key itself. */
   readonly values: unknown[] = [];
   /** What stands deeper, with the rest of its key. */
-  readonly entries: [rest: string, value: unknown][] = [];
+  entries: FormEntry[] = [];
+  /** A parser has made a list here, be it of one value. */
+  isList = false;
 
-  /** `count` is told of the values that are taken out of lists and objects, and stops at the limit. */
-  constructor(private readonly count: (values: number) => void) {}
+  constructor(readonly source: FormSource) {}
+
+  /** Whether the form has just one value here, and nothing that makes it a list. */
+  get isSingle(): boolean {
+    return this.values.length === 1 && this.entries.length === 0 && !this.isList;
+  }
 
   /** Takes flat values, and also the lists and objects that a body parser has made of them. */
   add(rest: string | undefined, value: unknown): this {
@@ -24,11 +41,12 @@ export class FormNode {
     } else if (Array.isArray(value)) {
       const items = this.itemsOf(value);
       const isFlat = !items.some(hasParts);
+      this.isList = true;
       items.forEach((item, index) => this.add(isFlat ? undefined : `[${index}]`, item));
     } else if (hasParts(value)) {
-      const keys = Object.keys(value);
-      this.count(keys.length);
-      for (const key of keys) this.add(key, (value as Row)[key]);
+      const entries = Object.entries(value);
+      this.source.count(entries.length);
+      for (const [key, part] of entries) if (part !== undefined) this.entries.push([key, part, true]);
     } else {
       this.values.push(isUnusedFileInput(value) ? '' : value);
     }
@@ -36,14 +54,34 @@ export class FormNode {
   }
 
   /** The nodes one step deeper. `isWhole` names the keys that are not to be split at dots or brackets. */
-  children(isWhole?: (rest: string) => boolean, isWanted?: (name: string) => boolean): Map<string, FormNode> {
+  children(
+    isWhole?: (rest: string, isKey?: boolean) => boolean,
+    isWanted?: (name: string) => boolean,
+  ): Map<string, FormNode> {
     const children = new Map<string, FormNode>();
-    for (const [rest, value] of this.entries) {
-      const [name, deeper] = isWhole?.(rest) ? [rest] : splitKey(rest);
+    for (const [rest, value, isKey] of this.entries) {
+      const [name, deeper] = isWhole?.(rest, isKey) ? [rest] : splitKey(rest);
       if (!children.has(name) && isWanted?.(name) === false) continue;
       getOrCreate(children, name, () => this.part()).add(deeper, value);
     }
     return children;
+  }
+
+  /** Moves all that stands under `key` to `target`, however far a parser has taken that key apart. */
+  moveTo(target: FormNode, key: string): void {
+    const [wanted, further] = splitKey(key);
+    this.entries = this.entries.flatMap((entry): FormEntry[] => {
+      const [name, deeper] = splitKey(entry[0]);
+      if (name !== wanted) return [entry];
+      if (further === undefined || further === '[]') {
+        target.add(deeper === further ? undefined : deeper, entry[1]);
+        return [];
+      }
+      const inner = this.part().add(deeper, entry[1]);
+      if (inner.entries.length === 0) return [entry];
+      inner.moveTo(target, further);
+      return inner.entries.map(([rest, value]) => [`[${name}].${rest}`, value]);
+    });
   }
 
   /** The items of a list: plain values, then `[0]` and `[1]` in order, then `[]`. `undefined` if a key is no index. */
@@ -74,17 +112,18 @@ export class FormNode {
     return [...this.values.map((value) => this.part(value)), ...inOrder, ...appended];
   }
 
-  private part(value?: unknown): FormNode {
-    return new FormNode(this.count).add(undefined, value);
+  /** Another node of the same form. */
+  part(value?: unknown): FormNode {
+    return new FormNode(this.source).add(undefined, value);
   }
 
   /** A parser may have made a sparse list of huge length, so its length says nothing. */
   private itemsOf(list: unknown[]): unknown[] {
     let filled = 0;
-    for (; filled in list; filled++) this.count(1);
+    for (; filled in list; filled++) this.source.count(1);
     if (filled === list.length) return list;
     const items = Object.values(list);
-    this.count(items.length - filled);
+    this.source.count(items.length - filled);
     return items;
   }
 }
@@ -99,7 +138,7 @@ function isUnusedFileInput(value: unknown): boolean {
 }
 
 /** `a.b`, `a[b]` and `[a]b` all give `a`, and then `b` in some spelling. */
-function splitKey(key: string): [name: string, deeper?: string] {
+export function splitKey(key: string): [name: string, deeper?: string] {
   const isBracketed = key.startsWith('[');
   const end = isBracketed ? key.indexOf(']') : key.search(/[.[]/);
   if (end <= 0) return [key];

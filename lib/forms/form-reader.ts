@@ -1,11 +1,11 @@
-import { LimitReached } from '../plan/limit-reached';
 import type { Environment } from '../plan/environment';
+import { LimitReached } from '../plan/limit-reached';
 import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
-import { isPlainObject, setOwn, type Row } from '../support/objects';
+import { tagPlaceOf } from '../plan/unions';
+import { getOrCreate, isPlainObject, setOwn, type Row } from '../support/objects';
 import { FormNode } from './form-node';
-
-/** Stands for text that is not JSON where JSON is needed. No field accepts it. */
-const MALFORMED_JSON = Symbol('malformed JSON');
+import { blankValue, isBlank, isListField, isStructured, parseJson, singleValue } from './form-values';
+import { hasOnlyEmptyCells, Headers } from './sheet';
 
 const nodes = new WeakMap<object, FormNode>();
 
@@ -20,8 +20,30 @@ export function formNodeOf(input: unknown): FormNode | undefined {
   return nodes.get(input as object);
 }
 
+/** The fields of a shape as a form names them. */
+interface Layout {
+  fields: Map<string, BoundField>;
+  /** The wire names that a parser would take apart, such as `page[size]`, the longest first. */
+  compound: string[];
+}
+
+const layouts = new WeakMap<Shape, Layout>();
+
+function layoutOf(shape: Shape): Layout {
+  return getOrCreate(layouts, shape, () => {
+    const inputs = ownFieldsOf(shape).filter((field) => field.readsInput);
+    const fields = new Map(inputs.map((field) => [field.key, field]));
+    const compound = [...fields.keys()].filter((key) => /[.[]/.test(key));
+    return { fields, compound: compound.sort((left, right) => right.length - left.length) };
+  });
+}
+
 /** Turns a form into the input that JSON would have given, guided by the class. */
 export class FormReader {
+  /** Where each row stood, if empty ones were skipped. */
+  rowNumbers: number[] | undefined;
+  private headers: Map<Shape | BoundField, Headers> | undefined;
+
   constructor(
     private readonly environment: Environment,
     private readonly action: string | undefined,
@@ -29,61 +51,127 @@ export class FormReader {
 
   read(input: unknown, shape: Shape, isMany: boolean): unknown {
     const { limits } = this.environment;
-    const isContainer = isFormContainer(input);
-    // A plug-in takes a parsed form as it is, and has only the class's own fields read here.
-    if (!isContainer && (!isPlainObject(input) || (shape.plugin && !isMany))) return input;
     let total = 0;
     const count = (values: number): void => {
       if ((total += values) > limits.maxItems) throw new LimitReached('maxItems', limits);
     };
-    const root = new FormNode(count);
-    if (!isContainer) root.add(undefined, input);
-    for (const [key, value] of isContainer ? input : []) {
-      count(1);
-      root.add(key, value);
+    const root = new FormNode({ count, isSheet: isMany });
+
+    if (isMany && Array.isArray(input) && !shape.plugin) {
+      count(input.length);
+      // Like the keys of a row in JSON, its cells are no items.
+      const nodeFor = (row: Row): FormNode =>
+        Object.keys(row).reduce((node, key) => node.add(key, row[key]), root.part());
+      return this.rows(
+        Array.from(input, (row: unknown) => (isPlainObject(row) ? nodeFor(row) : row)),
+        shape,
+      );
+    }
+    if (isFormContainer(input)) {
+      for (const [key, value] of input) {
+        count(1);
+        root.add(key, value);
+      }
+    } else if (isPlainObject(input) && (isMany || !shape.plugin)) {
+      root.add(undefined, input);
+    } else {
+      // A plug-in takes a parsed form as it is, and has only the class's own fields read here.
+      return input;
     }
     if (!isMany) return this.object(root, shape, 1);
-    return root.items()?.map((row) => (row.entries.length > 0 ? this.object(row, shape, 1) : row.values.at(-1))) ?? {};
+    const rows = root.items()?.map((row) => (row.entries.length > 0 ? row : row.values.at(-1)));
+    return rows ? this.rows(rows, shape) : {};
   }
 
-  object(node: FormNode, shape: Shape, depth: number): Row {
-    const fields = new Map(
-      ownFieldsOf(shape)
-        .filter((field) => field.readsInput)
-        .map((field) => [field.key, field]),
-    );
+  private rows(rows: unknown[], shape: Shape): unknown[] {
+    const numbers = [...rows.keys()].filter((index) => {
+      const row = rows[index];
+      return !(row instanceof FormNode && hasOnlyEmptyCells(row));
+    });
+    if (numbers.length < rows.length) this.rowNumbers = numbers;
+    return numbers.map((index) => (rows[index] instanceof FormNode ? this.object(rows[index], shape, 1) : rows[index]));
+  }
+
+  object(given: FormNode, shape: Shape, depth: number): Row {
+    const { fields, compound } = layoutOf(shape);
+    const node = this.underWireNames(given, shape, () => [...shape.declared.values()].map(({ key }) => key));
+    const moved = new Map(compound.map((key) => [key, node.part()]));
+    for (const [key, target] of moved) node.moveTo(target, key);
     // Unless `prepare` wants them, there is no use for more unknown keys than can be reported.
     let room = shape.prepare ? Infinity : this.environment.limits.maxErrors + shape.fields.length + 1;
-    const children = node.children(
-      (rest) => fields.has(rest),
-      (name) => fields.has(name) || room-- > 0,
-    );
-    return this.record(node, children, (child, key) => {
+    const children = node.children(undefined, (name) => fields.has(name) || room-- > 0);
+    for (const [key, child] of moved) {
+      if (child.isList || child.values.length + child.entries.length > 0) children.set(key, child);
+    }
+    return this.record(given, children, (child, key) => {
       const field = fields.get(key);
-      return field ? this.value(child, field, depth) : this.untyped(child, depth);
+      if (!field) return this.untyped(child, depth);
+      return this.isForTransform(child, field) ? child.values[0] : this.value(child, field, depth);
     });
   }
 
-  private value(node: FormNode, field: BoundField, depth: number): unknown {
+  /** A copy of the node. In a sheet, its headers become the wire names that they mean. */
+  private underWireNames(node: FormNode, owner: Shape | BoundField, keys: () => string[]): FormNode {
+    if (!node.source.isSheet) return Object.assign(node.part(), { entries: node.entries });
+    this.headers ??= new Map();
+    return getOrCreate(this.headers, owner, () => new Headers(new Set(keys()))).applyTo(node);
+  }
+
+  /** A `@Transform` gets the text that was sent. What it leaves of that goes through `reread`. */
+  private isForTransform(node: FormNode, field: BoundField): boolean {
+    const [text] = node.values;
+    if (field.transformation.toClass.length === 0 || !isStructured(field)) return false;
+    if (!node.isSingle || typeof text !== 'string') return false;
+    return !isBlank(text, field, this.environment) || (isListField(field) && !node.source.isSheet);
+  }
+
+  /** Reads a value of the form of `holder` once more, for this field. */
+  reread(holder: FormNode, input: unknown, field: BoundField, depth: number): unknown {
+    const node = typeof input === 'object' ? formNodeOf(input) : holder.part(input);
+    return node ? this.value(node, field, depth) : input;
+  }
+
+  value(node: FormNode, field: BoundField, depth: number): unknown {
     const { type, child } = field;
     const { shapes } = this.environment;
     const last = node.values.at(-1);
-    const isList = type.kind === 'list' || (type.kind === 'scalar' && type.isList);
-    if (isList) return this.list(node, field, depth);
-    if (node.entries.length === 0) return last === '' ? blankValue(field) : singleValue(last, field);
+    if (node.source.isSheet && !node.isList && hasOnlyEmptyCells(node)) {
+      const isOptional = !field.required || field.options.allowNull;
+      if (last === null && field.options.allowNull) return null;
+      if (typeof last === 'string' ? isListField(field) : isOptional)
+        return last === null ? undefined : blankValue(field);
+    }
+    if (isListField(field)) return this.list(node, field, depth);
+    if (node.entries.length === 0 && (node.isSingle || type.kind !== 'json'))
+      return isBlank(last, field, this.environment) ? blankValue(field) : singleValue(last, field);
 
     this.checkDepth(depth + 1);
-    if (type.kind === 'nested')
-      return this.object(node, shapes.forAction(shapes.of(targetOf(field)!), this.action), depth + 1);
-    if (type.kind !== 'dictionary') return this.untyped(node, depth);
-    const children = node.children((rest) => child!.type.kind === 'scalar' && !rest.startsWith('['));
-    return this.record(node, children, (item) => this.value(item, child!, depth + 1));
+    // A parser drops the indexes of what it takes for a list, so they cannot serve as keys.
+    if (node.isList) return this.untyped(node, depth);
+    switch (type.kind) {
+      case 'nested':
+        return this.object(node, shapes.forAction(shapes.of(targetOf(field)!), this.action), depth + 1);
+      case 'union':
+        return this.undecided(node, field, depth);
+      case 'dictionary': {
+        const isWhole = (rest: string, isKey?: boolean): boolean =>
+          !rest.startsWith('[') && (child!.type.kind === 'scalar' || (isKey === true && !rest.includes('[')));
+        return this.record(node, node.children(isWhole), (item) => this.value(item, child!, depth + 1));
+      }
+      default: {
+        // Parsers write a repeated key with indexes, which cannot be told from `a[]` or `a[0]`.
+        const repeats = isStructured(field) ? undefined : node.items();
+        return repeats?.every((item) => item.isSingle)
+          ? this.value(repeats.at(-1)!, field, depth)
+          : this.untyped(node, depth);
+      }
+    }
   }
 
   private list(node: FormNode, field: BoundField, depth: number): unknown {
     const { type, child, options } = field;
-    const [only, ...others] = node.values;
-    if (node.entries.length === 0 && others.length === 0) {
+    const [only] = node.values;
+    if (node.isSingle) {
       if (only === null || (only === '' && options.allowNull)) return null;
       const parsed = child?.holdsObjects ? parseJson(only) : undefined;
       if (Array.isArray(parsed)) return parsed;
@@ -92,15 +180,28 @@ export class FormReader {
     this.checkDepth(itemDepth);
     const read = (item: FormNode): unknown =>
       child ? this.value(item, child, itemDepth) : this.untyped(item, itemDepth);
-    return node.items()?.map(read) ?? this.untyped(node, depth);
+    const items = node.items()?.filter((item) => !(node.source.isSheet && hasOnlyEmptyCells(item)));
+    return items?.map(read) ?? this.untyped(node, depth);
   }
 
-  /** Reads what no field describes: an unknown key, a JSON field, or a union before its class is chosen. */
-  private untyped(node: FormNode, depth: number): unknown {
-    if (node.entries.length === 0) return node.values.length > 1 ? node.values : node.values[0];
+  /** Reads a union before its class is chosen. */
+  private undecided(node: FormNode, field: BoundField, depth: number): unknown {
+    const tag = tagPlaceOf(field, this.environment.shapes)?.key;
+    return this.untyped(
+      this.underWireNames(node, field, () => (tag === undefined ? [] : [tag])),
+      depth,
+    );
+  }
+
+  /** Reads what no field describes: an unknown key, or a JSON field. */
+  untyped(node: FormNode, depth: number): unknown {
+    if (node.isSingle) return node.values[0];
     this.checkDepth(depth + 1);
     const read = (child: FormNode): unknown => this.untyped(child, depth + 1);
-    return node.items()?.map(read) ?? this.record(node, node.children(), read);
+    const isEmptyObject = !node.isList && node.values.length + node.entries.length === 0;
+    const items = isEmptyObject ? undefined : node.items()?.map(read);
+    if (items) nodes.set(items, node);
+    return items ?? this.record(node, node.children(), read);
   }
 
   private record(
@@ -120,25 +221,5 @@ export class FormReader {
   private checkDepth(depth: number): void {
     const { limits } = this.environment;
     if (depth > limits.maxDepth) throw new LimitReached('maxDepth', limits);
-  }
-}
-
-/** An empty input box is a blank where that is allowed, else null where that is, else left out if it may be. */
-function blankValue(field: BoundField): unknown {
-  const { type, options, required } = field;
-  if (type.kind === 'scalar' && type.blank) return '';
-  return options.allowNull ? null : required ? singleValue('', field) : undefined;
-}
-
-function singleValue(value: unknown, { type }: BoundField): unknown {
-  if (type.kind === 'scalar') return type.fromForm ? type.fromForm(value) : value;
-  return ['json', 'nested', 'union', 'dictionary'].includes(type.kind) ? parseJson(value) : value;
-}
-
-function parseJson(value: unknown): unknown {
-  try {
-    return typeof value === 'string' ? JSON.parse(value) : value;
-  } catch {
-    return MALFORMED_JSON;
   }
 }

@@ -1,5 +1,6 @@
 import { problem } from '../../errors/problem';
-import { formNodeOf } from '../../forms/form-reader';
+import { formNodeOf, FormReader } from '../../forms/form-reader';
+import { isStructured } from '../../forms/form-values';
 import { TO_CLASS } from '../../metadata/transformer';
 import type { BoundField, Shape } from '../../plan/shape';
 import { getAttribute, isBuiltInKey, isRecord, setOwn, type Row } from '../../support/objects';
@@ -124,10 +125,19 @@ function transformOf(field: BoundField): ValueStep | undefined {
     checkSize(input, frame.run, frame.depth);
     return after(transform(input, frame, key), (value) => {
       if (value === FAILED) return FAILED;
-      setOwn(copy as Row, key, value);
+      setOwn(copy as Row, key, isForTransform ? asFormValue(value, input, field, frame) : value);
       return copy;
     });
   };
+}
+
+/** A form hands a transform its text. What that has not taken apart is then read as the form would have read it. */
+function asFormValue(value: unknown, input: unknown, field: BoundField, frame: Frame): unknown {
+  const node = typeof input === 'string' && isStructured(field) ? formNodeOf(frame.input) : undefined;
+  // In a JSON field, any value is final.
+  if (!node || value === undefined || (field.type.kind === 'json' && value !== input)) return value;
+  const { environment, options } = frame.run;
+  return new FormReader(environment, options.action).reread(node, value, field, frame.depth);
 }
 
 const CASTS = new Map<unknown, (value: unknown) => unknown>([

@@ -34,3 +34,10 @@ function countsTo(text: string, wanted: number): boolean {
   }
   return true;
 }
+
+const INVISIBLE = /\p{Default_Ignorable_Code_Point}/gu;
+
+/** The text without zero-width spaces, byte-order marks, soft hyphens and their like. */
+export function visiblePartOf(text: string): string {
+  return text.replace(INVISIBLE, '');
+}

@@ -1,0 +1,8 @@
+import type { Problem } from './problem';
+
+/** Unwinds a validation that cannot go on. It becomes an issue of the whole input, and never reaches the caller. */
+export class Halt extends Error {
+  constructor(readonly problem: Problem) {
+    super(problem.code);
+  }
+}

@@ -1,0 +1,57 @@
+import { Halt } from '../errors/halt';
+import { problem } from '../errors/problem';
+import { trim, visiblePartOf } from '../fields/formats/text';
+import { getOrCreate } from '../support/objects';
+import { splitKey, type FormNode } from './form-node';
+
+function isEmptyCell(value: unknown): boolean {
+  return value === null || (typeof value === 'string' && trim(value.replace('\ufeff', '')) === '');
+}
+
+/** Whether all cells of a row, or of a group of its columns, are empty. */
+export function hasOnlyEmptyCells({ values, entries }: FormNode): boolean {
+  return values.every(isEmptyCell) && entries.every(([, value]) => isEmptyCell(value));
+}
+
+const clean = (header: string): string => trim(visiblePartOf(header));
+const fold = (header: string): string => clean(header).normalize().toLowerCase();
+
+/** Finds the wire names that a sheet's headers mean, whatever their case and padding. */
+export class Headers {
+  /** `null` where two wire names differ only in case, so that neither can be meant. */
+  private readonly names = new Map<string, string | null>();
+  private readonly meanings = new Map<string, string>();
+
+  constructor(private readonly keys: ReadonlySet<string>) {
+    for (const key of keys) this.names.set(fold(key), this.names.has(fold(key)) ? null : key);
+  }
+
+  /** The row with its cells under wire names. */
+  applyTo(row: FormNode): FormNode {
+    const renamed = row.part();
+    const filled = new Map<string, [header: string, value: unknown]>();
+    const empty = new Map<string, unknown>();
+    for (const [header, value] of row.entries) {
+      const key = getOrCreate(this.meanings, header, () => this.meaningOf(header));
+      if (isEmptyCell(value)) {
+        // A spreadsheet may add columns that have neither a header nor values.
+        if (key !== '') empty.set(key, value);
+        continue;
+      }
+      const [firstHeader, firstValue] = getOrCreate(filled, key, () => [header, value]);
+      if (firstHeader === header || key === '') renamed.add(key, value);
+      else if (firstValue !== value) throw new Halt(problem('invalid.columns', { field_name: key }));
+    }
+    for (const [key, value] of empty) if (!filled.has(key)) renamed.add(key, value);
+    return renamed;
+  }
+
+  private meaningOf(header: string): string {
+    const nameFor = (text: string): string | null | undefined =>
+      [text, clean(text)].find((spelling) => this.keys.has(spelling)) ?? this.names.get(fold(text));
+    const [first, deeper] = splitKey(clean(header));
+    const holder = deeper === undefined ? undefined : nameFor(first);
+    // An unknown column keeps its header, under which it may be reported.
+    return nameFor(header) ?? (holder ? `[${holder}].${deeper}` : clean(header) && header);
+  }
+}
