@@ -93,7 +93,7 @@ export type { Locale, Message, MessageKey, Messages, OptionalMessageKey } from '
 export type { ErrorMap, ErrorNode, Issue, Path } from './errors/issue';
 export type { ErrorDetail, ValidationErrorOptions } from './errors/validation-error';
 export type { SizeOptions } from './fields/bounds';
-export type { Choice, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './fields/choice';
+export type { Choice, ChoiceEntry, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './fields/choice';
 export type { ManyOptions, OneOrMany } from './fields/collections';
 export type { DateOptions, DateTimeOptions } from './fields/dates';
 export type { DecimalOptions } from './fields/decimal';
@@ -108,6 +108,7 @@ export type { RangeOptions } from './fields/range';
 export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './fields/related';
 export type { HiddenOptions, OutputOptions } from './fields/server-side';
 export type { TextOptions } from './fields/text';
+export type { UUIDOptions } from './fields/uuid';
 export type { Operators } from './model/operators';
 export type { DtoDescription, FieldDescription } from './output/describe';
 export type { JsonSchemaOptions, SchemaTarget } from './output/json-schema';

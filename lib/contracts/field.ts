@@ -21,6 +21,8 @@ export interface CommonOptions<Value = unknown> {
   name?: string;
   /** The attribute of the stored object: a dotted path, a method's name, or `'*'` for the whole object. */
   source?: string;
+  /** `false` takes only the field's own JSON type: no `"42"` for 42, and no 42 for text. Forms still convert. */
+  convert?: boolean;
   validators?: readonly Rule<Value>[];
   /** Texts by code. */
   errorMessages?: Messages;
@@ -67,6 +69,8 @@ export interface ScalarType extends TypeBase {
    * inline it if it is short.
    */
   readonly keeps?: (input: unknown) => boolean;
+  /** Whether input has the field's own JSON type. By default, the type in its schema decides. */
+  readonly isExact?: (input: unknown) => boolean;
   /** Replaces `parse` for an instance, where the field's own values differ from its input. */
   readonly parseOwn?: (input: unknown, environment: FieldEnvironment) => unknown;
   /** The JSON-ready value, or a `Failure` for one that is not of the field's type. */

@@ -1,8 +1,9 @@
+import { defineOwn } from '../support/objects';
 import { NON_FIELD_ERRORS, toErrorMap, type ErrorMap, type Issue, type Path } from './issue';
 import { fill } from './template';
 
-/** A message, several messages, or either of these per property. */
-export type ErrorDetail = string | readonly string[] | { readonly [property: string]: ErrorDetail | undefined };
+/** A message, several messages, or such details per property or per row. */
+export type ErrorDetail = string | readonly ErrorDetail[] | { readonly [property: string]: ErrorDetail | undefined };
 
 export interface ValidationErrorOptions {
   /** `'invalid'` by default. */
@@ -23,6 +24,16 @@ export class ValidationError extends Error {
     this.issues = issues;
     this.errors = toErrorMap(issues, NON_FIELD_ERRORS);
   }
+
+  /** @internal GraphQL servers send this with an error, wherever it was thrown. */
+  get extensions(): object {
+    return { code: 'BAD_USER_INPUT', errors: this.errors };
+  }
+
+  /** Without this, assigning them would throw. */
+  set extensions(own: object) {
+    defineOwn(this, 'extensions', own);
+  }
 }
 
 /** The error that stands for a failed result. */
@@ -33,7 +44,12 @@ export function errorFor({ errors, issues }: { errors: ErrorMap; issues: readonl
 function flatten(detail: ErrorDetail | undefined, path: Path): [Path, string][] {
   if (detail === undefined || detail === null) return [];
   if (typeof detail !== 'object') return [[path.length > 0 ? [...path] : [NON_FIELD_ERRORS], String(detail)]];
-  if (Array.isArray(detail)) return (detail as string[]).flatMap((message) => flatten(message, path));
+  if (Array.isArray(detail)) {
+    // A message is one of several for this place. Anything else holds the errors of the row at its index.
+    return (detail as ErrorDetail[]).flatMap((part, index) =>
+      flatten(part, typeof part === 'object' ? [...path, index] : path),
+    );
+  }
   return Object.entries(detail).flatMap(([key, part]) =>
     flatten(part, [...path, /^(?:0|[1-9]\d{0,8})$/.test(key) ? Number(key) : key]),
   );

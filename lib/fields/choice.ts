@@ -7,12 +7,20 @@ import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 
 export type Choice = string | number | boolean;
 
-/** Values, `[value, label]` pairs, or an enum. */
-export type Choices = readonly (Choice | readonly [Choice, string])[] | Readonly<Record<string, Choice>>;
+/** A value, a `[value, label]` pair, or a heading with a group of these. */
+export type ChoiceEntry = Choice | readonly [Choice, string] | readonly [string, readonly ChoiceEntry[]];
 
+/** A list of entries, or an enum. */
+export type Choices = readonly ChoiceEntry[] | Readonly<Record<string, Choice>>;
+
+/** The values that these choices offer. */
 export type ChoiceOf<Given> = Given extends readonly (infer Item)[]
-  ? Item extends readonly [infer Value, unknown]
-    ? Value
+  ? Item extends readonly [infer Value, infer Label]
+    ? Label extends readonly unknown[]
+      ? ChoiceEntry extends Label[number]
+        ? Choice
+        : ChoiceOf<Label>
+      : Value
     : Item
   : Given[keyof Given & string];
 
@@ -25,10 +33,14 @@ export interface ChoiceOptions<Blank extends boolean = boolean> {
 
 export type ChosenValue<Given, Blank> = NoInfer<ChoiceOf<Given> | (true extends Blank ? '' : never)>;
 
+/** A group offers its members, and not its heading. */
+function pairsIn(entry: unknown): [value: unknown, label: string][] {
+  const [value, label] = Array.isArray(entry) ? (entry as unknown[]) : [entry, entry];
+  return Array.isArray(label) ? label.flatMap(pairsIn) : [[value, String(label)]];
+}
+
 function labelsOf(choices: Choices): Map<unknown, string> {
-  if (Array.isArray(choices)) {
-    return new Map(choices.map((item) => (Array.isArray(item) ? [item[0], String(item[1])] : [item, String(item)])));
-  }
+  if (Array.isArray(choices)) return new Map(choices.flatMap(pairsIn));
   if (!isRecord(choices)) return new Map();
   // A numeric enum also maps each number back to its name.
   const isReverse = (key: string, value: unknown): boolean => {
@@ -63,6 +75,16 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
   }
   for (const value of values) spellings.set(value, value);
 
+  let inLowerCase: Set<string> | undefined;
+  function parseUnlisted(input: unknown): unknown {
+    if (typeof input !== 'string') return invalid;
+    // The same accent may be typed as a character of its own.
+    const composed = input.normalize();
+    if (spellings.has(composed)) return spellings.get(composed);
+    inLowerCase ??= new Set(values.map((value) => String(value).toLowerCase()));
+    return inLowerCase.has(composed.toLowerCase()) ? invalid.withHint('hint.case') : invalid;
+  }
+
   return {
     kind: 'scalar',
     name,
@@ -75,10 +97,12 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
     blank: allowBlank ? 'allowed' : undefined,
     // Comparing with a few values is quicker than hashing the input.
     keeps: values.length <= FEW_CHOICES ? isAmong([...values]) : undefined,
-    parse: (input) => spellings.get(input) ?? invalid,
+    parse: (input) => spellings.get(input) ?? parseUnlisted(input),
+    isExact: (input) =>
+      spellings.has(input) ? spellings.get(input) === input : values.some((value) => typeof value === typeof input),
     serialize(value) {
       // A stored value may be older than the list of choices.
-      const choice = spellings.get(value) ?? (typeof value === 'object' ? invalid : value);
+      const choice = spellings.get(value) ?? (typeof value === 'object' || typeof value === 'bigint' ? invalid : value);
       return display ? (labels.get(choice) ?? choice) : choice;
     },
     jsonSchema(io) {
@@ -137,6 +161,7 @@ export function MultipleChoiceField<
       blank: undefined,
       keeps: undefined,
       isList: true,
+      isExact: (input) => !Array.isArray(input) || input.every(item.isExact!),
       omittedInForm: () => [],
       parse: (input, environment) =>
         Array.isArray(input)

@@ -15,6 +15,7 @@ import {
   writeIsoTime,
 } from './formats/iso-8601';
 import { badFormat, hintFor, strftime, strptime } from './formats/strftime';
+import { trim } from './formats/text';
 import { badTimeZone, instantOf, offsetAt } from './formats/time-zone';
 
 export interface DateOptions {
@@ -27,6 +28,8 @@ export interface DateOptions {
 export interface DateTimeOptions extends DateOptions {
   /** The zone of input without an offset, and of output with a `format`. By default the Validator's. */
   timeZone?: string;
+  /** Refuses input that has no UTC offset. */
+  requireOffset?: boolean;
 }
 
 /** What sets dates, times and date-times apart when they are read. */
@@ -34,6 +37,8 @@ interface Notation {
   name: string;
   invalid: MessageKey;
   readIso: (text: string) => Moment | undefined;
+  /** Reads the other ISO text in which the value may be stored. */
+  readOther: (text: string) => Moment | undefined;
   isoHint: string;
   isoSchema: JsonSchema;
   /** Matches text that is valid and canonical as it is. */
@@ -44,6 +49,9 @@ interface Formats {
   base: Pick<ScalarType, 'kind' | 'name' | 'optionNames' | 'mistake' | 'jsonSchema'>;
   read: (input: unknown) => Moment | Failure;
   readIso: (input: unknown) => Moment | Failure;
+  /** Also takes what a database or a JSON cache makes of the value. */
+  readStored: (value: unknown) => Moment | Failure;
+  invalid: Failure;
   /** Missing for ISO 8601. */
   outputFormat: string | undefined;
 }
@@ -60,8 +68,10 @@ function formatsOf(notation: Notation, { inputFormats = ['iso-8601'], format = '
   const invalid = failure(notation.invalid, { format: hints.join(', ') });
   const firstOf = (readers: Notation['readIso'][]) => (input: unknown) => {
     if (typeof input !== 'string') return invalid;
+    const text = trim(input);
     for (const reader of readers) {
-      const moment = reader(input);
+      // A format may itself begin or end with a space.
+      const moment = reader(input) ?? (text === input ? undefined : reader(text));
       if (moment && isReal(moment)) return moment;
     }
     return invalid;
@@ -80,6 +90,8 @@ function formatsOf(notation: Notation, { inputFormats = ['iso-8601'], format = '
     },
     read: firstOf(accepted.map((one) => (isIso(one) ? notation.readIso : strptime(one)))),
     readIso: firstOf([notation.readIso]),
+    readStored: firstOf([notation.readIso, notation.readOther]),
+    invalid,
     outputFormat: isIso(format) ? undefined : format,
   };
 }
@@ -91,7 +103,7 @@ function isoTextField(
   givenDate?: Failure,
 ): FieldFactory<string, DateOptions> {
   return fieldFactory((options) => {
-    const { base, read, readIso, outputFormat } = formatsOf(notation, options);
+    const { base, read, readIso, readStored, outputFormat } = formatsOf(notation, options);
     const sure = options.inputFormats ? undefined : notation.sure;
     const parse = (input: unknown): unknown => {
       const moment = read(input);
@@ -108,7 +120,7 @@ function isoTextField(
           return moment instanceof Failure ? parse(input) : writeIso(moment);
         }),
       serialize(value) {
-        const moment = isDate(value) && isInRange(value.getTime()) ? momentAt(value.getTime(), 0) : readIso(value);
+        const moment = isDate(value) && isInRange(value.getTime()) ? momentAt(value.getTime(), 0) : readStored(value);
         if (moment instanceof Failure) return moment;
         return outputFormat ? strftime(moment, outputFormat) : writeIso(moment);
       },
@@ -130,6 +142,7 @@ export const DateField: FieldFactory<string, DateOptions> = isoTextField(
     name: 'DateField',
     invalid: 'invalid.date',
     readIso: readIsoDate,
+    readOther: readIsoDateTime,
     isoHint: 'YYYY-MM-DD',
     isoSchema: { format: 'date' },
     sure: SURE_DATE,
@@ -144,6 +157,7 @@ export const TimeField: FieldFactory<string, DateOptions> = isoTextField(
     name: 'TimeField',
     invalid: 'invalid.time',
     readIso: readIsoTime,
+    readOther: readIsoDateTime,
     isoHint: 'hh:mm[:ss[.uuuuuu]]',
     // JSON Schema's own `time` format demands an offset.
     isoSchema: { pattern: String.raw`^\d\d?:\d\d?(:\d\d?(\.\d+)?)?$` },
@@ -155,13 +169,23 @@ const DATE_TIME: Notation = {
   name: 'DateTimeField',
   invalid: 'invalid.datetime',
   readIso: readIsoDateTime,
+  readOther: readIsoDate,
   isoHint: 'YYYY-MM-DDThh:mm[:ss[.uuu]][Z|+hh:mm]',
   isoSchema: { format: 'date-time' },
 };
 
 /** An instant, as a `Date`. */
 export const DateTimeField: FieldFactory<Date, DateTimeOptions> = fieldFactory((options) => {
-  const { base, read, readIso, outputFormat } = formatsOf(DATE_TIME, options);
+  const { base, read, readStored, invalid, outputFormat } = formatsOf(DATE_TIME, options);
+
+  function readInput(input: unknown): Moment | Failure {
+    const moment = read(input);
+    if (!(moment instanceof Failure))
+      return options.requireOffset && moment.offset === undefined ? invalid.withHint('hint.offset') : moment;
+    // A query string turns the plus of an offset into a space.
+    const withPlus = typeof input === 'string' ? input.replace(/ (?=\d\d(?::?\d\d)?$)/, '+') : input;
+    return withPlus === input || read(withPlus) instanceof Failure ? moment : moment.withHint('hint.plus');
+  }
 
   function toDate(input: unknown, reader: Formats['read'], timeZone: string): Date | Failure {
     if (typeof input !== 'string' && isDate(input) && !Number.isNaN(input.getTime())) return dateAt(input.getTime());
@@ -174,15 +198,22 @@ export const DateTimeField: FieldFactory<Date, DateTimeOptions> = fieldFactory((
 
   return {
     ...base,
-    optionNames: [...base.optionNames, 'timeZone'],
-    mistake: firstMistake(base.mistake, badTimeZone(options.timeZone)),
+    optionNames: [...base.optionNames, 'timeZone', 'requireOffset'],
+    mistake: firstMistake(
+      base.mistake,
+      badTimeZone(options.timeZone),
+      options.requireOffset &&
+        Array.isArray(options.inputFormats) &&
+        !options.inputFormats.some((format: string) => isIso(format) || /%z/i.test(format)) &&
+        'requireOffset needs an input format with %z, or nothing can pass.',
+    ),
     parse: (input, environment) =>
       !options.inputFormats && typeof input === 'string' && SURE_INSTANT.test(input)
         ? new Date(input)
-        : toDate(input, read, options.timeZone ?? environment.timeZone),
+        : toDate(input, readInput, options.timeZone ?? environment.timeZone),
     serialize(value, environment) {
       const timeZone = options.timeZone ?? environment.timeZone;
-      const date = toDate(value, readIso, timeZone);
+      const date = toDate(value, readStored, timeZone);
       if (date instanceof Failure) return date;
       const time = date.getTime();
       return outputFormat ? strftime(momentAt(time, offsetAt(time, timeZone)), outputFormat) : date.toISOString();

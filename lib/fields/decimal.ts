@@ -2,8 +2,9 @@ import Big from 'big.js';
 import { Failure, failure } from '../errors/problem';
 import { badCount, firstMistake } from '../metadata/mistakes';
 import { fieldFactory, type FieldFactory } from './declare';
+import { mayHaveLostDigits } from './formats/number';
 import { trim } from './formats/text';
-import { LONGEST_NUMBER, NOT_A_NUMBER, NUMBER_TEXT, TOO_LONG } from './numbers';
+import { LONGEST_NUMBER, NOT_A_NUMBER, notANumber, NUMBER_TEXT, TOO_LONG } from './numbers';
 import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
 import { writeText } from './text';
 
@@ -48,7 +49,7 @@ function read(input: unknown): Decimal | Failure {
   const text = trim(String(input));
   if (text.length > LONGEST_NUMBER) return TOO_LONG;
   const match = NUMBER_TEXT.exec(text);
-  if (!match) return NOT_A_NUMBER;
+  if (!match) return notANumber(text);
   const [, sign, whole, fraction = '', exponent = 0] = match;
   const digits = (whole + fraction).replace(/^0+(?=\d)/, '');
   return { sign: sign === '-' ? sign : '', digits, exponent: Number(exponent) - fraction.length };
@@ -117,6 +118,7 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       if (wholeDigits + places > (maxDigits ?? Infinity)) return tooManyDigits;
       if (places > (decimalPlaces ?? Infinity)) return tooManyPlaces;
       if (wholeDigits > maxWholeDigits) return tooManyWholeDigits;
+      if (typeof input === 'number' && mayHaveLostDigits(input)) return NOT_A_NUMBER.withHint('hint.lost_digits');
       const text = write(decimal, decimalPlaces ?? 0);
       return text instanceof Failure ? text : range.check(text);
     },
@@ -131,12 +133,15 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       }
       return coerceToString ? text : Number(text);
     },
+    // A field that writes numbers must take them back.
+    isExact: (input) => typeof input === 'string' || !coerceToString,
     jsonSchema(io) {
       const whole = maxWholeDigits < Infinity ? `{1,${Math.max(maxWholeDigits, 1)}}` : '+';
       const places = decimalPlaces === undefined ? '+' : `{1,${decimalPlaces}}`;
       const fraction = decimalPlaces === 0 ? '' : String.raw`(\.\d${places})?`;
       const asText = { type: 'string', pattern: String.raw`^-?\d${whole}${fraction}$` };
       const asNumber = { type: 'number', ...range.schema };
+      if (coerceToString && options.convert === false) return asText;
       return io === 'input' ? { anyOf: [asText, asNumber] } : coerceToString ? asText : asNumber;
     },
   };

@@ -1,8 +1,16 @@
 import { Failure, failure } from '../errors/problem';
 import { firstMistake } from '../metadata/mistakes';
+import { isRecord } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
 import { DAY_IN_SECONDS } from './formats/calendar';
-import { readDuration, roundToMicroseconds, writeClockDuration, writeIsoDuration } from './formats/duration';
+import {
+  readDuration,
+  readInterval,
+  roundToMicroseconds,
+  writeClockDuration,
+  writeIsoDuration,
+} from './formats/duration';
+import { trim } from './formats/text';
 import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
 
 export interface DurationOptions extends RangeOptions {
@@ -22,6 +30,16 @@ function toSeconds(input: unknown): number | Failure {
   return Math.abs(seconds) < LONGEST ? roundToMicroseconds(seconds) : OUT_OF_RANGE;
 }
 
+/** `1,000` would be read as one second, and `1 000` as one day. */
+const GROUPED = /^-?[1-9]\d{0,2}[ ,]\d{3}$/;
+const MONTHS_OR_YEARS = /^[+-]?P[\d,.]+[MY]/i;
+
+function readTyped(text: string): number | Failure {
+  if (GROUPED.test(text)) return INVALID.withHint('hint.separator');
+  const seconds = toSeconds(text);
+  return seconds === INVALID && MONTHS_OR_YEARS.test(text) ? INVALID.withHint('hint.months') : seconds;
+}
+
 /** A length of time, in seconds. */
 export const DurationField: FieldFactory<number, DurationOptions> = fieldFactory((options) => {
   const { format = 'django' } = options;
@@ -35,11 +53,13 @@ export const DurationField: FieldFactory<number, DurationOptions> = fieldFactory
       !Object.hasOwn(WRITERS, format) && "format must be 'django', 'iso-8601' or 'seconds'.",
     ),
     parse(input) {
-      const seconds = toSeconds(input);
+      const seconds = typeof input === 'string' ? readTyped(trim(input)) : toSeconds(input);
       return seconds instanceof Failure ? seconds : check(seconds);
     },
     serialize(value) {
-      const seconds = toSeconds(value);
+      const seconds = toSeconds(
+        isRecord(value) ? readInterval(value) : typeof value === 'bigint' ? Number(value) : value,
+      );
       return seconds instanceof Failure ? seconds : WRITERS[format](seconds);
     },
     jsonSchema(io) {

@@ -1,4 +1,5 @@
 import { problem } from '../errors/problem';
+import { isListOfText } from '../support/values';
 import { declareField, fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
 import { isEmail, isUsualEmail } from './formats/email';
 import { isUrl } from './formats/url';
@@ -12,11 +13,14 @@ export interface SlugOptions extends TextOptions {
 export interface URLOptions extends TextOptions {
   /** `http`, `https`, `ftp` and `ftps` by default. */
   schemes?: readonly string[];
+  /** `false` takes the addresses of an inner network: a host of one label, a password without a user, and Redis. */
+  requireTld?: boolean;
 }
 
 const ASCII_SLUG = /^[-\w]+$/;
 // Looks for a bad character: matching a long text with a repeated Unicode class overflows the regex stack.
-const NOT_IN_UNICODE_SLUG = /[^-\p{L}\p{N}_]/u;
+const NOT_IN_UNICODE_SLUG = /[^-\p{L}\p{M}\p{N}_]|\p{Default_Ignorable_Code_Point}|^\p{M}/u;
+const WEB_SCHEMES = ['http', 'https', 'ftp', 'ftps'];
 
 /** An email address. Its case is kept. */
 export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((options) =>
@@ -25,6 +29,7 @@ export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((optio
     problem: problem('invalid.email'),
     schema: { format: 'email' },
     isUsual: isUsualEmail,
+    composes: true,
   }),
 );
 
@@ -35,20 +40,21 @@ export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((option
     problem: problem(options.allowUnicode ? 'invalid.unicode_slug' : 'invalid.slug'),
     schema: options.allowUnicode ? {} : { pattern: ASCII_SLUG.source },
     isUsual: (text) => ASCII_SLUG.test(text),
+    composes: options.allowUnicode,
     optionNames: ['allowUnicode'],
   }),
 );
 
 /** An absolute URL with a host. */
 export const URLField: FieldFactory<string, URLOptions> = fieldFactory((options) => {
-  const schemes = Object.freeze(
-    (options.schemes ?? ['http', 'https', 'ftp', 'ftps']).map((name) => name.toLowerCase()),
-  );
+  const { requireTld = true } = options;
+  const given = options.schemes ?? (requireTld ? WEB_SCHEMES : [...WEB_SCHEMES, 'redis', 'rediss']);
+  const schemes = Object.freeze(isListOfText(given) ? given.map((name) => name.toLowerCase()) : []);
   return textType('URLField', options, {
-    test: (text) => isUrl(text, schemes),
+    test: (text) => isUrl(text, schemes, requireTld),
     problem: problem('invalid.url', { schemes }),
     schema: { format: 'uri' },
-    optionNames: ['schemes'],
+    optionNames: ['schemes', 'requireTld'],
     mistake:
       (schemes.length === 0 || schemes.some((name) => name.includes(':'))) &&
       "schemes must list names without a colon, such as ['https'].",

@@ -1,6 +1,7 @@
 import type { ScalarType } from '../contracts/field';
 import { Failure, failure } from '../errors/problem';
 import { fieldFactory, type FieldFactory } from './declare';
+import { hasSeparators, isGrouped } from './formats/number';
 import { trim } from './formats/text';
 import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
 
@@ -15,6 +16,17 @@ const INTEGER_TEXT = /^([+-]?\d+)(?:\.0*)?$/;
 const NOT_AN_INTEGER = failure('invalid.integer');
 const UNSAFE_INTEGER = failure('invalid.unsafe_integer');
 const NOT_A_BIG_INTEGER = failure('invalid.big_integer');
+
+/** The failure of trimmed text that is no number. */
+export function notANumber(text: string): Failure {
+  return hasSeparators(text) ? NOT_A_NUMBER.withHint('hint.decimal_point') : NOT_A_NUMBER;
+}
+
+/** Typed, `1.000` may be a thousand. Stored, it is a decimal column's 1, so only input is asked this. */
+function refusalOfGroups(input: unknown, invalid: Failure): Failure | undefined {
+  const isAmbiguous = typeof input === 'string' && input.length <= LONGEST_NUMBER && isGrouped(trim(input));
+  return isAmbiguous ? invalid.withHint('hint.separator') : undefined;
+}
 
 function toBigInt(input: unknown, invalid: Failure): bigint | Failure {
   if (typeof input === 'bigint') return input;
@@ -46,13 +58,14 @@ function convertToFloat(input: unknown): number | Failure {
   if (typeof input !== 'string') return NOT_A_NUMBER;
   if (input.length > LONGEST_NUMBER) return TOO_LONG;
   const text = trim(input);
-  return NUMBER_TEXT.test(text) ? toFloat(Number(text)) : NOT_A_NUMBER;
+  return NUMBER_TEXT.test(text) ? toFloat(Number(text)) : notANumber(text);
 }
 
 function numberField(
   name: string,
   type: string,
   convert: (input: unknown) => number | Failure,
+  serialize: ScalarType['serialize'],
   within: (min: number, max: number) => ScalarType['keeps'],
 ): FieldFactory<number, RangeOptions> {
   return fieldFactory((options) => {
@@ -70,7 +83,7 @@ function numberField(
         Math.max(Number(options.minValue ?? -Infinity), -Number.MAX_VALUE),
         Math.min(Number(options.maxValue ?? Infinity), Number.MAX_VALUE),
       ),
-      serialize: convert,
+      serialize,
       jsonSchema: () => ({ type, ...schema }),
     };
   });
@@ -80,6 +93,7 @@ function numberField(
 export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
   'IntegerField',
   'integer',
+  (input) => refusalOfGroups(input, NOT_AN_INTEGER) ?? toInteger(input),
   toInteger,
   (min, max) => (input) =>
     typeof input === 'number' &&
@@ -93,6 +107,7 @@ export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
 export const FloatField: FieldFactory<number, RangeOptions> = numberField(
   'FloatField',
   'number',
+  toFloat,
   toFloat,
   (min, max) => (input) => typeof input === 'number' && input >= min && input <= max,
 );
@@ -109,13 +124,17 @@ export const BigIntegerField: FieldFactory<bigint, RangeOptions<bigint | number 
     optionNames: RANGE_OPTIONS,
     mistake,
     parse(input) {
-      const value = toBigInt(input, NOT_A_BIG_INTEGER);
+      const value = refusalOfGroups(input, NOT_A_BIG_INTEGER) ?? toBigInt(input, NOT_A_BIG_INTEGER);
       return value instanceof Failure ? value : check(value);
     },
     serialize(value) {
       const whole = toBigInt(value, NOT_A_BIG_INTEGER);
       return whole instanceof Failure ? whole : String(whole);
     },
-    jsonSchema: (io) => (io === 'output' ? { ...asText } : { anyOf: [{ ...asText }, { type: 'integer', ...schema }] }),
+    isExact: (input) => typeof input !== 'number',
+    jsonSchema: (io) =>
+      io === 'output' || options.convert === false
+        ? { ...asText }
+        : { anyOf: [{ ...asText }, { type: 'integer', ...schema }] },
   };
 });

@@ -1,8 +1,9 @@
 import type { JsonSchema, ScalarType } from '../contracts/field';
 import { Failure, failure, problem, type Problem } from '../errors/problem';
-import { badLengths, firstMistake } from '../metadata/mistakes';
+import { badChoice, badLengths, firstMistake } from '../metadata/mistakes';
 import { isDate } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
+import { mayHaveLostDigits } from './formats/number';
 import { hasCodePoints, trim } from './formats/text';
 
 export interface TextOptions {
@@ -13,6 +14,10 @@ export interface TextOptions {
   allowBlank?: boolean;
   /** `true` by default. */
   trimWhitespace?: boolean;
+  /** Gives text that looks the same one spelling, before bounds, rules and uniqueness. */
+  normalize?: 'NFC' | 'NFKC';
+  /** Changes the letter case, before bounds, rules and uniqueness. */
+  case?: 'lower' | 'upper';
 }
 
 /** What sets one kind of text apart. */
@@ -22,6 +27,8 @@ export interface TextFormat {
   schema: JsonSchema;
   /** A quick test that most good text passes. It takes only visible ASCII, so `length` counts code points. */
   isUsual?: (text: string) => boolean;
+  /** A combining accent is joined to its letter, whatever `normalize` says. */
+  composes?: boolean;
   optionNames?: string[];
   argument?: string;
   mistake?: string | false;
@@ -48,11 +55,13 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     problem('surrogate_characters_not_allowed'),
     ...(format ? [format.problem] : []),
   ];
+  const respell = respellerOf(options.normalize ?? (format?.composes ? 'NFC' : undefined), options.case);
   const problemLists: (Problem[] | undefined)[] = [];
 
   function parse(input: unknown): unknown {
-    if (typeof input !== 'string') return isNumeric(input) ? parse(String(input)) : NOT_TEXT;
-    const text = trimWhitespace ? trim(input) : input;
+    if (typeof input !== 'string') return parseNumber(input);
+    const spelt = respell === undefined ? input : respell(input);
+    const text = trimWhitespace ? trim(spelt) : spelt;
     if (text.length === 0) return allowBlank ? '' : BLANK;
 
     let faults =
@@ -65,15 +74,39 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     return new Failure(problems, faults === LONG || faults === SHORT ? text : undefined);
   }
 
+  function parseNumber(input: unknown): unknown {
+    if (!isNumeric(input)) return NOT_TEXT;
+    return typeof input === 'number' && mayHaveLostDigits(input)
+      ? NOT_TEXT.withHint('hint.lost_digits')
+      : parse(String(input));
+  }
+
   return {
     kind: 'scalar',
     name,
-    optionNames: ['minLength', 'maxLength', 'allowBlank', 'trimWhitespace', ...(format?.optionNames ?? [])],
+    optionNames: [
+      'minLength',
+      'maxLength',
+      'allowBlank',
+      'trimWhitespace',
+      'normalize',
+      'case',
+      ...(format?.optionNames ?? []),
+    ],
     argument: format?.argument,
-    mistake: firstMistake(badLengths(options), format?.mistake),
+    mistake: firstMistake(
+      badLengths(options),
+      badChoice('normalize', options.normalize, ['NFC', 'NFKC']),
+      badChoice('case', options.case, ['lower', 'upper']),
+      format?.mistake,
+    ),
     blank: allowBlank ? 'skips-rules' : undefined,
     parse,
-    keeps: keeping(format, minLength, Math.min(maxLength, LONGEST_STRING)),
+    // A format's usual text is ASCII, which normalizing leaves as it is.
+    keeps:
+      options.case || (options.normalize && !format)
+        ? undefined
+        : keeping(format, minLength, Math.min(maxLength, LONGEST_STRING)),
     serialize: writeText,
     jsonSchema(io) {
       const shortest = io === 'input' && !allowBlank ? Math.max(minLength, 1) : minLength;
@@ -86,6 +119,16 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
       };
     },
   };
+}
+
+function respellerOf(
+  form: TextOptions['normalize'],
+  letterCase: TextOptions['case'],
+): ((text: string) => string) | undefined {
+  const normalize = (text: string): string => (form ? text.normalize(form) : text);
+  if (!letterCase) return form && normalize;
+  // Normalizing may make letters that have a case, and changing the case may take a letter apart.
+  return (text) => normalize(letterCase === 'lower' ? normalize(text).toLowerCase() : normalize(text).toUpperCase());
 }
 
 function keeping(format: TextFormat | undefined, min: number, max: number): ScalarType['keeps'] {

@@ -47,11 +47,17 @@ export function unknownOption(owner: string, options: object, known: readonly st
   return unknown === undefined ? undefined : `${owner} has no option "${unknown}". ${suggest(unknown, known)}`;
 }
 
+/** Checks an option that is one of a few words. */
+export function badChoice(name: string, value: unknown, choices: readonly string[]): string | undefined {
+  if (value === undefined || choices.includes(value as string)) return undefined;
+  return `${name} must be ${choices.map((choice) => `'${choice}'`).join(' or ')}.`;
+}
+
 /** Checks the options that a Validator and a class share. A misspelt `'reject'` would otherwise reject nothing. */
 export function badPolicy({ unknown, naming }: { unknown?: string; naming?: string }): string | undefined {
   return firstMistake(
-    ![undefined, 'drop', 'reject'].includes(unknown) && "unknown must be 'drop' or 'reject'.",
-    ![undefined, 'as-declared', 'snake_case'].includes(naming) && "naming must be 'as-declared' or 'snake_case'.",
+    badChoice('unknown', unknown, ['drop', 'reject']),
+    badChoice('naming', naming, ['as-declared', 'snake_case']),
   );
 }
 

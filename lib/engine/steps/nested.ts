@@ -1,5 +1,6 @@
 import type { UnionType } from '../../contracts/field';
 import { problem } from '../../errors/problem';
+import { causeOfRefusal } from '../../fields/formats/diagnosis';
 import { formNodeOf, FormReader } from '../../forms/form-reader';
 import type { Environment } from '../../plan/environment';
 import { targetOf, type BoundField, type Shape } from '../../plan/shape';
@@ -105,7 +106,11 @@ export function unionStep(field: BoundField, { discriminator }: UnionType, plann
       if (given instanceof Signal) return given;
       const tag = knownTag(field, given);
       if (tag === undefined) {
-        const refusal = place && given === undefined ? NO_TAG : quoting(unknownTag, given, frame, key);
+        const hint = typeof given === 'string' && causeOfRefusal(given, (text) => field.targets.has(text));
+        const refusal =
+          place && given === undefined
+            ? NO_TAG
+            : quoting(hint ? unknownTag.withHint(hint) : unknownTag, given, frame, key);
         return place ? report(frame, key, refusal, field, [place.key]) : reportOnValue(frame, key, refusal, field);
       }
       const shape = shapeFor(planner, field.targets.get(tag)!, run);

@@ -1,5 +1,8 @@
 import type { ScalarType } from '../../contracts/field';
-import { Failure, problem } from '../../errors/problem';
+import type { HintKey } from '../../errors/english';
+import { Failure, problem, type Problem } from '../../errors/problem';
+import { causeOfRefusal } from '../../fields/formats/diagnosis';
+import { formNodeOf } from '../../forms/form-reader';
 import type { BoundField } from '../../plan/shape';
 import { after, FAILED, Pending, Signal } from '../../support/signal';
 import { dictionaryStep, listStep } from './collections';
@@ -55,9 +58,28 @@ export function reportFailure(
   key: Key,
 ): Signal {
   for (const found of problems) {
-    reportOnValue(frame, key, found.quotesInput ? quoting(found, input, frame, key) : found, field);
+    const hint = isMalformed(found) ? hintFor(input, field, frame) : undefined;
+    const hinted = hint ? found.withHint(hint) : found;
+    reportOnValue(frame, key, found.quotesInput ? quoting(hinted, input, frame, key) : hinted, field);
   }
   return FAILED;
+}
+
+/** Whether a problem says no more than that the value is not of its field's kind. */
+function isMalformed({ code, hint }: Problem): boolean {
+  return hint === undefined && (code === 'invalid' || code === 'invalid_choice');
+}
+
+/** Finds the cause by trying the field on mended text. A user's own field is spared that, since it runs just once. */
+function hintFor(input: unknown, { type }: BoundField, frame: Frame): HintKey | undefined {
+  if (type.kind !== 'scalar' || type.mayWait) return undefined;
+  const accepts = (value: unknown): boolean => {
+    const parsed = type.parse(type.isList ? [value] : value, frame.run.environment);
+    return !(parsed instanceof Failure && parsed.problems.some(isMalformed));
+  };
+  const text: unknown = type.isList && Array.isArray(input) ? input.find((item) => !accepts(item)) : input;
+  if (typeof text !== 'string') return undefined;
+  return causeOfRefusal(text, accepts, text.includes(' ') && formNodeOf(frame.input) !== undefined);
 }
 
 /** Gives the value, a `Failure` that is still to be reported, or `FAILED` if its parts have reported theirs. */

@@ -6,8 +6,18 @@ const DAYS_AND_CLOCK = /^(?:(-?\d+) (?:days?, )?)?(-?)(\d+(?::\d+){0,2})(?:[,.](
 const POSTGRES_INTERVAL = /^(?=.)(?:(-?\d+) days? ?)?(?:([+-]?)(\d+:\d\d:\d\d)(?:\.(\d{1,6}))?)?$/;
 const AMOUNT = String.raw`(\d+(?:[,.]\d+)?)`;
 // Years and months have no fixed length.
-const ISO_PERIOD = new RegExp(`^([+-]?)P(?=T?\\d)(?:${AMOUNT}D)?(?:T(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?$`);
-const ISO_UNITS = [DAY_IN_SECONDS, 3600, 60, 1];
+const ISO_PERIOD = new RegExp(
+  `^([+-]?)P(?=T?\\d)(?:${AMOUNT}W)?(?:${AMOUNT}D)?(?:T(?:${AMOUNT}H)?(?:${AMOUNT}M)?(?:${AMOUNT}S)?)?$`,
+  'i',
+);
+const ISO_UNITS = [7 * DAY_IN_SECONDS, DAY_IN_SECONDS, 3600, 60, 1];
+const INTERVAL_UNITS: Record<string, number> = {
+  days: DAY_IN_SECONDS,
+  hours: 3600,
+  minutes: 60,
+  seconds: 1,
+  milliseconds: 0.001,
+};
 
 /** Seconds, or `undefined` if the text is no duration. */
 export function readDuration(text: string): number | undefined {
@@ -24,6 +34,14 @@ export function readDuration(text: string): number | undefined {
   if (!period) return undefined;
   const amountOf = (index: number): number => Number((period[index + 2] ?? '0').replace(',', '.'));
   return (period[1] === '-' ? -1 : 1) * ISO_UNITS.reduce((sum, unit, index) => sum + unit * amountOf(index), 0);
+}
+
+/** The seconds in the object that PostgreSQL's driver makes of an interval, unless that has months or years. */
+export function readInterval(interval: object): number | undefined {
+  const parts = Object.entries(interval).filter(([, amount]) => amount !== 0);
+  const seconds = parts.reduce((sum, [unit, amount]) => sum + INTERVAL_UNITS[unit] * (amount as number), 0);
+  const isInterval = 'toPostgres' in interval || Object.keys(interval).length > 0;
+  return isInterval && Number.isFinite(seconds) ? seconds : undefined;
 }
 
 export function roundToMicroseconds(seconds: number): number {

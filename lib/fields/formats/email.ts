@@ -1,4 +1,4 @@
-import { bracketedAddress, isBracketedIPv6, punycodeOf } from './host';
+import { bracketedAddress, isBracketedIPv6, isDisguised, punycodeOf } from './host';
 import { isIPv4 } from './ip';
 import { hasCodePoints } from './text';
 
@@ -29,7 +29,7 @@ export function isEmail(text: string): boolean {
   const host = text.slice(at + 1);
   if (!UNQUOTED_USER.test(user) && !QUOTED_USER.test(user)) return false;
   if (host.startsWith('[')) return isIPv4(bracketedAddress(host)) || isBracketedIPv6(host);
-  return host === 'localhost' || isDomain(host) || isDomain(punycodeOf(host));
+  return host === 'localhost' || isDomain(host) || (isDomain(punycodeOf(host)) && !isDisguised(host));
 }
 
 function isDomain(host: string): boolean {

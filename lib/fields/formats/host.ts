@@ -10,6 +10,22 @@ export function punycodeOf(host: string): string {
   }
 }
 
+/** Whether a host only looks like the one that it leads to: it has invisible or full-width characters. */
+export function isDisguised(host: string): boolean {
+  // Some scripts need the two joiners, which the rules for domain names keep where they belong.
+  const hasJoiner = /[\u200c\u200d]/.test(host);
+  if (hasJoiner && (punycodeOf(host) === '' || /[\0-\x7f][\u200c\u200d]/.test(host))) return true;
+  return (
+    /\u3002|(?![\u200c\u200d])\p{Default_Ignorable_Code_Point}/u.test(host) ||
+    /[^\p{sc=Thai}\p{sc=Lao}]/u.test(compatibilityCharactersIn(host))
+  );
+}
+
+/** Thai and Lao have everyday letters of this kind. */
+function compatibilityCharactersIn(host: string): string {
+  return [...host].filter((character) => character.normalize('NFKC') !== character.normalize()).join('');
+}
+
 /** What stands between the brackets of `[::1]`; `''` for any other text. */
 export function bracketedAddress(host: string): string {
   return /^\[([\d.:a-f]+)\]$/i.exec(host)?.[1] ?? '';

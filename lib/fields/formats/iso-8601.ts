@@ -1,11 +1,11 @@
 import { blankMoment, pad, readMicroseconds, readOffset, type Moment } from './calendar';
 
 const DATE = String.raw`(\d{4})-(\d\d?)-(\d\d?)`;
-const TIME = String.raw`(\d\d?):(\d\d?)(?::(\d\d?)(?:[,.](\d{1,12}))?)?(Z|[+-]\d\d(?::?\d\d)?)?`;
+const TIME = String.raw`(\d\d?):(\d\d?)(?::(\d\d?)(?:[,.](\d{1,12}))?)?(?: ?([Zz]|[+-]\d\d(?::?[0-5]\d)?))?`;
 
 const DATE_ONLY = new RegExp(`^${DATE}$`);
 const TIME_ONLY = new RegExp(`^${TIME}$`);
-const DATE_AND_TIME = new RegExp(`^${DATE}[ T]${TIME}$`);
+const DATE_AND_TIME = new RegExp(`^${DATE}[ Tt]${TIME}$`);
 
 /** Text in the canonical spelling, of a day that every month has. It is real without a look at the calendar. */
 const SURE_DAY = String.raw`(?!0000)\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`;

@@ -148,7 +148,11 @@ export function strptime(format: string): (text: string) => Moment | undefined {
     if (!match) return undefined;
     const draft: Draft = blankMoment();
     directives.forEach((directive, index) => Object.assign(draft, directive.read(match[index + 1])));
-    if (draft.clockHour !== undefined) draft.hour = (draft.clockHour % 12) + (draft.isAfternoon ? 12 : 0);
+    const { clockHour, hour, isAfternoon } = draft;
+    // Beside `%H`, too, AM or PM decides the half of the day, unless the hour contradicts it.
+    if (hour > 12 && isAfternoon === false) return undefined;
+    if (clockHour !== undefined || isAfternoon !== undefined)
+      draft.hour = ((clockHour ?? hour) % 12) + (isAfternoon ? 12 : 0);
     if (draft.dayOfYear === undefined) return draft;
     const { year, month, day } = momentAt(startOfYear(draft.year) + (draft.dayOfYear - 1) * DAY_IN_MILLISECONDS, 0);
     return year === draft.year ? { ...draft, month, day } : undefined;
