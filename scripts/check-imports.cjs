@@ -33,7 +33,7 @@ const OWN_PACKAGES = {
   drizzle: /^(drizzle-orm|node:)/,
   prisma: /^node:/,
   'class-validator': /^class-(validator|transformer)/,
-  nest: /^(@nestjs\/(common|core)|rxjs$|node:)/,
+  nest: /^(@nestjs\/(common|core|microservices|websockets)|rxjs$|node:)/,
 };
 /** No entry point loads another, and with it that one's optional peer. */
 const ENTRIES = ['typeorm', 'drizzle', 'prisma', 'class-validator'];
