@@ -17,7 +17,7 @@ function passwordsMatch(data: { password: string; confirmPassword: string }): tr
 
 @ValidateWith(passwordsMatch)
 class InlineSignup extends ModelSerializer(User, { fields: ['id', 'username', 'password'] }) {
-  @CharField({ writeOnly: true }) confirmPassword!: string;
+  @CharField({ writeOnly: true, trimWhitespace: false }) confirmPassword!: string;
 }
 
 @ValidateWith(passwordsMatch)
@@ -25,7 +25,7 @@ class DeferredSignup extends ModelSerializer(User, {
   fields: ['id', 'username', 'password'],
   overrides: { username: { unique: { defer: true } } },
 }) {
-  @CharField({ writeOnly: true }) confirmPassword!: string;
+  @CharField({ writeOnly: true, trimWhitespace: false }) confirmPassword!: string;
 }
 
 class QueryCounter implements EntitySubscriberInterface {

@@ -16,6 +16,7 @@ const LAYERS = [
   'forms',
   'engine',
   'output',
+  'composites',
   'store',
   '.',
   'locales',
