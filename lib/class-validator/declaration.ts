@@ -1,0 +1,88 @@
+import type { Declaration } from '../contracts/declarations';
+import type { Field } from '../contracts/field';
+import { fieldOf } from '../fields/declare';
+import { NestedField, UnionField } from '../fields/nested';
+import { declarationOf } from '../metadata/inheritance';
+import { ownFieldsOf, type Shape } from '../plan/shape';
+import { isRecord, type Class } from '../support/objects';
+import { metadataOf, originsOf } from './constraints/metadata';
+import type { PropertyRules } from './constraints/property-rules';
+import { transformedProperties, type Typing } from './transform/metadata';
+
+/** A class with nothing but class-transformer's decorators is one too, since `ValidationPipe` transforms it. */
+export function claims(dto: Class): boolean {
+  if (metadataOf(dto).length > 0) return true;
+  return transformedProperties(dto).length > 0 && declarationOf(dto).properties.size === 0;
+}
+
+export function isEmpty({ properties, rules, together, meta }: Declaration): boolean {
+  return properties.size + rules.length + together.length === 0 && !saysAnything(meta);
+}
+
+function saysAnything({ actions = {}, ...others }: Declaration['meta']): boolean {
+  return Object.keys({ ...actions, ...others }).length > 0;
+}
+
+/** Whether there is more to run for a class than class-validator's decorators. */
+export function usesFieldwise(shape: Shape): boolean {
+  const { fields, rules, together, meta, hook, prepare } = shape;
+  return (
+    ownFieldsOf(shape).length + rules.length + together.length > 0 ||
+    Boolean(hook ?? prepare) ||
+    saysAnything(meta) ||
+    fields.some((field) => field.hook || field.uniques.length > 0 || field.rules.some((rule) => !('ask' in rule)))
+  );
+}
+
+const ANY_VALUE: Field = { type: { kind: 'json', name: 'ClassValidatorField', optionNames: [] }, options: {} };
+
+/** The field that tells `save`, `serialize` and `explain` what a property of class-validator's holds. */
+export function standInFor(rules: PropertyRules | undefined, { type, container, discriminator }: Typing): Field {
+  if (!rules?.nested || container === Map) return ANY_VALUE;
+  const options = rules.takesList ? { many: true as const } : {};
+  if (!discriminator) return isDto(type) ? fieldOf(NestedField(() => type, options))! : ANY_VALUE;
+  const { property, subTypes } = discriminator;
+  if (subTypes.length === 0 || !subTypes.every(({ value }) => isDto(value))) return ANY_VALUE;
+  const types = Object.fromEntries(subTypes.map(({ name, value }) => [name, () => value]));
+  return fieldOf(UnionField({ discriminator: property, types }, options))!;
+}
+
+function isDto(type: unknown): type is Class {
+  return hasFields(type) || (isClass(type) && claims(type));
+}
+
+function isClass(type: unknown): type is Class {
+  return typeof type === 'function' && isRecord(type.prototype);
+}
+
+export function hasFields(type: unknown): type is Class {
+  return isClass(type) && declarationOf(type).properties.size > 0;
+}
+
+/**
+ * Nest's mapped types copy only class-validator's decorators. This gives their properties the rules and uniqueness
+ * checks of the source back, and returns a warning for each source that has more to lose.
+ */
+export function restoreMappedRules(dto: Class, declaration: Declaration): string[] {
+  const warnings = new Set<string>();
+  const hasField = ({ properties }: Declaration): boolean => [...properties.values()].some(({ field }) => field);
+  const hasClassRule = ({ rules, together }: Declaration): boolean => rules.length + together.length > 0;
+
+  for (const [property, origin] of originsOf(dto)) {
+    const source = declarationOf(origin);
+    const lost = [
+      ...(hasField(source) && !hasField(declaration) ? ['fields'] : []),
+      ...(hasClassRule(source) && !hasClassRule(declaration) ? ['class rules'] : []),
+    ];
+    if (lost.length > 0) {
+      warnings.add(
+        `${dto.name} comes from one of Nest's mapped types, which drop the ${lost.join(' and ')} of ${origin.name}. Use the mapped type of fieldwise, or declare them again.`,
+      );
+    }
+    const { rules = [], uniques = [] } = source.properties.get(property) ?? {};
+    if (declaration.properties.has(property) || rules.length + uniques.length === 0) continue;
+    const { model, deferStoreChecks: defer } = source.meta;
+    declaration.properties.set(property, { rules, uniques: uniques.map((unique) => ({ model, defer, ...unique })) });
+  }
+  return [...warnings];
+}

@@ -1,0 +1,3 @@
+export { validationPipeFormat, type PipeErrorBody, type PipeFormatOptions } from './format';
+export type { ClassValidatorOptions } from './options';
+export { classValidator } from './plugin';

@@ -1,0 +1,98 @@
+import type { ClassTransformOptions } from 'class-transformer';
+import type { ValidatorOptions } from 'class-validator';
+import { DefinitionError } from '../errors/definition-error';
+import { firstMistake, unknownOption } from '../metadata/mistakes';
+import type { Row } from '../support/objects';
+import { identityOf } from '../support/values';
+
+/** The options of Nest's `ValidationPipe` that decide what is valid. `whitelist` is on by default. */
+export interface ClassValidatorOptions extends ValidatorOptions {
+  /** Given to `@Transform` functions, and honoured as by `plainToInstance`. */
+  transformOptions?: ClassTransformOptions;
+  /** Also converts single query and path parameters to their declared type. DTOs are transformed in any case. */
+  transform?: boolean;
+}
+
+/** The options with their defaults. */
+export type Options = Readonly<ClassValidatorOptions & { transformOptions: ClassTransformOptions }>;
+
+const VERDICT_OPTIONS = [
+  ...['whitelist', 'forbidNonWhitelisted', 'forbidUnknownValues', 'groups', 'always', 'strictGroups'],
+  ...['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'],
+  ...['stopAtFirstError', 'dismissDefaultMessages'],
+] as const;
+
+/** There is nothing for these to do: an issue holds no input, and a class without constraints is refused. */
+const IDLE_OPTIONS = ['validationError', 'enableDebugMessages'];
+
+const USE_FORMAT = 'Give FieldwiseModule a format, such as validationPipeFormat().';
+const PIPE_ONLY_OPTIONS: Record<string, string> = {
+  exceptionFactory: USE_FORMAT,
+  disableErrorMessages: USE_FORMAT,
+  errorFormat: USE_FORMAT,
+  errorHttpStatusCode: 'Give FieldwiseModule a status.',
+  maxErrorMessagesLength: 'Set limits.maxErrors.',
+  expectedType: 'Use @ValidateBody({ type }).',
+  validateCustomDecorators: 'Keep a ValidationPipe on those parameters.',
+  validatorPackage: 'The installed class-validator is used. Remove it.',
+  transformerPackage: 'The installed class-transformer is used. Remove it.',
+};
+
+const TRANSFORM_DEFAULTS: ClassTransformOptions = {
+  enableCircularCheck: false,
+  enableImplicitConversion: false,
+  excludeExtraneousValues: false,
+  excludePrefixes: undefined,
+  exposeDefaultValues: false,
+  exposeUnsetFields: true,
+  groups: undefined,
+  ignoreDecorators: false,
+  strategy: undefined,
+  targetMaps: undefined,
+  version: undefined,
+};
+
+export function readOptions(given: ClassValidatorOptions): Options {
+  const pipeOnly = Object.keys(PIPE_ONLY_OPTIONS);
+  const misplaced = pipeOnly.find((name) => (given as Row)[name]);
+  const known = [...VERDICT_OPTIONS, 'transform', 'transformOptions', ...IDLE_OPTIONS];
+  const ours = Object.fromEntries(Object.entries(given).filter(([name]) => !pipeOnly.includes(name)));
+  const mistake = firstMistake(
+    misplaced && `classValidator has no option "${misplaced}". ${PIPE_ONLY_OPTIONS[misplaced]}`,
+    unknownOption('classValidator', ours, known),
+    unknownOption('transformOptions', given.transformOptions ?? {}, Object.keys(TRANSFORM_DEFAULTS)),
+    given.transform === false && 'classValidator always gives the transformed instance. Remove transform: false.',
+    given.groups !== undefined && !Array.isArray(given.groups) && 'groups must be a list of names.',
+  );
+  if (mistake) throw new DefinitionError(mistake);
+  return {
+    ...given,
+    whitelist: given.whitelist ?? true,
+    // Naming the option at all takes ValidationPipe's default away, and leaves class-validator's.
+    forbidUnknownValues: 'forbidUnknownValues' in given && given.forbidUnknownValues !== false,
+    transformOptions: { ...TRANSFORM_DEFAULTS, ...given.transformOptions },
+  };
+}
+
+/** What a `ValidationPipe` keeps of its options. */
+interface PipeState {
+  validatorOptions?: Row;
+  transformOptions?: ClassTransformOptions;
+}
+
+/** Names what a pipe was told to do and the plug-in was not. What only the plug-in was told is taken as meant. */
+export function differenceFrom(options: Options, pipe: PipeState): string | undefined {
+  const differing = (theirs: object | undefined, ours: object, names: readonly string[]): string[] =>
+    names.filter((name) => {
+      const value = (theirs as Row | undefined)?.[name];
+      return value !== undefined && identityOf(value) !== identityOf((ours as Row)[name] ?? false);
+    });
+  const names = [
+    ...differing(pipe.validatorOptions, options, VERDICT_OPTIONS).filter(
+      (name) => name !== 'forbidUnknownValues' || !options.forbidUnknownValues,
+    ),
+    ...differing(pipe.transformOptions, options.transformOptions, Object.keys(TRANSFORM_DEFAULTS)),
+  ];
+  if (names.length === 0) return undefined;
+  return `A ValidationPipe leaves class-validator's classes to the plug-in, so these of its options no longer apply: ${names.join(', ')}. Give them to classValidator(), or take them from the pipe.`;
+}
