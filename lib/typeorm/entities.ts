@@ -1,8 +1,8 @@
 import type { EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
 import { getPath, isPlainObject, isRecord, type Row } from '../support/objects';
-import { byColumn, keyPart, linkedRelation } from './columns';
-import type { Column } from './sql';
+import { byColumn, keyPart, linkedRelation } from './tables';
+import type { Column } from '../sql/statement';
 
 /** A real entity, so that its initializers and listeners apply. */
 export function createEntity(metadata: EntityMetadata): ObjectLiteral {

@@ -1,3 +1,3 @@
-export { ModelSerializer } from './model-serializer';
-export { typeormStore, type TypeormStore } from './store';
-export type { Attribute, FieldOverride, ModelClass, ModelOptions } from './model-serializer';
+export { ModelSerializer } from '../model/model-serializer';
+export { typeormStore, type TypeormStore } from '../sql/sql-store';
+export type { Attribute, FieldOverride, ModelClass, ModelOptions } from '../model/model-serializer';

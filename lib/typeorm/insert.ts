@@ -1,9 +1,9 @@
 import type { DataSource, EntityManager, EntityMetadata, InsertQueryBuilder, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
 import type { Row } from '../support/objects';
-import { storedColumns } from './columns';
+import { storedColumns } from './tables';
 import { assign, createEntity } from './entities';
-import { chunksOf, dataSourceOf, rowsThatFit, Sql } from './sql';
+import { chunksOf, dataSourceOf, rowsThatFit, Sql } from '../sql/statement';
 
 /** Plain INSERTs, many rows each. TypeORM's own `save` would overwrite a row whose key it is given. */
 export async function insertRows(

@@ -3,10 +3,10 @@ import type { Values } from '../contracts/store';
 import { getOrCreate, setPath } from '../support/objects';
 import { identityOf } from '../support/values';
 import { typeName } from './column-types';
-import { primaryValues, storedColumns } from './columns';
+import { primaryValues, storedColumns } from './tables';
 import { assign, copyEntity } from './entities';
-import { refetch } from './find';
-import { chunksOf, rowsThatFit, Sql, type Column } from './sql';
+import { refetch } from '../sql/find';
+import { chunksOf, rowsThatFit, Sql, type Column } from '../sql/statement';
 
 /** SQLite nests no expression deeper than 1,000. */
 export const MOST_ALTERNATIVES = 250;

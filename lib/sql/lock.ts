@@ -1,8 +1,8 @@
 import type { EntityManager, EntityMetadata } from 'typeorm';
 import { identityOf } from '../support/values';
-import { primaryValues } from './columns';
-import { chunksOf, Sql } from './sql';
-import { MOST_ALTERNATIVES } from './update';
+import { primaryValues } from '../typeorm/tables';
+import { chunksOf, Sql } from './statement';
+import { MOST_ALTERNATIVES } from '../typeorm/update';
 
 /** Makes other writers of these rows wait for this transaction, and tells which of the rows still exist. */
 export async function lockRows(

@@ -9,8 +9,8 @@ import type { TextOptions } from '../fields/text';
 import { firstMistake, unknownOption } from '../metadata/mistakes';
 import { suggest } from '../support/names';
 import type { Class, Row } from '../support/objects';
-import { DeclaredEntity } from './declared-entity';
-import { defaultFields, generatedClass } from './model-declaration';
+import { DeclaredEntity } from '../typeorm/declared-entity';
+import { defaultFields, generatedClass } from './generated-class';
 
 /** The names of an entity's properties that are not methods. */
 export type Attribute<Entity> = {

@@ -1,9 +1,9 @@
 import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { ListQuery, Values } from '../contracts/store';
-import { byColumn, columnsOf } from './columns';
+import { byColumn, columnsOf } from '../typeorm/tables';
 import { ENTITY, rowsWithEntities } from './find';
-import { comparableValue, familyOfColumn, holdable, operand } from './key-values';
-import { Sql, type Column } from './sql';
+import { comparableValue, familyOfColumn, holdable, operand } from './comparable-values';
+import { Sql, type Column } from './statement';
 
 /** One column of an order. NULL counts as the highest value, on every database. */
 interface Term {

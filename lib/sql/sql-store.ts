@@ -2,15 +2,15 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
 import type { KeyQuery, ListQuery, Match, Model, ModelInfo, Store, Values, Violation } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
-import { describeEntity } from './columns';
-import { copyEntity } from './entities';
+import { describeEntity } from '../typeorm/tables';
+import { copyEntity } from '../typeorm/entities';
 import { find, load } from './find';
-import { insertRows } from './insert';
+import { insertRows } from '../typeorm/insert';
 import { saveLinks } from './links';
 import { count, list } from './list';
 import { lockRows } from './lock';
-import { dataSourceOf, dialectOf, type Dialect } from './sql';
-import { MOST_ALTERNATIVES, updateRows } from './update';
+import { dataSourceOf, dialectOf, type Dialect } from './statement';
+import { MOST_ALTERNATIVES, updateRows } from '../typeorm/update';
 import { isForeignKeyViolation, isUnholdableValue, propertiesOf, refusingIndex } from './violations';
 
 /** A `Store` with every method. */

@@ -3,7 +3,7 @@ import type { ModelInfo, RelationInfo, Values } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import { suggest } from '../support/names';
 import { getOrCreate, isDate, isRecord } from '../support/objects';
-import type { Column, Relation } from './sql';
+import type { Column, Relation } from '../sql/statement';
 
 const descriptions = new WeakMap<EntityMetadata, ModelInfo>();
 

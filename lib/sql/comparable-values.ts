@@ -4,8 +4,8 @@ import { readIsoDate, readIsoDateTime, readIsoTime } from '../fields/formats/iso
 import { LONGEST_NUMBER, NUMBER_TEXT } from '../fields/numbers';
 import { parseUuid } from '../fields/uuid';
 import { isDate } from '../support/objects';
-import { familyOf, integerRange, typeName, type Family } from './column-types';
-import type { Column, Sql } from './sql';
+import { familyOf, integerRange, typeName, type Family } from '../typeorm/column-types';
+import type { Column, Sql } from './statement';
 
 /** The value is not of the column's type. */
 export const MALFORMED = Symbol('malformed');

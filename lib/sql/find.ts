@@ -2,11 +2,11 @@ import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder }
 import type { KeyQuery, Match } from '../contracts/store';
 import type { Row } from '../support/objects';
 import { identityOf } from '../support/values';
-import { typeName } from './column-types';
-import { byColumn, columnsOf, primaryValues } from './columns';
+import { typeName } from '../typeorm/column-types';
+import { byColumn, columnsOf, primaryValues } from '../typeorm/tables';
 import { isText, KEYS, KeyTable, type KeySet } from './key-table';
-import { comparableValue, MALFORMED } from './key-values';
-import { chunksOf, Sql, type Column } from './sql';
+import { comparableValue, MALFORMED } from './comparable-values';
+import { chunksOf, Sql, type Column } from './statement';
 
 export const ENTITY = 'fw_row';
 

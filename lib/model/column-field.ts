@@ -13,9 +13,9 @@ import { BigIntegerField, FloatField, IntegerField } from '../fields/numbers';
 import { CharField } from '../fields/text';
 import { UUIDField } from '../fields/uuid';
 import type { Environment } from '../plan/environment';
-import { familyOf, integerRange, typeName } from './column-types';
-import type { ColumnArgs, DeclaredEntity } from './declared-entity';
-import { EntityStore } from './store';
+import { familyOf, integerRange, typeName } from '../typeorm/column-types';
+import type { ColumnArgs, DeclaredEntity } from '../typeorm/declared-entity';
+import { EntityStore } from '../sql/sql-store';
 
 type Decorator = FieldDecorator<never>;
 

@@ -9,8 +9,8 @@ import { transformationOf } from '../metadata/transformer';
 import { sampleOf } from '../plan/defaults';
 import { getOrCreate, getOwn, type Class, type Row } from '../support/objects';
 import { columnField, columnType, keyFieldFor } from './column-field';
-import { typeName } from './column-types';
-import { DeclaredEntity, type ColumnArgs, type UniqueIndex } from './declared-entity';
+import { typeName } from '../typeorm/column-types';
+import { DeclaredEntity, type ColumnArgs, type UniqueIndex } from '../typeorm/declared-entity';
 
 export interface Recipe {
   /** The entity, or a class that is embedded in it. */

@@ -2,10 +2,10 @@ import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
 import { isRecord, toList } from '../support/objects';
 import { identityOf } from '../support/values';
-import { keyPart, linkedRelation, primaryValues } from './columns';
+import { keyPart, linkedRelation, primaryValues } from '../typeorm/tables';
 import { load } from './find';
-import { chunksOf, Sql, type Relation } from './sql';
-import { MOST_ALTERNATIVES, updateRows } from './update';
+import { chunksOf, Sql, type Relation } from './statement';
+import { MOST_ALTERNATIVES, updateRows } from '../typeorm/update';
 
 type Link = [owner: ObjectLiteral, target: ObjectLiteral];
 

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
-import { familyOfColumn, operand } from './key-values';
-import type { Column, Sql } from './sql';
+import { familyOfColumn, operand } from './comparable-values';
+import type { Column, Sql } from './statement';
 
 export const KEYS = 'fw_keys';
 

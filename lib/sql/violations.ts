@@ -1,6 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Row } from '../support/objects';
-import type { Column } from './sql';
+import type { Column } from './statement';
 
 /** How a driver names the index that refused a write: by its name, by its columns, or both. */
 export interface RefusingIndex {
