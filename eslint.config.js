@@ -7,7 +7,7 @@ const typescript = require('typescript-eslint');
 const unusedUnlessMarked = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }];
 
 module.exports = defineConfig(
-  { ignores: ['dist/', 'coverage/'] },
+  { ignores: ['dist/', 'bench/dist/', 'coverage/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': unusedUnlessMarked } },
   {
@@ -16,7 +16,7 @@ module.exports = defineConfig(
     rules: { '@typescript-eslint/no-unused-vars': unusedUnlessMarked },
   },
   {
-    files: ['lib/**/*.ts', 'examples/**/*.ts'],
+    files: ['lib/**/*.ts', 'examples/**/*.ts', 'bench/**/*.ts'],
     extends: [typescript.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: __dirname } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
