@@ -26,7 +26,7 @@ class Author {
   @IntegerField({ readOnly: true }) id!: number;
   @CharField({ createOnly: true }) login!: string;
   @CharField() fullName!: string;
-  @CharField({ writeOnly: true, minLength: 8 }) password!: string;
+  @CharField({ writeOnly: true, minLength: 8, trimWhitespace: false }) password!: string;
   @ChoiceField(
     [
       ['f', 'Free'],

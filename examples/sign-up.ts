@@ -16,14 +16,17 @@ function passwordsMatch(data: { password: string; confirmPassword: string }): tr
 }
 
 @ValidateWith(passwordsMatch)
-class InlineSignup extends ModelSerializer(User, { fields: ['id', 'username', 'password'] }) {
+class InlineSignup extends ModelSerializer(User, {
+  fields: ['id', 'username', 'password'],
+  overrides: { password: { trimWhitespace: false } },
+}) {
   @CharField({ writeOnly: true, trimWhitespace: false }) confirmPassword!: string;
 }
 
 @ValidateWith(passwordsMatch)
 class DeferredSignup extends ModelSerializer(User, {
   fields: ['id', 'username', 'password'],
-  overrides: { username: { unique: { defer: true } } },
+  overrides: { password: { trimWhitespace: false }, username: { unique: { defer: true } } },
 }) {
   @CharField({ writeOnly: true, trimWhitespace: false }) confirmPassword!: string;
 }

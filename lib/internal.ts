@@ -37,3 +37,5 @@ export {
   setOwn,
 } from './support/objects';
 export { environmentOf } from './validator';
+export { columnFieldOf } from './model/column-field';
+export { exposureWarnings } from './model/warnings';

@@ -17,10 +17,10 @@ import { describeShape, type DtoDescription } from './output/describe';
 import { explainWith } from './output/explain';
 import { jsonSchemaOf, type JsonSchemaOptions } from './output/json-schema';
 import { serializeWith } from './output/serialize';
-import { createEnvironment, needStore, type Environment } from './plan/environment';
-import { RelationLoader } from './store/load-relations';
+import { createEnvironment, type Environment } from './plan/environment';
+import { loadRelationsWith } from './store/load-relations';
 import { saveWith } from './store/save';
-import { isPlainObject, isRecord, toList, type Class } from './support/objects';
+import { isPlainObject, isRecord, type Class } from './support/objects';
 import { kindOf } from './support/values';
 
 /** JSON-ready output, keyed by wire name. */
@@ -118,14 +118,7 @@ export class Validator {
 
   /** Loads the relations that `serialize` will write and the objects lack, with one query per relation. */
   async loadRelations(dto: Class, objects: object, options: SerializeOptions = NO_OPTIONS): Promise<void> {
-    const shape = this.#environment.shapes.forCall(dto, options);
-    if (!shape.model) return;
-    const store = needStore(options.store ?? this.#environment.store, 'loadRelations');
-    await new RelationLoader(this.#environment, store, options).fill(
-      shape,
-      shape.model,
-      toList(objects).filter(isRecord),
-    );
+    await loadRelationsWith(this.#environment, this.#environment.shapes.forCall(dto, options), objects, options);
   }
 
   /** Lists every field, option and rule of a class, in the order in which they run. */

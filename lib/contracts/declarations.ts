@@ -39,6 +39,9 @@ export interface ActionShape {
   readOnly?: readonly string[];
 }
 
+/** The key under which a model's class tells its subclasses which columns are not selected. */
+export const HIDDEN_SOURCES = Symbol('fieldwise.hiddenSources');
+
 export interface MetaOptions {
   /** What `save` writes to, and what uniqueness rules ask by default. */
   model?: Model;
@@ -78,7 +81,7 @@ export interface Declaration {
   properties: Map<string, PropertyDeclaration>;
   rules: RuleDeclaration[];
   together: TogetherDeclaration[];
-  meta: MetaOptions;
+  meta: MetaOptions & { [HIDDEN_SOURCES]?: readonly string[] };
   /** Properties that a mapped type took away. Their hooks are not misspelt. */
   removed: string[];
 }

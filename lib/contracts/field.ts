@@ -2,7 +2,7 @@ import type { Messages } from '../errors/english';
 import type { Failure } from '../errors/problem';
 import type { Class } from '../support/objects';
 import type { InfoFunction, Rule, Scope } from './info';
-import type { Model } from './store';
+import type { Model, Store } from './store';
 
 export type JsonSchema = Record<string, unknown>;
 export type Direction = 'input' | 'output';
@@ -73,6 +73,8 @@ export interface ScalarType extends TypeBase {
   readonly isExact?: (input: unknown) => boolean;
   /** Replaces `parse` for an instance, where the field's own values differ from its input. */
   readonly parseOwn?: (input: unknown, environment: FieldEnvironment) => unknown;
+  /** Gives the type that parses in place of this one for a store whose database holds less. */
+  readonly forStore?: (store: Store) => ScalarType | undefined;
   /** The JSON-ready value, or a `Failure` for one that is not of the field's type. */
   readonly serialize: (value: unknown, environment: FieldEnvironment) => unknown;
   readonly jsonSchema: (io: Direction) => JsonSchema;
@@ -126,6 +128,8 @@ export interface RelatedType extends TypeBase {
   readonly keyField: Field | undefined;
   /** `data` holds the key of the object that was found, as a foreign key column does. */
   readonly keepsKey?: boolean;
+  /** The attribute that has the key while the relation is not loaded; `null` where none has. */
+  readonly keyHolder?: string | null;
   readonly wrongType: Failure;
   readonly scope: Scope | undefined;
   readonly represent: (() => Class) | undefined;

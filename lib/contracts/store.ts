@@ -26,6 +26,8 @@ export interface ModelInfo {
   /** The columns that are not selected with their row. */
   hidden?: string[];
   relations: Record<string, RelationInfo | undefined>;
+  /** The to-one relations, or foreign key columns, of any model whose rows `remove` of this one deletes or unlinks. */
+  dependents?: { model: Model; relation: string; onDelete: 'cascade' | 'unlink' }[];
 }
 
 export interface KeyQuery {
@@ -72,7 +74,7 @@ export interface Violation {
 
 /** All that fieldwise knows of a database. Validation needs the first two methods; each other serves one feature. */
 export interface Store {
-  /** Says that `find`, `list` and `count` honour a `predicate`. No other store is given one. */
+  /** Says that `find`, `list`, `count` and `lock` honour a `predicate`. No other store is given one. */
   readonly understandsPredicates?: boolean;
   describe(model: Model): ModelInfo;
   /** One match per key, in the order of the keys. */
@@ -87,8 +89,8 @@ export interface Store {
   /** Writes only the given values. Returns an updated copy of each object, and leaves the object itself alone. */
   update?(model: Model, changes: { instance: object; values: Values }[]): Promise<object[]>;
   remove?(model: Model, objects: object[]): Promise<void>;
-  /** Makes other writers of these rows wait for the transaction, and tells which of the rows still exist. */
-  lock?(model: Model, objects: object[]): Promise<boolean[]>;
+  /** Makes other writers of these rows wait for the transaction, and tells which still exist and match. */
+  lock?(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]>;
   /** What an error means, if it is the database refusing a write. */
   violation?(error: unknown): Violation | undefined;
 

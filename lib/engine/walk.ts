@@ -133,5 +133,7 @@ function isBare({ options, rules, uniques, hook }: BoundField): boolean {
 
 function bareScalarOf(field: BoundField): ScalarType | undefined {
   const { type } = field;
-  return isBare(field) && type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.isList ? type : undefined;
+  return isBare(field) && type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.forStore && !type.isList
+    ? type
+    : undefined;
 }

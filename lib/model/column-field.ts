@@ -1,156 +1,148 @@
-import type { Field, ScalarType } from '../contracts/field';
-import { Failure } from '../errors/problem';
+import type { Model, ModelInfo, Store } from '../contracts/store';
 import { BooleanField } from '../fields/boolean';
 import { ChoiceField, MultipleChoiceField, type Choices } from '../fields/choice';
 import { ListField } from '../fields/collections';
 import { DateField, DateTimeField, TimeField } from '../fields/dates';
 import { DecimalField } from '../fields/decimal';
-import { declareField, fieldOf, type FieldDecorator } from '../fields/declare';
+import { declareField } from '../fields/declare';
 import { RegexField } from '../fields/formatted-text';
 import { IPAddressField } from '../fields/ip-address';
 import { JSONField } from '../fields/json';
 import { BigIntegerField, FloatField, IntegerField } from '../fields/numbers';
 import { CharField } from '../fields/text';
 import { UUIDField } from '../fields/uuid';
-import type { Environment } from '../plan/environment';
-import { familyOf, integerRange, typeName } from '../typeorm/column-types';
-import type { ColumnArgs, DeclaredEntity } from '../typeorm/declared-entity';
-import { EntityStore } from '../sql/sql-store';
+import { familyOf, integerRange, type ColumnType } from './column-types';
+import type { ColumnDescription } from './description';
+import {
+  asDay,
+  asNumber,
+  asText,
+  asTimeOfDay,
+  onMySql,
+  throughTransform,
+  wholeWhenStored,
+  withOffset,
+  type Decorator,
+} from './held-values';
 
-type Decorator = FieldDecorator<never>;
+type Column = ColumnType & Pick<ColumnDescription, 'default' | 'onMySql'>;
 
-/** What MariaDB gets from TypeORM for a varchar without a length. */
-const MYSQL_VARCHAR_LENGTH = 255;
-/** What MariaDB gives a decimal without a precision. It would round away the places. */
-const MYSQL_DECIMAL_DIGITS = 10;
-const TYPES_OF_MODES: Record<string, unknown> = {
-  createDate: Date,
-  updateDate: Date,
-  deleteDate: Date,
-  version: Number,
-};
-
-export function columnType(entity: DeclaredEntity, { propertyName, mode, options }: ColumnArgs): unknown {
-  return entity.generationOf(propertyName) === 'uuid'
-    ? 'uuid'
-    : (options.type ?? TYPES_OF_MODES[mode] ?? reflectedType(entity, propertyName));
+/** The field for a column's type and bounds, under the given options. Its values are of the type that a row has. */
+export function columnField(column: Column, options: object): Decorator {
+  const { type, members, transform, holds } = column;
+  if (transform && holds === 'custom')
+    return throughTransform(columnField({ ...column, transform: undefined, holds: undefined }, options), transform);
+  if (column.isArray) return ListField(singleField(column, {}), options);
+  if (type === 'set') return MultipleChoiceField(members as Choices, options);
+  // Such a list is joined with commas, so an item cannot hold one.
+  if (type === 'simple-array') return ListField(RegexField(/^[^,]*$/), options);
+  const field = singleField(column, options);
+  return column.onMySql ? onMySql(field, singleField({ ...column, ...column.onMySql }, options)) : field;
 }
 
-function reflectedType({ type }: DeclaredEntity, property: string): unknown {
-  return Reflect.getMetadata('design:type', type.prototype as object, property);
-}
-
-/** The field for a column's type and bounds, under the given options. */
-export function columnField(entity: DeclaredEntity, column: ColumnArgs, options: object): Decorator {
-  const name = typeName(columnType(entity, column));
-  if (column.options.array) return ListField(singleField(entity, column, {}), options);
-  if (name === 'set') return MultipleChoiceField(column.options.enum as Choices, options);
-  // TypeORM joins such a list with commas, so an item cannot hold one.
-  return name === 'simple-array' ? ListField(RegexField(/^[^,]*$/), options) : singleField(entity, column, options);
-}
-
-function singleField(entity: DeclaredEntity, column: ColumnArgs, options: object): Decorator {
-  const type = columnType(entity, column);
-  const { unsigned, enum: members } = column.options;
-  if (members) return ChoiceField(members as Choices, options);
-  if (typeName(type) === 'inet') return IPAddressField(options);
+function singleField(column: Column, options: object): Decorator {
+  const { type, holds, isUnsigned } = column;
+  if (column.members) return ChoiceField(column.members as Choices, options);
+  const converted = column.transform && transformedField(column, options);
+  if (converted) return converted;
+  if (type === 'inet') return IPAddressField(options);
+  if (type === 'timetz' || type === 'time with time zone') return withOffset(TimeField(options));
 
   switch (familyOf(type)) {
     case 'text':
-      return textField(column, options);
+      return CharField({ maxLength: column.length, ...(column.default === '' && { allowBlank: true }), ...options });
     case 'integer':
-      return integerField(type, reflectedType(entity, column.propertyName), unsigned, options);
+      return integerField(column, options);
     case 'decimal':
       return decimalField(column, options);
     case 'float':
-      return FloatField({ ...(unsigned && { minValue: 0 }), ...options });
+      return FloatField({ ...(isUnsigned && { minValue: 0 }), ...options });
     case 'uuid':
       return UUIDField(options);
     case 'boolean':
       return BooleanField(options);
     case 'date':
-      return DateField(options);
+      return asDay(DateField(options), holds === 'Date');
     case 'time':
-      return TimeField(options);
+      return holds === 'Date' ? asTimeOfDay(TimeField(options)) : TimeField(options);
     case 'datetime':
-      return DateTimeField(options);
+      return holds === 'string' ? asText(DateTimeField(options)) : DateTimeField(options);
     case 'json':
       return JSONField(options);
-    default: {
-      const mistake = `no field fits its column type "${typeName(type)}". Declare a field for it in the class, or leave it out.`;
-      return declareField({ kind: 'json', name: 'ModelField', optionNames: ['*'], mistake }, options);
-    }
+    default:
+      return mistakenField(
+        `no field fits its column type "${type}". Declare a field for it in the class, or leave it out.`,
+        options,
+      );
   }
 }
 
-function textField({ options: column }: ColumnArgs, overrides: object): Decorator {
-  const name = typeName(column.type);
-  const maxLength = column.length ? Number(column.length) : /^n?char(?:acter)?$/.test(name) ? 1 : undefined;
-  const options = { maxLength, ...(column.default === '' && { allowBlank: true }), ...overrides };
-  const isOpen = options.maxLength === undefined && name === 'varchar';
-  return isOpen
-    ? onMariaDb(CharField(options), CharField({ ...options, maxLength: MYSQL_VARCHAR_LENGTH }))
-    : CharField(options);
+/** Stands where no field can be generated, and is refused unless the class declares one in its place. */
+export function mistakenField(mistake: string, options: object = {}): Decorator {
+  return declareField({ kind: 'json', name: 'ModelField', optionNames: ['*'], mistake }, options);
 }
 
-function decimalField({ options: { precision, scale, unsigned } }: ColumnArgs, overrides: object): Decorator {
-  const withDigits = (maxDigits: number | undefined): Decorator =>
-    DecimalField({
-      maxDigits,
-      decimalPlaces: scale ?? (maxDigits ? 0 : undefined),
-      ...(unsigned && { minValue: 0 }),
-      ...overrides,
-    });
-  const isOpen = !precision && scale === undefined && !('decimalPlaces' in overrides);
-  return isOpen
-    ? onMariaDb(withDigits(undefined), withDigits(MYSQL_DECIMAL_DIGITS))
-    : withDigits(precision ?? undefined);
+/** Where a transformer changes the kind or the unit of a value, the column's own field would take the wrong values. */
+function transformedField({ type, holds, transform }: Column, options: object): Decorator | undefined {
+  const family = familyOf(type);
+  const isNumeric = family === 'integer' || family === 'float' || family === 'decimal';
+  if (holds === 'boolean') return BooleanField(options);
+  if (holds === 'bigint') return BigIntegerField(options);
+  if (holds === 'Date') return family === 'date' ? undefined : DateTimeField(options);
+  if (holds === 'string')
+    return family === 'json' || (isNumeric && !keepsNumbers(transform!, '10')) ? CharField(options) : undefined;
+  if (holds !== 'number' || (isNumeric && keepsNumbers(transform!, 10))) return undefined;
+  return family === 'integer' ? wholeWhenStored(FloatField(options), transform!) : FloatField(options);
 }
 
-/** A column without a size has none elsewhere, but gets one on MariaDB. Only the Validator's store tells which it is. */
-function onMariaDb(usual: Decorator, there: Decorator): Decorator {
-  const field = fieldOf(usual)!;
-  const [parseUsual, parseThere] = [scalarOf(field).parse, scalarOf(fieldOf(there)!).parse];
-  return withParse(field, (input, environment) => {
-    const { store } = environment as Environment;
-    const isMariaDb = store instanceof EntityStore && store.dialect === 'mysql';
-    return (isMariaDb ? parseThere : parseUsual)(input, environment);
+function keepsNumbers({ to }: NonNullable<ColumnType['transform']>, sample: unknown): boolean {
+  try {
+    return Number(to(sample)) === Number(sample);
+  } catch {
+    return false;
+  }
+}
+
+function decimalField({ precision, scale, isUnsigned, holds }: Column, options: object): Decorator {
+  const field = DecimalField({
+    maxDigits: precision,
+    decimalPlaces: scale ?? (precision ? 0 : undefined),
+    ...(isUnsigned && { minValue: 0 }),
+    ...options,
   });
+  return holds === 'number' ? asNumber(field) : field;
 }
 
-function integerField(type: unknown, reflected: unknown, isUnsigned: boolean | undefined, options: object): Decorator {
+function integerField({ type, holds, isUnsigned }: Column, options: object): Decorator {
   // MariaDB's own boolean.
-  if (reflected === Boolean) return BooleanField(options);
+  if (holds === 'boolean') return BooleanField(options);
   const [min, max] = integerRange(type, isUnsigned);
-  if (max <= Number.MAX_SAFE_INTEGER) return IntegerField({ minValue: Number(min), maxValue: Number(max), ...options });
-  if (reflected === Number) return IntegerField({ ...(isUnsigned && { minValue: 0 }), ...options });
-
-  const field = fieldOf(BigIntegerField({ minValue: min, maxValue: max, ...options }))!;
-  if (reflected !== String) return declareField(field.type, field.options);
-  // The entity says string, and `data` is typed as the entity.
-  const asText = (value: unknown): unknown => (typeof value === 'bigint' ? String(value) : value);
-  return withParse(field, (input, environment) => {
-    const value = scalarOf(field).parse(input, environment);
-    return value instanceof Failure ? new Failure(value.problems, asText(value.value)) : asText(value);
-  });
-}
-
-function scalarOf({ type }: Field): ScalarType {
-  return type as ScalarType;
-}
-
-function withParse(field: Field, parse: ScalarType['parse']): Decorator {
-  return declareField({ ...scalarOf(field), keeps: undefined, parse }, field.options);
+  if (max <= Number.MAX_SAFE_INTEGER && holds !== 'bigint')
+    return IntegerField({ minValue: Number(min), maxValue: Number(max), ...options });
+  if (holds === 'number') return IntegerField({ ...(isUnsigned && { minValue: 0 }), ...options });
+  const field = BigIntegerField({ minValue: min, maxValue: max, ...options });
+  return holds === 'string' ? asText(field) : field;
 }
 
 /** The field for a key that refers to this column. It has no bounds: a key that is out of them is merely missing. */
-export function keyFieldFor(entity: DeclaredEntity, column: ColumnArgs): Decorator | undefined {
-  const type = columnType(entity, column);
-  const family = column.options.transformer ? 'other' : familyOf(type);
+export function keyFieldFor({ type, transform, holds }: ColumnType): Decorator | undefined {
+  const family = transform ? 'other' : familyOf(type);
   if (family === 'uuid') return UUIDField();
   if (family === 'text') return CharField({ trimWhitespace: false });
   if (family !== 'integer') return undefined;
-  const isBig =
-    integerRange(type)[1] > Number.MAX_SAFE_INTEGER && reflectedType(entity, column.propertyName) !== Number;
-  return isBig ? BigIntegerField() : IntegerField();
+  return integerRange(type)[1] > Number.MAX_SAFE_INTEGER && holds !== 'number' ? BigIntegerField() : IntegerField();
+}
+
+const columnTypes = new WeakMap<ModelInfo, (property: string) => readonly ColumnType[]>();
+
+/** Lets a store say what the columns behind a property of its `ModelInfo` hold. */
+export function noteColumnTypes(info: ModelInfo, typesOf: (property: string) => readonly ColumnType[]): void {
+  columnTypes.set(info, typesOf);
+}
+
+/** The field that converts a value to compare with a column or a foreign key, if the store has told its type. */
+export function columnFieldOf(store: Store, model: Model, property: string): Decorator | undefined {
+  const [column, ...others] = columnTypes.get(store.describe(model))?.(property) ?? [];
+  if (!column || others.length > 0) return undefined;
+  return columnField({ ...column, length: undefined, precision: undefined, scale: undefined }, {});
 }

@@ -1,3 +1,6 @@
+import { momentAt } from '../fields/formats/calendar';
+import { writeIsoDate } from '../fields/formats/iso-8601';
+
 export type Family =
   | 'integer'
   | 'float'
@@ -30,7 +33,7 @@ export interface ColumnType {
    */
   readonly holds?: 'string' | 'number' | 'bigint' | 'boolean' | 'Date' | 'custom';
   /** The user's own code converts between row and database, so the column's bounds say nothing of the property. */
-  readonly isTransformed?: boolean;
+  readonly transform?: { to(this: void, value: unknown): unknown; from(this: void, stored: unknown): unknown };
 }
 
 const INTEGER_BITS: Record<string, number | undefined> = {
@@ -65,4 +68,12 @@ export function familyOf(type: string): Family {
 export function integerRange(type: string, isUnsigned = false): [min: bigint, max: bigint] {
   const size = 2n ** BigInt(INTEGER_BITS[type]!);
   return isUnsigned ? [0n, size - 1n] : [-size / 2n, size / 2n - 1n];
+}
+
+const DAY_IN_MILLISECONDS = 86_400_000;
+
+/** The day that a date column's `Date` stands for. Ours are midnight UTC; a database driver's are midnight in the process's zone. */
+export function dayOf(date: Date): string {
+  const time = date.getTime();
+  return writeIsoDate(momentAt(time, time % DAY_IN_MILLISECONDS === 0 ? 0 : -60 * date.getTimezoneOffset()));
 }

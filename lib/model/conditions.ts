@@ -1,6 +1,7 @@
 import type { Predicate } from '../contracts/condition';
 import type { Model, ModelInfo, RelationInfo, Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
+import { markAsReference } from '../plan/keys';
 import { suggest } from '../support/names';
 import { getOwn, getPath, isDate, isIterable, isPlainObject, isRecord, setPath, type Row } from '../support/objects';
 import { kindOf } from '../support/values';
@@ -16,6 +17,20 @@ type Entry = [name: string, value: unknown];
 export function readCondition(store: Store, model: Model, condition: unknown, label: string): Restriction {
   const restriction = new ConditionReader(store, model, label).condition(condition);
   checkUnderstood(store, restriction, label);
+  return restriction;
+}
+
+/** The same where there is no model: plain values by name, and nothing else. */
+export function readPlainValues(condition: unknown, label: string): Restriction {
+  const store: Store = {
+    describe: () => ({ primaryKey: [], generatesKey: false, columns: [], relations: {} }),
+    find: () => [],
+  };
+  const restriction = new ConditionReader(store, '', label).condition(condition);
+  if (restriction.predicate)
+    throw new DefinitionError(
+      `${label} gave a condition, which a lookup is not told of. Give plain values, or use a model.`,
+    );
   return restriction;
 }
 
@@ -150,7 +165,7 @@ class ConditionReader {
       return exists;
 
     // The key is in the model's own table, where a write can set it.
-    const reference: Row = {};
+    const reference = markAsReference<Row>({});
     for (const part of keyNames) setPath(reference, part, inner.values[part]);
     const isKeyAlone = !inner.predicate && Object.keys(inner.values).length === keyNames.length;
     return isKeyAlone ? setting(name, reference) : intersect(setting(name, reference), exists);

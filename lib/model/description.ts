@@ -38,6 +38,10 @@ export interface ColumnDescription extends ColumnType {
   /** Cannot be updated. A part of the primary key need not say so. */
   readonly isCreateOnly?: boolean;
   readonly comment?: string;
+  /** The sizes that it gets on MySQL, where it declares none. */
+  readonly onMySql?: Pick<ColumnType, 'length' | 'precision' | 'scale'>;
+  /** Where it is a foreign key that no relation stands for. */
+  readonly references?: { readonly target: () => ModelDescription; readonly column: string };
 }
 
 export interface RelationDescription {
@@ -50,6 +54,8 @@ export interface RelationDescription {
   /** Where this side has the foreign key: its parts. One that the model has no property for has no `column`. */
   readonly foreignKey: readonly { readonly column: string | undefined; readonly references: string }[];
   readonly isNullable: boolean;
+  /** A computed attribute that holds the related row's key. */
+  readonly keyCopy?: string;
 }
 
 export interface UniqueIndex {
@@ -57,4 +63,30 @@ export interface UniqueIndex {
   readonly properties: readonly string[];
   /** It has a condition that a new row may or may not fall under, so only the database can judge. */
   readonly isPartial?: boolean;
+}
+
+/** The properties that are stored. An embedded object without any is left out. */
+export function propertiesOf({ columns, embeddeds = [], relations }: ModelDescription): string[] {
+  const filled = embeddeds.filter(({ description }) => propertiesOf(description).length > 0);
+  return [...new Set([...columns, ...filled, ...relations].map(({ property }) => property))];
+}
+
+export function columnNamed(
+  { columns }: ModelDescription,
+  property: string | undefined,
+): ColumnDescription | undefined {
+  return columns.find((column) => column.property === property);
+}
+
+/** The relation whose whole foreign key a column is. */
+export function relationBehind({ relations }: ModelDescription, property: string): RelationDescription | undefined {
+  return relations.find(({ foreignKey }) => foreignKey.length === 1 && foreignKey[0].column === property);
+}
+
+/** The column that is a relation's whole foreign key. */
+export function foreignKeyColumn(
+  source: ModelDescription,
+  { foreignKey }: RelationDescription,
+): ColumnDescription | undefined {
+  return foreignKey.length === 1 ? columnNamed(source, foreignKey[0].column) : undefined;
 }

@@ -8,10 +8,16 @@ export function nameOfModel(model: Model): string {
   return typeof model === 'string' ? model : (tableName ?? (typeof name === 'string' ? name : options?.name) ?? '');
 }
 
+/** Where an object that no model describes, such as the row of a raw query, is taken to have the key of a relation. */
+export function conventionalHolder(relation: string): string {
+  return `${relation}Id`;
+}
+
 /** The model's own properties that hold the foreign key of a relation. */
 export function foreignKeyOf({ relations, columns }: ModelInfo, relation: string): string[] {
   // Stores written for 0.1.0 do not report it, and were served by these names.
-  const conventional = (): string[] => [`${relation}Id`, `${relation}_id`].filter((name) => columns.includes(name));
+  const conventional = (): string[] =>
+    [conventionalHolder(relation), `${relation}_id`].filter((name) => columns.includes(name));
   return getOwn(relations, relation)?.foreignKey ?? conventional();
 }
 

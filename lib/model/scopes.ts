@@ -1,14 +1,15 @@
-import type { Info, Scope } from '../contracts/info';
-import type { Model, Store } from '../contracts/store';
-import type { Environment } from '../plan/environment';
+import type { Context, Info, Scope } from '../contracts/info';
+import type { SerializeOptions } from '../contracts/settings';
+import type { Model, RelationInfo, Store } from '../contracts/store';
+import { NO_CONTEXT, type Environment } from '../plan/environment';
 import { getOrCreate } from '../support/objects';
+import { WRITE_SCOPE, type OwnOptions } from './call-options';
 import { readCondition } from './conditions';
-import { nameOfModel } from './model-info';
-import { intersect, type Restriction } from './restriction';
+import { aliasesOf, nameOfModel } from './model-info';
+import { intersect, UNRESTRICTED, type Restriction } from './restriction';
 
 /** The entries of the `scopes` setting that hold for a model, also those of a class that it extends. */
 export function scopesOf({ scopes }: Environment, store: Store, model: Model): Scope[] {
-  if (scopes.length === 0) return [];
   const covers = (listed: Model): boolean =>
     isSameModel(store, listed, model) ||
     (typeof listed === 'function' && (model as () => void).prototype instanceof listed);
@@ -24,6 +25,30 @@ export function isSameModel(store: Store, left: Model, right: Model): boolean {
 
 export function scopeLabel(model: Model): string {
   return `The scopes setting for ${nameOfModel(model)}`;
+}
+
+/** What the `scopes` setting is told: the call, and nothing of any one object. */
+export function callInfo({ context, action, partial = false }: SerializeOptions): Info {
+  return {
+    context: (context ?? NO_CONTEXT) as Context,
+    action,
+    partial,
+    instance: undefined,
+    path: [],
+    input: {},
+    merged: {},
+  };
+}
+
+/** A view set's own scope, if it is about this model. `via` is the relation through which a parent holds the rows. */
+export function writeScopeOf(options: object, store: Store, model: Model, via?: RelationInfo): Restriction {
+  const scope = (options as OwnOptions)[WRITE_SCOPE];
+  if (!scope || !isSameModel(store, scope.model, model)) return UNRESTRICTED;
+  if (!via?.heldBy) return scope.restriction;
+  // A scope such as "the roots" says where the parent stands. Its children stand under it.
+  const parentKey = aliasesOf(store.describe(model), via.heldBy);
+  const values = Object.entries(scope.restriction.values).filter(([property]) => !parentKey.includes(property));
+  return { ...scope.restriction, values: Object.fromEntries(values) };
 }
 
 /** What the `scopes` setting lets one caller see. Each model's functions run once. */

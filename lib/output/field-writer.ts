@@ -1,7 +1,9 @@
 import { DefinitionError } from '../errors/definition-error';
 import { TO_PLAIN } from '../metadata/transformer';
+import { conventionalHolder } from '../model/model-info';
 import type { BoundField, Shape } from '../plan/shape';
-import { getAttribute, isBuiltInKey, isDate, type Row } from '../support/objects';
+import { getAttribute, isBuiltInKey, isDate, isThenable, type Row } from '../support/objects';
+import { loadedAttribute, relationOf } from '../support/relations';
 import { settled, type Trail, type Writer } from './trail';
 import { jsonWriter, valueWriter, type OutputPlanner } from './value-writer';
 
@@ -20,7 +22,12 @@ export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlan
   function write(attribute: unknown, trail: Trail): unknown {
     const value: unknown = typeof attribute === 'function' ? attribute.call(trail.object) : attribute;
     if (value === undefined) return writeMissing(trail);
-    return value === null ? null : writeValue(typeof value === 'object' ? settled(value, label) : value, trail);
+    return value === null ? null : isThenable(value) ? writeLazy(value, trail) : writeValue(value, trail);
+  }
+
+  function writeLazy(promise: unknown, trail: Trail): unknown {
+    const loaded = relationOf(trail.object, source);
+    return write(loaded === undefined ? settled(promise, label) : loaded, trail);
   }
 
   function writeMissing(trail: Trail): unknown {
@@ -61,13 +68,20 @@ function methodHolder({ dto, Blank }: Shape, name: string): object {
   return name in dto.prototype ? new Blank() : dto;
 }
 
-function readerOf({ dto }: Shape, { source, property, label, type }: BoundField): (trail: Trail) => unknown {
+function readerOf({ dto, model }: Shape, { source, property, label, type }: BoundField): (trail: Trail) => unknown {
   const steps = source === '*' ? [] : source === property ? [source] : source.split('.');
   // A relation that was not loaded can still be written as a key, if the object has the foreign key column.
-  const isPlainKey =
-    type.kind === 'related' && !type.represent && (type.keyAttribute === undefined || type.isPrimaryKey);
+  const keyHolderFor = ({ options, environment }: Trail['call']): string | null => {
+    if (type.kind !== 'related' || type.represent) return null;
+    if (type.keyHolder !== undefined) return type.keyHolder;
+    if (type.keyAttribute !== undefined && !type.isPrimaryKey) return null;
+    const store = type.isPrimaryKey ? undefined : (options.store ?? environment.store);
+    const relation = model && store?.describe(model).relations[source];
+    if (relation && relation.references) return null;
+    return (relation && relation.foreignKey?.[0]) ?? conventionalHolder(steps.at(-1)!);
+  };
 
-  return ({ object }) => {
+  return ({ object, call }) => {
     // Validated data is keyed by property.
     const own = source !== property && object instanceof dto ? getAttribute(object, property) : undefined;
     if (own !== undefined) return own;
@@ -75,8 +89,9 @@ function readerOf({ dto }: Shape, { source, property, label, type }: BoundField)
     for (const step of steps) {
       if (value === null || value === undefined) break;
       const holder = Object(value) as Row;
-      value = getAttribute(holder, step);
-      if (value === undefined && isPlainKey && step === steps.at(-1)) value = getAttribute(holder, `${step}Id`);
+      value = loadedAttribute(holder, step);
+      const keyHolder = value === undefined && step === steps.at(-1) && keyHolderFor(call);
+      if (keyHolder) value = getAttribute(holder, keyHolder);
       value = settled(typeof value === 'function' ? (value.call(holder) as unknown) : value, label);
     }
     return value;

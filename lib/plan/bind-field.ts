@@ -1,4 +1,10 @@
-import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueOptions } from '../contracts/declarations';
+import {
+  HIDDEN_SOURCES,
+  type Declaration,
+  type PropertyDeclaration,
+  type RuleDeclaration,
+  type UniqueOptions,
+} from '../contracts/declarations';
 import type { Field, FieldType } from '../contracts/field';
 import type { Rule } from '../contracts/info';
 import type { Naming } from '../contracts/settings';
@@ -14,7 +20,7 @@ import type { BoundField, BoundRule, BoundUnique, Hook } from './shape';
 /** What the fields of one class share. */
 export interface Owner {
   dto: Class;
-  meta: MetaOptions;
+  meta: Declaration['meta'];
   naming: Naming;
   methods: Map<string, Hook>;
   statics: Map<string, Hook>;
@@ -37,6 +43,8 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     options.readOnly || type.isOutputOnly || (type.kind === 'list' && type.child.type.isOutputOnly),
   );
   const source = options.source ?? property;
+  // What a save leaves in such a column, a hash say, would otherwise come back in the answer.
+  const isWriteOnly = options.writeOnly ?? (!isReadOnly && owner.meta[HIDDEN_SOURCES]?.includes(source));
   const fallback =
     options.default !== undefined
       ? defaultFromOption(options.default)
@@ -62,7 +70,7 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     key: options.name ?? transformation.name ?? (owner.naming === 'snake_case' ? snakeCase(property) : property),
     source,
     readsInput: !isReadOnly && transformation.readsInput,
-    writesOutput: !options.writeOnly && transformation.writesOutput,
+    writesOutput: !isWriteOnly && transformation.writesOutput,
     required: options.required ?? (!isReadOnly && !fallback.makeDefault),
     ...fallback,
     rules: bindRules([...rulesIn(field), ...declaration.rules]),

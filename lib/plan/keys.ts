@@ -2,6 +2,7 @@ import type { RelatedType } from '../contracts/field';
 import type { Model, Store, Values } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import { getPath, setPath } from '../support/objects';
+import { relationOf } from '../support/relations';
 import { identityOf } from '../support/values';
 
 /** Without a store or a model, `id` is taken for the key. */
@@ -15,19 +16,30 @@ export function rowIdentity(object: object, primaryKey: string[]): string | unde
   return values.some((value) => value === undefined || value === null) ? undefined : identityOf(values);
 }
 
-/** Whether a relation is loaded. A lazy one is a getter, which would send a query for each row. */
+const references = new WeakSet<object>();
+
+/** Says that an object has nothing but a key, and so is no loaded row. */
+export function markAsReference<Reference extends object>(reference: Reference): Reference {
+  references.add(reference);
+  return reference;
+}
+
+/** Whether a relation is loaded. */
 export function hasRelation(object: object, name: string): boolean {
-  const value: unknown = name.includes('.')
-    ? getPath(object, name)
-    : Object.getOwnPropertyDescriptor(object, name)?.value;
-  return value !== undefined && !(value instanceof Promise);
+  const value = relationOf(object, name);
+  return value !== undefined && !references.has(value as object);
+}
+
+/** The values of a row's primary key, by property. */
+export function keyOf(row: object, primaryKey: string[]): Values {
+  return Object.fromEntries(primaryKey.map((property) => [property, getPath(row, property)]));
 }
 
 /** An object that has nothing but the key of `object`. */
 export function referenceTo(object: object, primaryKey: string[]): Values {
   const reference = {};
   for (const property of primaryKey) setPath(reference, property, getPath(object, property));
-  return reference;
+  return markAsReference(reference);
 }
 
 /** The attribute that a related field takes and writes in place of the object. */

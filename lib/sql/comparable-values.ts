@@ -1,11 +1,12 @@
 import { DefinitionError } from '../errors/definition-error';
-import { isReal, type Moment } from '../fields/formats/calendar';
-import { readIsoDate, readIsoDateTime, readIsoTime } from '../fields/formats/iso-8601';
+import { isReal, wallTimeOf, type Moment } from '../fields/formats/calendar';
+import { readIsoDate, readIsoDateTime, readIsoTime, writeIsoDate } from '../fields/formats/iso-8601';
 import { LONGEST_NUMBER, NUMBER_TEXT } from '../fields/numbers';
 import { parseUuid } from '../fields/uuid';
-import { isDate } from '../support/objects';
-import { familyOf, integerRange, typeName, type Family } from '../typeorm/column-types';
-import type { Column, Sql } from './statement';
+import { familyOf, integerRange, type Family } from '../model/column-types';
+import { isDate, isPlainObject } from '../support/objects';
+import type { Sql } from './statement';
+import type { Column } from './table';
 
 /** The value is not of the column's type. */
 export const MALFORMED = Symbol('malformed');
@@ -21,58 +22,68 @@ const READERS: Partial<Record<Family, (text: string) => Moment | undefined>> = {
   datetime: readIsoDateTime,
 };
 
-export function familyOfColumn(column: Column): Family {
-  const { type, generationStrategy, isArray } = column.referencedColumn ?? column;
-  return isArray ? 'other' : generationStrategy === 'uuid' ? 'uuid' : familyOf(type);
+export function familyOfColumn({ type, isArray }: Column): Family {
+  return isArray ? 'other' : familyOf(type);
 }
 
-/** What to compare a column with to find an entity's value, or why there is no need to ask. */
+export function isText(column: Column): boolean {
+  return familyOfColumn(column) === 'text';
+}
+
+/** What to compare a column with to find a row's value, or a symbol that says why there is no need to ask. */
 export function comparableValue(sql: Sql, column: Column, value: unknown): unknown {
   const family = familyOfColumn(column);
-  if ((column.referencedColumn ?? column).transformer) return transformed(sql, column, value);
-  if (family === 'json' || family === 'other') return holdable(sql, column, sql.prepare(column, value));
-  if (typeof value === 'object' && !isDate(value)) {
-    throw new DefinitionError(
-      `${column.entityMetadata.name}.${column.propertyPath} can only be compared with a single value.`,
-    );
-  }
-  const checked = holdable(sql, column, value);
-  return typeof checked === 'symbol' || !READERS[family] ? checked : sql.prepare(column, checked);
+  if (column.transform) return transformed(sql, column, value);
+  if (family === 'json' || family === 'other') return holdable(sql, column, column.toDatabase(value));
+  // An ORM's decimal is an object with a text of its own.
+  const isDecimal = family === 'decimal' && typeof value === 'object' && !isPlainObject(value) && !Array.isArray(value);
+  if (typeof value === 'object' && !isDate(value) && !isDecimal)
+    throw new DefinitionError(`The column "${column.name}" can only be compared with a single value.`);
+
+  const checked = holdable(sql, column, isDecimal ? (value as { toString(): string }).toString() : value);
+  if (typeof checked === 'symbol' || !(READERS[family] || family === 'enum')) return checked;
+  if (typeof checked !== 'string') return column.toDatabase(checked);
+  if (family === 'date') return column.toDatabase(writeIsoDate(readIsoDate(checked)!));
+  if (family !== 'datetime') return column.toDatabase(checked);
+  // An ORM would read text without an offset in the zone of the process.
+  const moment = readIsoDateTime(checked)!;
+  return column.toDatabase(new Date(wallTimeOf(moment) - (moment.offset ?? 0) * 1000));
 }
 
 function transformed(sql: Sql, column: Column, value: unknown): unknown {
   try {
-    return holdable(sql, column, sql.prepare(column, value));
+    return holdable(sql, column, column.toDatabase(value));
   } catch {
-    // A transformer is written for the entity's own values, not for whatever a client sends as a key.
+    // A transformer is written for the row's own values, not for whatever a client sends as a key.
     return MALFORMED;
   }
 }
 
 /** Vets a value in the database's own terms. PostgreSQL would throw on a bad one, and MariaDB would take `'abc'` for 0. */
 export function holdable(sql: Sql, column: Column, value: unknown): unknown {
-  const source = column.referencedColumn ?? column;
   const family = familyOfColumn(column);
   if (isDate(value)) return READERS[family] && !Number.isNaN(value.getTime()) ? value : MALFORMED;
   if (typeof value === 'object') return family === 'json' || family === 'other' ? value : MALFORMED;
   const text = `${value as string}`;
   if (family === 'boolean') return /^(?:true|1)$/.test(text) || (/^(?:false|0)$/.test(text) ? false : MALFORMED);
-  if (typeof value === 'boolean') return MALFORMED;
+  if (typeof value === 'boolean') return family === 'integer' ? Number(value) : MALFORMED;
   if (text.length > LONGEST_KEY || text.includes('\0') || !text.isWellFormed()) return UNHOLDABLE;
 
   switch (family) {
     case 'integer':
       return integerValue(
         text,
-        integerRange(sql.dialect === 'sqlite' ? 'bigint' : source.type, sql.dialect === 'mysql' && source.unsigned),
+        integerRange(sql.dialect === 'sqlite' ? 'bigint' : column.type, sql.dialect === 'mysql' && column.isUnsigned),
       );
     case 'float':
     case 'decimal':
-      return numberValue(text, /^(?:real|float4)$/.test(typeName(source.type)) ? 1e37 : 1e300);
+      return numberValue(text, /^(?:real|float4)$/.test(column.type) ? 1e37 : 1e300);
     case 'uuid':
       return typeof parseUuid(text) === 'string' ? parseUuid(text) : MALFORMED;
     case 'enum':
-      return source.enum?.some((member) => String(member) === text) === false ? UNHOLDABLE : text;
+      return column.members && !Object.values(column.members).some((one) => String(one) === text) ? UNHOLDABLE : text;
+    case 'json':
+      return column.type === 'jsonb' && text.includes('\\u0000') ? UNHOLDABLE : text;
     default:
       return !READERS[family] || isRealMoment(READERS[family](text)) ? text : MALFORMED;
   }
@@ -101,11 +112,12 @@ export function operand(sql: Sql, column: Column, alias?: string): string {
   const isRare =
     sql.dialect === 'postgres' &&
     ['json', 'other'].includes(familyOfColumn(column)) &&
-    !isBinary(column) &&
+    !['bytea', 'jsonb'].includes(column.type) &&
     !column.isArray;
   return isRare ? `CAST(${sql.column(column, alias)} AS text)` : sql.column(column, alias);
 }
 
-function isBinary(column: Column): boolean {
-  return ['bytea', 'Buffer', 'Uint8Array'].includes(typeName((column.referencedColumn ?? column).type));
+/** MySQL refuses to compare such a text with a utf8mb3 column, instead of finding nothing. */
+export function needsFourBytes(value: unknown): boolean {
+  return typeof value === 'string' && /[\ud800-\udbff]/.test(value);
 }

@@ -1,13 +1,13 @@
-import type { EntityMetadata } from 'typeorm';
-import { familyOfColumn, operand } from './comparable-values';
-import type { Column, Sql } from './statement';
+import { isText, operand } from './comparable-values';
+import type { Sql } from './statement';
+import type { Column, Table } from './table';
 
 export const KEYS = 'fw_keys';
 
 /** Keys to look for, each with its place in the caller's list. */
 export interface KeySet {
-  metadata: EntityMetadata;
-  columns: Column[];
+  table: Table;
+  columns: readonly Column[];
   nullColumns: Column[];
   caselessColumns: Column[];
   keys: { index: number; values: unknown[] }[];
@@ -34,13 +34,13 @@ export class KeyTable {
   /** The table, in parentheses. A first, empty row gives each column the type and collation of the real one. */
   source(): string {
     const { sql } = this;
-    const { metadata, columns, keys } = this.set;
+    const { table, columns, keys } = this.set;
     const rows = keys.map(({ index, values }) =>
       [index, ...values.map((value, position) => this.bound(position, value))].join(', '),
     );
     if (sql.dialect === 'sqlite') return `(VALUES (${rows.join('), (')}))`;
 
-    const nothing = `FROM ${sql.table(metadata)} WHERE 1 = 0`;
+    const nothing = `FROM ${sql.table(table)} WHERE 1 = 0`;
     if (sql.dialect === 'postgres') {
       const types = columns.map((column) => `(SELECT ${this.fold(column, operand(sql, column))} ${nothing})`);
       return `(VALUES (${[[-1, ...types].join(', '), ...rows].join('), (')}))`;
@@ -76,8 +76,4 @@ export class KeyTable {
   private fold(column: Column, expression: string): string {
     return this.set.caselessColumns.includes(column) ? `LOWER(${expression})` : expression;
   }
-}
-
-export function isText(column: Column): boolean {
-  return familyOfColumn(column) === 'text';
 }

@@ -1,94 +1,122 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
 import type { Values } from '../contracts/store';
+import { setRelation } from '../support/relations';
 import { isRecord, toList } from '../support/objects';
 import { identityOf } from '../support/values';
-import { keyPart, linkedRelation, primaryValues } from '../typeorm/tables';
-import { load } from './find';
-import { chunksOf, Sql, type Relation } from './statement';
-import { MOST_ALTERNATIVES, updateRows } from '../typeorm/update';
+import type { Driver } from './driver';
+import { load } from './load';
+import { chunksOf, Sql } from './statement';
+import { isInOwnTable, primaryValues, type Relation, type Table } from './table';
 
-type Link = [owner: ObjectLiteral, target: ObjectLiteral];
+type Link = [owner: object, target: object];
+
+/** Updates rows of another table, as a save would. */
+export type Update = (table: Table, changes: { instance: object; values: Values }[]) => Promise<object[]>;
 
 /**
- * Makes the relations that are stored outside the entities' own table hold what `values` say. Only the difference is
- * written: deleting all links first would deadlock on MariaDB, and lose those to soft-deleted rows.
+ * Makes the relations that are stored outside the rows' own table hold what `values` say, in the database and on the
+ * rows. Only the difference is written: deleting all links first would deadlock on MariaDB, and lose those to
+ * soft-deleted rows.
  */
 export async function saveLinks(
-  manager: EntityManager,
-  metadata: EntityMetadata,
-  entities: ObjectLiteral[],
+  driver: Driver,
+  table: Table,
+  rows: object[],
   values: Values[],
   areNew: boolean,
+  update: Update,
 ): Promise<void> {
-  for (const { propertyPath } of metadata.relations) {
-    const relation = linkedRelation(metadata, propertyPath);
-    const given = entities
-      .map((owner, index) => ({ owner, targets: values[index][propertyPath] }))
+  for (const relation of table.relations.values()) {
+    const { property, target, kind } = relation;
+    if (isInOwnTable(relation) || !values.some((own) => own[property] !== undefined)) continue;
+    const given = rows
+      .map((owner, index) => ({ owner, targets: values[index][property] }))
       .filter(({ targets }) => targets !== undefined);
-    if (!relation || given.length === 0) continue;
-    const related = relation.inverseEntityMetadata;
-    const byKey = (targets: unknown): Map<string, ObjectLiteral> => {
-      const rows = toList(targets ?? []).map((target) =>
-        isRecord(target) ? target : related.ensureEntityIdMap(target),
-      );
-      return new Map(rows.map((row) => [identityOf(primaryValues(related, row)), row]));
-    };
-
     const current = areNew
       ? []
       : await load(
-          manager,
-          metadata,
+          driver,
+          table,
           given.map(({ owner }) => owner),
-          propertyPath,
+          property,
         );
+
+    // As in DRF, a row that is no longer listed stays if its foreign key may not be null.
+    const canUnlink = relation.junction || relation.targetColumns.every((column) => column.isNullable);
     const [added, removed]: Link[][] = [[], []];
-    given.forEach(({ owner, targets }, index) => {
-      const [before, after] = [byKey(current[index]), byKey(targets)];
-      for (const [key, target] of after) if (!before.has(key)) added.push([owner, target]);
-      for (const [key, target] of before) if (!after.has(key)) removed.push([owner, target]);
+    const lists = given.map(({ owner, targets }, index) => {
+      const [before, after] = [byKey(target, current[index]), byKey(target, targets)];
+      for (const [key, row] of after) if (!before.has(key)) added.push([owner, row]);
+      for (const [key, row] of before) {
+        if (after.has(key)) continue;
+        if (canUnlink) removed.push([owner, row]);
+        else after.set(key, row);
+      }
+      return [...after.values()];
     });
-    await (relation.isManyToMany ? saveJunction : saveForeignKeys)(manager, relation, added, removed);
+
+    const moved = relation.junction
+      ? await saveJunction(driver, relation, added, removed)
+      : await saveForeignKeys(relation, added, removed, update);
+    given.forEach(({ owner }, index) => {
+      const list = lists[index].map((row) => moved?.get(row) ?? row);
+      setRelation(owner, property, kind.endsWith('many') ? list : (list.at(0) ?? null));
+    });
   }
 }
 
-async function saveJunction(manager: EntityManager, relation: Relation, added: Link[], removed: Link[]): Promise<void> {
-  const junction = relation.junctionEntityMetadata!;
-  const sides = [junction.ownerColumns, junction.inverseColumns];
-  if (!relation.isOwning) sides.reverse();
-  const columns = sides.flat();
-  const rowOf = (link: Link): unknown[] =>
-    sides.flatMap((side, index) => side.map((column) => keyPart(column, link[index])));
+function byKey(table: Table, targets: unknown): Map<string, object> {
+  const rows = toList(targets ?? []).map((target) => {
+    if (isRecord(target)) return target;
+    const reference = {};
+    table.primaryKey[0].write(reference, target);
+    return reference;
+  });
+  return new Map(rows.map((row) => [identityOf(primaryValues(table, row)), row]));
+}
 
-  for (const chunk of chunksOf(removed.map(rowOf), columns.length, MOST_ALTERNATIVES)) {
-    const sql = new Sql(manager);
-    await sql.run(`DELETE FROM ${sql.table(junction)} WHERE ${sql.oneOf(columns, chunk)}`);
+async function saveJunction(driver: Driver, relation: Relation, added: Link[], removed: Link[]): Promise<undefined> {
+  const junction = relation.junction!;
+  const columns = [...junction.ownColumns, ...junction.targetColumns];
+  const rowOf = ([owner, target]: Link): unknown[] => [
+    ...relation.ownColumns.map((column) => column.read(owner)),
+    ...relation.targetColumns.map((column) => column.read(target)),
+  ];
+
+  for (const chunk of chunksOf(removed.map(rowOf), columns.length)) {
+    const sql = new Sql(driver.dialect);
+    await driver.query(sql, `DELETE FROM ${sql.table(junction)} WHERE ${sql.oneOf(columns, chunk)}`);
   }
   for (const chunk of chunksOf(added.map(rowOf), columns.length, 5000)) {
-    const sql = new Sql(manager);
+    const sql = new Sql(driver.dialect);
+    const names = columns.map((column) => sql.column(column)).join(', ');
     const tuples = chunk.map(
-      (row) => `(${row.map((value, index) => sql.bind(sql.prepare(columns[index], value))).join(', ')})`,
+      (row) => `(${row.map((value, index) => sql.bind(columns[index].toDatabase(value))).join(', ')})`,
     );
-    await sql.run(
-      `INSERT INTO ${sql.table(junction)} (${columns.map((column) => sql.column(column)).join(', ')}) VALUES ${tuples.join(', ')}`,
-    );
+    await driver.query(sql, `INSERT INTO ${sql.table(junction)} (${names}) VALUES ${tuples.join(', ')}`);
   }
 }
 
-/** As in DRF, a row that is no longer listed is unlinked if its foreign key may be null, and otherwise stays. */
+/** Gives the updated copy of each row that was added. */
 async function saveForeignKeys(
-  manager: EntityManager,
   relation: Relation,
   added: Link[],
   removed: Link[],
-): Promise<void> {
-  const { entityMetadata, propertyPath, joinColumns } = relation.inverseRelation!;
-  const point = (links: Link[], toOwner: boolean): Promise<unknown> =>
-    updateRows(
-      manager,
-      entityMetadata,
-      links.map(([owner, instance]) => ({ instance, values: { [propertyPath]: toOwner ? owner : null } })),
-    );
-  if (joinColumns.every((column) => column.isNullable)) await point(removed, false);
-  await point(added, true);
+  update: Update,
+): Promise<Map<object, object>> {
+  const { target, heldBy, ownColumns } = relation;
+  const keyOf = (owner: object): unknown => {
+    if (!target.relations.has(heldBy!)) return ownColumns[0].read(owner);
+    const reference = {};
+    for (const column of ownColumns) column.write(reference, column.read(owner));
+    return reference;
+  };
+  await update(
+    target,
+    removed.map(([, instance]) => ({ instance, values: { [heldBy!]: null } })),
+  );
+  const copies = await update(
+    target,
+    added.map(([owner, instance]) => ({ instance, values: { [heldBy!]: keyOf(owner) } })),
+  );
+  return new Map(added.map(([, row], index) => [row, copies[index]]));
 }

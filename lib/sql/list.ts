@@ -1,9 +1,11 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type { Predicate } from '../contracts/condition';
 import type { ListQuery, Values } from '../contracts/store';
-import { byColumn, columnsOf } from '../typeorm/tables';
-import { ENTITY, rowsWithEntities } from './find';
-import { comparableValue, familyOfColumn, holdable, operand } from './comparable-values';
-import { Sql, type Column } from './statement';
+import { asPredicate } from '../model/restriction';
+import { familyOfColumn, holdable, operand } from './comparable-values';
+import { ROW, type Driver } from './driver';
+import { predicateSql } from './predicates';
+import { joined, Sql } from './statement';
+import { columnsOf, membership, type Column, type Table } from './table';
 
 /** One column of an order. NULL counts as the highest value, on every database. */
 interface Term {
@@ -12,59 +14,62 @@ interface Term {
   descending: boolean;
 }
 
-function rowsWhere(sql: Sql, metadata: EntityMetadata, where: Values): SelectQueryBuilder<ObjectLiteral> {
-  const builder = sql.manager.createQueryBuilder(metadata.target, ENTITY);
-  for (const [column, given] of byColumn(metadata, where)) {
-    const value = given === null ? null : comparableValue(sql, column, given);
-    const test = value === null ? 'IS NULL' : typeof value === 'symbol' ? 'IS NULL AND 1 = 0' : `= ${sql.bind(value)}`;
-    builder.andWhere(`${operand(sql, column, ENTITY)} ${test}`);
-  }
-  return builder;
+function testsOf(sql: Sql, table: Table, values: Values, predicate: Predicate | undefined): string[] {
+  return [...membership(sql, table, ROW), predicateSql(sql, table, ROW, asPredicate({ values, predicate }))];
 }
 
-export function count(manager: EntityManager, metadata: EntityMetadata, where: Values): Promise<number> {
-  const sql = new Sql(manager);
-  return rowsWhere(sql, metadata, where).setParameters(sql.parameters).getCount();
+export async function count(driver: Driver, table: Table, where: Values, predicate?: Predicate): Promise<number> {
+  const sql = new Sql(driver.dialect);
+  const tests = joined(testsOf(sql, table, where, predicate), 'AND');
+  const text = `SELECT COUNT(*) AS fw_count FROM ${sql.table(table, ROW)} WHERE ${tests}`;
+  return Number((await driver.query(sql, text, { mayLag: true }))[0].fw_count);
 }
 
 export async function list(
-  manager: EntityManager,
-  metadata: EntityMetadata,
-  { where, order, after, offset, limit }: ListQuery,
+  driver: Driver,
+  table: Table,
+  { where, predicate, order, after, offset, limit }: ListQuery,
 ): Promise<{ row: object; position: unknown[] }[] | undefined> {
-  const sql = new Sql(manager);
-  const builder = rowsWhere(sql, metadata, where).offset(offset).limit(limit);
+  const sql = new Sql(driver.dialect);
+  const tests = testsOf(sql, table, where, predicate);
   const terms = order.flatMap(({ property, descending }) =>
-    columnsOf(metadata, property).map((column): Term => ({ column, descending, expression: sortable(sql, column) })),
+    columnsOf(table, property).map((column): Term => ({ column, descending, expression: sortable(sql, column) })),
   );
-
-  terms.forEach(({ column, expression, descending }, index) => {
-    const sortKeys = [...(column.isNullable ? [`(${expression} IS NULL)`] : []), expression];
-    sortKeys.forEach((sortKey, part) => {
-      builder
-        .addSelect(sortKey, `fw_sort${index}_${part}`)
-        .addOrderBy(`fw_sort${index}_${part}`, descending ? 'DESC' : 'ASC');
-    });
-    builder.addSelect(exactly(sql, expression), `fw_position${index}`);
-  });
   if (after) {
     const values =
       after.length === terms.length ? after.map((value, index) => positionValue(sql, terms[index], value)) : undefined;
     if (!values || values.some((value) => typeof value === 'symbol')) return undefined;
-    builder.andWhere(past(sql, terms, values));
+    tests.push(...startOf(sql, terms[0], values[0]), past(sql, terms, values));
   }
 
-  const pairs = await rowsWithEntities(sql, metadata, builder.setParameters(sql.parameters));
-  return pairs.map(({ raw, entity }) => ({
-    row: entity,
-    position: terms.map((_, index) => raw[`fw_position${index}`]),
-  }));
+  const found = await driver.select({
+    sql,
+    table,
+    where: joined(tests, 'AND'),
+    extras: Object.fromEntries(terms.map(({ expression }, index) => [`fw_position${index}`, exactly(sql, expression)])),
+    // PostgreSQL puts NULL there by itself, and can then use an index.
+    order: terms.flatMap((term) =>
+      term.column.isNullable && sql.dialect !== 'postgres'
+        ? [{ ...term, expression: `(${term.expression} IS NULL)` }, term]
+        : term,
+    ),
+    offset,
+    limit,
+    mayLag: true,
+  });
+  return found.map(({ row, extras }) => ({ row, position: terms.map((_, index) => extras[`fw_position${index}`]) }));
+}
+
+/** Says again, as a plain bound, where `past` begins. Only from that can an index be entered there. */
+function startOf(sql: Sql, { column, expression, descending }: Term, value: unknown): string[] {
+  const hasBound = value !== null && (descending || !column.isNullable);
+  return hasBound ? [`${expression} ${descending ? '<=' : '>='} ${sql.bind(value)}`] : [];
 }
 
 /** MariaDB sorts an enum by number but compares it as text, and cannot give back a FLOAT as it has stored it. */
 function sortable(sql: Sql, column: Column): string {
   const cast = sql.dialect === 'mysql' && { enum: 'CHAR', float: 'DOUBLE' }[familyOfColumn(column) as string];
-  return cast ? `CAST(${operand(sql, column, ENTITY)} AS ${cast})` : operand(sql, column, ENTITY);
+  return cast ? `CAST(${operand(sql, column, ROW)} AS ${cast})` : operand(sql, column, ROW);
 }
 
 /** The database's own text keeps the microseconds and large integers that the driver would round. */

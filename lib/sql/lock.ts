@@ -1,37 +1,50 @@
-import type { EntityManager, EntityMetadata } from 'typeorm';
+import type { Predicate } from '../contracts/condition';
 import { identityOf } from '../support/values';
-import { primaryValues } from '../typeorm/tables';
-import { chunksOf, Sql } from './statement';
-import { MOST_ALTERNATIVES } from '../typeorm/update';
+import { ROW, type Driver } from './driver';
+import { refetch } from './load';
+import { predicateSql } from './predicates';
+import { chunksOf, joined, Sql } from './statement';
+import { primaryValues, type Table } from './table';
 
-/** Makes other writers of these rows wait for this transaction, and tells which of the rows still exist. */
+/** Makes other writers of these rows wait. Gives each as it is stored now, unless it is gone or fails the predicate. */
 export async function lockRows(
-  manager: EntityManager,
-  metadata: EntityMetadata,
+  driver: Driver,
+  table: Table,
   objects: object[],
-): Promise<boolean[]> {
-  const columns = metadata.primaryColumns;
-  const keys = objects.map((object) => primaryValues(metadata, object));
+  predicate?: Predicate,
+): Promise<(object | undefined)[]> {
+  const { primaryKey } = table;
+  const identify = (row: object): string => identityOf(primaryValues(table, row));
   // In one order, so that two saves of the same rows cannot hold each other up.
-  const inOrder = [...new Map(keys.map((key) => [identityOf(key), key]))].sort(([left], [right]) =>
+  const inOrder = [...new Map(objects.map((object) => [identify(object), object]))].sort(([left], [right]) =>
     left < right ? -1 : 1,
   );
-  const found = new Set<string>();
+  const found = new Map<string, object | undefined>();
 
-  for (const chunk of chunksOf(inOrder, columns.length, columns.length === 1 ? 1000 : MOST_ALTERNATIVES)) {
-    const sql = new Sql(manager);
-    const names = columns.map((column) => sql.column(column)).join(', ');
-    const lock = { postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE', sqlite: '' }[sql.dialect];
-    const rows = await sql.run(
-      `SELECT ${names} FROM ${sql.table(metadata)} WHERE ${sql.oneOf(
-        columns,
-        chunk.map(([, key]) => key),
-      )} ORDER BY ${names}${lock}`,
+  for (const chunk of chunksOf(inOrder, primaryKey.length)) {
+    const sql = new Sql(driver.dialect);
+    const keys = chunk.map(([, object]) => primaryValues(table, object));
+    const rows = await driver.select({
+      sql,
+      table,
+      where: joined(
+        [sql.oneOf(primaryKey, keys, ROW), ...(predicate ? [predicateSql(sql, table, ROW, predicate)] : [])],
+        'AND',
+      ),
+      order: primaryKey.map((column) => ({ expression: sql.column(column, ROW), descending: false })),
+      locks: true,
+    });
+    for (const { row } of rows) found.set(identify(row), row);
+    if (rows.length < chunk.length) continue;
+
+    // All are there, so one that was not recognized has its key in another spelling, such as in another case.
+    const respelt = chunk.filter(([identity]) => !found.has(identity));
+    const fetched = await refetch(
+      driver,
+      table,
+      respelt.map(([, object]) => object),
     );
-    if (rows.length === chunk.length) for (const [identity] of chunk) found.add(identity);
-    else
-      for (const row of rows)
-        found.add(identityOf(columns.map((column) => sql.hydrate(column, row[column.databaseName]))));
+    respelt.forEach(([identity], index) => found.set(identity, fetched[index] && found.get(identify(fetched[index]))));
   }
-  return keys.map((key) => found.has(identityOf(key)));
+  return objects.map((object) => found.get(identify(object)));
 }

@@ -1,164 +1,156 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
+import { setTimeout as pause } from 'node:timers/promises';
+import type { Predicate } from '../contracts/condition';
 import type { KeyQuery, ListQuery, Match, Model, ModelInfo, Store, Values, Violation } from '../contracts/store';
-import { DefinitionError } from '../errors/definition-error';
-import { describeEntity } from '../typeorm/tables';
-import { copyEntity } from '../typeorm/entities';
-import { find, load } from './find';
-import { insertRows } from '../typeorm/insert';
+import { isRecord } from '../support/objects';
+import type { Driver } from './driver';
+import { find } from './find';
 import { saveLinks } from './links';
 import { count, list } from './list';
+import { load } from './load';
 import { lockRows } from './lock';
-import { dataSourceOf, dialectOf, type Dialect } from './statement';
-import { MOST_ALTERNATIVES, updateRows } from '../typeorm/update';
-import { isForeignKeyViolation, isUnholdableValue, propertiesOf, refusingIndex } from './violations';
+import type { Dialect } from './statement';
+import { describeTable, type Table } from './table';
+import { isTransient, violationOf, type FailedWrite } from './violations';
 
-/** A `Store` with every method. */
-export interface TypeormStore extends Required<Store> {
-  /** Inside `static create` and `static update`, the manager of the save's transaction. */
-  readonly manager: EntityManager;
-}
+type Changes = { instance: object; values: Values }[];
+
+const MOST_ATTEMPTS = 6;
+const FIRST_PAUSE_IN_MILLISECONDS = 20;
 
 /** The transaction that the running code is in, so that a `save` inside `static create` joins it. */
-const openTransaction = new AsyncLocalStorage<{ store: EntityStore; isOver: boolean }>();
+const openTransaction = new AsyncLocalStorage<{ store: SqlStore; isOver: boolean }>();
 /** The last transaction to have asked for each connection that cannot run two at once. */
 const queues = new WeakMap<object, Promise<unknown>>();
-/** What was being written when an error came. No driver says so in a way that all share. */
-const failedWrites = new WeakMap<object, { model: Model; rows: Values[] }>();
+const failedWrites = new WeakMap<object, FailedWrite>();
 
-export class EntityStore implements TypeormStore {
-  readonly understandsPredicates = false;
+/** The store for PostgreSQL, MySQL and SQLite, whichever ORM drives them. A subclass must keep this constructor. */
+export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
+  readonly understandsPredicates = true;
   readonly dialect: Dialect;
-  private readonly dataSource: DataSource;
+  /** The rows that `lock` has read, by the caller's object, so that `update` need not read them again. */
+  private readonly locked = new WeakMap<object, object>();
 
   constructor(
-    private readonly ownManager: EntityManager,
+    private readonly ownDriver: Own,
     private readonly isTransaction = false,
   ) {
-    this.dataSource = dataSourceOf(ownManager);
-    this.dialect = dialectOf(this.dataSource);
+    this.dialect = ownDriver.dialect;
   }
 
-  get manager(): EntityManager {
-    return this.active.ownManager;
+  /** That of the transaction which the running code is in, if any. */
+  protected get driver(): Own {
+    return this.active.ownDriver;
   }
 
-  private get active(): EntityStore {
+  private get active(): this {
     const open = openTransaction.getStore();
-    if (!open || open.isOver || open.store.dataSource !== this.dataSource) return this;
-    const { queryRunner } = this.ownManager;
-    return !queryRunner || queryRunner === open.store.ownManager.queryRunner ? open.store : this;
+    return open && !open.isOver && this.ownDriver.joins(open.store.ownDriver) ? (open.store as this) : this;
   }
 
   describe(model: Model): ModelInfo {
-    return describeEntity(this.metadataOf(model));
+    return describeTable(this.ownDriver.tableOf(model));
   }
 
   find(query: KeyQuery): Promise<Match[]> {
-    return find(this.manager, this.metadataOf(query.model), query);
+    return find(this.driver, this.driver.tableOf(query.model), query);
   }
 
   load(model: Model, objects: object[], property: string): Promise<unknown[]> {
-    return load(this.manager, this.metadataOf(model), objects, property);
+    return load(this.driver, this.driver.tableOf(model), objects, property);
   }
 
-  list(query: ListQuery): ReturnType<TypeormStore['list']> {
-    return list(this.manager, this.metadataOf(query.model), query);
+  list(query: ListQuery): Promise<{ row: object; position: unknown[] }[] | undefined> {
+    return list(this.driver, this.driver.tableOf(query.model), query);
   }
 
-  count(model: Model, where: Values): Promise<number> {
-    return count(this.manager, this.metadataOf(model), where);
+  count(model: Model, where: Values, predicate?: Predicate): Promise<number> {
+    return count(this.driver, this.driver.tableOf(model), where, predicate);
   }
 
-  transaction<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
+  async transaction<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
     const { active } = this;
-    const start = (): Promise<Result> =>
-      active.ownManager.transaction((manager) => {
-        const open = { store: new EntityStore(manager, true), isOver: false };
-        return openTransaction.run(open, () => work(open.store)).finally(() => (open.isOver = true));
-      });
+    const isOutermost = !active.isTransaction && !active.ownDriver.isInTransaction;
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await active.inTurn(work);
+      } catch (error) {
+        if (!isOutermost || attempt === MOST_ATTEMPTS || !isTransient(active.ownDriver.causeOf(error))) throw error;
+        // At random, or the two that met would meet again.
+        await pause(FIRST_PAUSE_IN_MILLISECONDS * 2 ** (attempt - 1) * (0.5 + Math.random()));
+      }
+    }
+  }
 
-    // On one connection, and SQLite has only one, TypeORM would nest overlapping transactions as savepoints.
-    const connection = active.isTransaction
-      ? active
-      : (active.ownManager.queryRunner ?? (this.dialect === 'sqlite' && this.dataSource));
+  insert(model: Model, rows: Values[]): Promise<object[]> {
+    return this.inTransaction((store) => store.write(model, rows, true, (table) => store.driver.insert(table, rows)));
+  }
+
+  update(model: Model, changes: Changes): Promise<object[]> {
+    const rows = changes.map(({ values }) => values);
+    return this.inTransaction((store) => store.write(model, rows, false, (table) => store.updateRows(table, changes)));
+  }
+
+  remove(model: Model, objects: object[]): Promise<void> {
+    return this.inTransaction(({ driver }) => driver.remove(driver.tableOf(model), objects));
+  }
+
+  async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {
+    const { driver, active } = this;
+    const rows = await lockRows(driver, driver.tableOf(model), objects, predicate);
+    if (active.isTransaction) rows.forEach((row, index) => row && active.locked.set(objects[index], row));
+    return rows.map((row) => row !== undefined);
+  }
+
+  violation(error: unknown): Violation | undefined {
+    return violationOf(this.ownDriver.causeOf(error), failedWrites.get(error as object));
+  }
+
+  /** On one connection, overlapping transactions would be nested as savepoints. */
+  private inTurn<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
+    const start = (): Promise<Result> =>
+      this.ownDriver.transaction((driver) => {
+        const store = new (this.constructor as typeof SqlStore)(driver, true);
+        const open = { store, isOver: false };
+        return openTransaction.run(open, () => work(store)).finally(() => (open.isOver = true));
+      });
+    const connection = this.isTransaction ? this : this.ownDriver.connection;
     if (!connection) return start();
     const result = (queues.get(connection) ?? Promise.resolve()).then(start);
     queues.set(connection, result.then(ignore, ignore));
     return result;
   }
 
-  insert(model: Model, rows: Values[]): Promise<object[]> {
-    return this.write(model, rows, true, (manager, metadata) => insertRows(manager, metadata, rows));
-  }
-
-  update(model: Model, changes: { instance: object; values: Values }[]): Promise<object[]> {
-    const rows = changes.map(({ values }) => values);
-    return this.write(model, rows, false, (manager, metadata) => updateRows(manager, metadata, changes));
-  }
-
-  async remove(model: Model, objects: object[]): Promise<void> {
-    if (!this.active.isTransaction) return this.transaction(() => this.remove(model, objects));
-    const metadata = this.metadataOf(model);
-    // TypeORM erases the key of what it removes, and cascades along whichever relations happen to be loaded.
-    const copies = objects.map((object) => copyEntity(metadata, object));
-    const detachable = metadata.relations.filter(
-      (relation) => !relation.joinColumns.some((column) => column.isPrimary && relation.isWithJoinColumn),
-    );
-    for (const copy of copies) for (const relation of detachable) relation.setEntityValue(copy, undefined);
-    const options = { chunk: MOST_ALTERNATIVES };
-    if (metadata.deleteDateColumn) await this.manager.softRemove(metadata.target, copies, options);
-    else await this.manager.remove(metadata.target, copies, options);
-  }
-
-  lock(model: Model, objects: object[]): Promise<boolean[]> {
-    return lockRows(this.manager, this.metadataOf(model), objects);
-  }
-
-  violation(error: unknown): Violation | undefined {
-    if (isForeignKeyViolation(error)) return { kind: 'reference' };
-    const index = refusingIndex(error);
-    const write = failedWrites.get(error as object);
-    if (!index) return write && isUnholdableValue(error) ? { kind: 'value', model: write.model } : undefined;
-    return {
-      kind: 'unique',
-      model: write?.model,
-      properties: write && propertiesOf(this.metadataOf(write.model), index, write.rows),
-    };
+  private inTransaction<Result>(work: (store: SqlStore<Own>) => Promise<Result>): Promise<Result> {
+    const { active } = this;
+    return active.isTransaction ? work(active) : this.transaction((store) => work(store as this));
   }
 
   private async write(
     model: Model,
-    rows: Values[],
+    values: Values[],
     areNew: boolean,
-    writeColumns: (manager: EntityManager, metadata: EntityMetadata) => Promise<object[]>,
+    writeColumns: (table: Table) => Promise<object[]>,
   ): Promise<object[]> {
-    if (!this.active.isTransaction) return this.transaction(() => this.write(model, rows, areNew, writeColumns));
-    const metadata = this.metadataOf(model);
-    const entities = await writeColumns(this.manager, metadata).catch((error: unknown) => {
-      if (typeof error === 'object' && error !== null) failedWrites.set(error, { model, rows });
+    const table = this.driver.tableOf(model);
+    const rows = await writeColumns(table).catch((error: unknown) => {
+      if (isRecord(error) && !failedWrites.has(error)) failedWrites.set(error, { model, table, rows: values });
       throw error;
     });
-    await saveLinks(this.manager, metadata, entities, rows, areNew);
-    return entities;
+    await saveLinks(this.driver, table, rows, values, areNew, (target, changes) => this.updateRows(target, changes));
+    return rows;
   }
 
-  private metadataOf(model: Model): EntityMetadata {
-    const target = model as string;
-    if (this.dataSource.hasMetadata(target)) return this.dataSource.getMetadata(target);
-    const name = typeof model === 'function' ? model.name : typeof model === 'string' ? model : 'The model';
-    throw new DefinitionError(
-      `${name} is no entity of this DataSource. List it in entities, and await initialize() first.`,
-    );
+  private async updateRows(table: Table, changes: Changes): Promise<object[]> {
+    const { driver, locked } = this;
+    if (changes.length === 0) return [];
+    const unread = changes.map(({ instance }) => instance).filter((instance) => !locked.has(instance));
+    (await lockRows(driver, table, unread)).forEach((row, index) => row && locked.set(unread[index], row));
+    // A row that is gone is updated in vain, as in SQL.
+    const withStored = changes.map((change) => ({ ...change, stored: locked.get(change.instance) ?? change.instance }));
+    for (const { instance } of changes) locked.delete(instance);
+    return driver.update(table, withStored);
   }
 }
 
 function ignore(): void {}
-
-/** The store of a TypeORM data source, or of one entity manager and its transaction. */
-export function typeormStore(source: DataSource | EntityManager): TypeormStore {
-  if (typeof source?.createQueryBuilder !== 'function') {
-    throw new DefinitionError('typeormStore needs a DataSource or an EntityManager.');
-  }
-  return new EntityStore('manager' in source ? source.manager : source);
-}

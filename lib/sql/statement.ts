@@ -1,36 +1,17 @@
-import type { DataSource, EntityManager, EntityMetadata } from 'typeorm';
-import { DefinitionError } from '../errors/definition-error';
 import { isPlainObject, type Row } from '../support/objects';
 
-export type Column = EntityMetadata['columns'][number];
-export type Relation = EntityMetadata['relations'][number];
 export type Dialect = 'postgres' | 'mysql' | 'sqlite';
 
-const DIALECTS: Record<string, Dialect | undefined> = {
-  postgres: 'postgres',
-  mariadb: 'mysql',
-  mysql: 'mysql',
-  sqljs: 'sqlite',
-  sqlite: 'sqlite',
-  'better-sqlite3': 'sqlite',
-};
+/** What a statement needs to know of a column. */
+interface Named {
+  readonly name: string;
+  toDatabase(value: unknown): unknown;
+}
 
 /** SQLite binds 32,766 parameters, which is the fewest. */
 const MOST_PARAMETERS = 30_000;
 const MOST_CHARACTERS = 3_000_000;
-
-export function dataSourceOf(manager: EntityManager): DataSource {
-  // TypeORM 0.3 has only the second.
-  return manager.dataSource ?? (manager as unknown as { connection: DataSource }).connection;
-}
-
-export function dialectOf({ options: { type } }: DataSource): Dialect {
-  const dialect = DIALECTS[type];
-  if (dialect) return dialect;
-  throw new DefinitionError(
-    `typeormStore knows PostgreSQL, MariaDB and SQLite, but not "${type}". Write a Store for it.`,
-  );
-}
+const PARAMETER = /:fw(\d+)\b/;
 
 /** Splits rows so that no statement has too many of them, or too many parameters. */
 export function chunksOf<Item>(items: Item[], parametersEach: number, mostRows = 1000): Item[][] {
@@ -53,64 +34,71 @@ export function rowsThatFit(rows: unknown[][], mostRows: number): number {
   return Math.min(mostRows, MOST_CHARACTERS / rows.reduce((largest, row) => Math.max(largest, lengthOf(row)), 1));
 }
 
-/** The parts of one statement. Names come from TypeORM's metadata, and every value is a parameter. */
-export class Sql {
-  readonly parameters: Row = {};
-  readonly dialect: Dialect;
-  readonly driver: DataSource['driver'];
-  private count = 0;
+/** Joins tests as a balanced tree, since SQLite nests no expression deeper than 1,000. */
+export function joined(tests: readonly string[], word: 'AND' | 'OR'): string {
+  if (tests.length <= 1) return tests[0] ?? (word === 'AND' ? '1 = 1' : '1 = 0');
+  const half = Math.ceil(tests.length / 2);
+  return `(${joined(tests.slice(0, half), word)} ${word} ${joined(tests.slice(half), word)})`;
+}
 
-  constructor(readonly manager: EntityManager) {
-    const dataSource = dataSourceOf(manager);
-    this.dialect = dialectOf(dataSource);
-    this.driver = dataSource.driver;
+/** The parts of one statement. Names come from the model, and every value is a parameter, written as `:fw0`. */
+export class Sql {
+  private readonly values: unknown[] = [];
+  private aliases = 0;
+
+  constructor(readonly dialect: Dialect) {}
+
+  /** The values by the names that they have in the text. */
+  get parameters(): Row {
+    const parameters: Row = {};
+    this.values.forEach((value, index) => (parameters[`fw${index}`] = value));
+    return parameters;
+  }
+
+  /** The text between the parameters, and the value at each gap, as a tagged template takes them. */
+  split(text: string): { strings: string[]; values: unknown[] } {
+    const parts = text.split(PARAMETER);
+    return {
+      strings: parts.filter((_, index) => index % 2 === 0),
+      values: parts.filter((_, index) => index % 2 === 1).map((number) => this.values[Number(number)]),
+    };
   }
 
   bind(value: unknown): string {
-    const name = `fw${this.count++}`;
-    this.parameters[name] = value;
-    return `:${name}`;
+    const isBit = typeof value === 'boolean' && this.dialect !== 'postgres';
+    return `:fw${this.values.push(isBit ? Number(value) : typeof value === 'bigint' ? String(value) : value) - 1}`;
   }
 
   name(identifier: string): string {
-    return this.driver.escape(identifier);
+    const quote = this.dialect === 'mysql' ? '`' : '"';
+    return quote + identifier.replaceAll(quote, quote + quote) + quote;
   }
 
-  table({ tablePath }: EntityMetadata): string {
-    return tablePath
-      .split('.')
-      .map((part) => this.name(part))
-      .join('.');
+  newAlias(): string {
+    return `fw_t${this.aliases++}`;
   }
 
-  column(column: Column, alias?: string): string {
-    return (alias === undefined ? '' : `${this.name(alias)}.`) + this.name(column.databaseName);
+  table({ path }: { path: readonly string[] }, alias?: string): string {
+    return path.map((part) => this.name(part)).join('.') + (alias === undefined ? '' : ` ${this.name(alias)}`);
   }
 
-  /** An entity's value as the driver sends it. */
-  prepare(column: Column, value: unknown): unknown {
-    const prepared: unknown = this.driver.preparePersistentValue(value, column.referencedColumn ?? column);
-    return typeof prepared === 'bigint' ? String(prepared) : prepared;
+  column(column: Named, alias?: string): string {
+    return (alias === undefined ? '' : `${this.name(alias)}.`) + this.name(column.name);
   }
 
-  hydrate(column: Column, raw: unknown): unknown {
-    return this.driver.prepareHydratedValue(raw, column.referencedColumn ?? column);
+  /** Pairs the columns of two tables. */
+  equal(left: readonly Named[], leftAlias: string, right: readonly Named[], rightAlias: string): string {
+    return left
+      .map((one, index) => `${this.column(one, leftAlias)} = ${this.column(right[index], rightAlias)}`)
+      .join(' AND ');
   }
 
   /** Matches the rows that have one of the tuples in these columns. */
-  oneOf(columns: Column[], tuples: unknown[][]): string {
-    const rows = tuples.map((tuple) => tuple.map((value, index) => this.bind(this.prepare(columns[index], value))));
-    if (columns.length === 1) return `${this.column(columns[0])} IN (${rows.join(', ')})`;
+  oneOf(columns: readonly Named[], tuples: unknown[][], alias?: string): string {
+    const rows = tuples.map((tuple) => tuple.map((value, index) => this.bind(columns[index].toDatabase(value))));
+    if (columns.length === 1) return `${this.column(columns[0], alias)} IN (${rows.join(', ')})`;
     const equal = (row: string[]): string =>
-      row.map((value, index) => `${this.column(columns[index])} = ${value}`).join(' AND ');
-    return `(${rows.map((row) => `(${equal(row)})`).join(' OR ')})`;
-  }
-
-  run(statement: string): Promise<Row[]> {
-    // TypeORM 0.3 takes a third argument.
-    const escape = this.driver.escapeQueryWithParameters.bind(this.driver) as (
-      ...args: unknown[]
-    ) => [string, unknown[]];
-    return this.manager.query(...escape(statement, this.parameters, {}));
+      `(${row.map((value, index) => `${this.column(columns[index], alias)} = ${value}`).join(' AND ')})`;
+    return joined(rows.map(equal), 'OR');
   }
 }

@@ -1,36 +1,46 @@
-import type { EntityMetadata } from 'typeorm';
+import type { Model, Values, Violation } from '../contracts/store';
 import type { Row } from '../support/objects';
-import type { Column } from './statement';
+import { isInOwnTable, type Column, type Table } from './table';
 
-/** How a driver names the index that refused a write: by its name, by its columns, or both. */
-export interface RefusingIndex {
+/** What was being written when an error came. No driver says so in a way that all share. */
+export interface FailedWrite {
+  readonly model: Model;
+  readonly table: Table;
+  readonly rows: Values[];
+}
+
+/** How a driver names what refused a write: by the index's name, by its columns, or both. */
+interface Culprit {
   name?: string;
   columnNames?: string[];
 }
 
-function driverErrorOf(error: unknown): Row {
-  return ((error as Row | null)?.driverError ?? error ?? {}) as Row;
+/** What an error of the database driver means, if it is the database refusing a write. */
+export function violationOf(cause: Row, write: FailedWrite | undefined): Violation | undefined {
+  const { code, errno, message, sqlState = code } = cause;
+  const says = (codes: string[], numbers: number[], text: string): boolean =>
+    codes.includes(code as string) || numbers.includes(errno as number) || String(message).includes(text);
+  const blaming = (kind: Violation['kind'], culprit: Culprit): Violation => ({
+    kind,
+    model: write?.model,
+    properties: write && propertiesOf(write, culprit),
+  });
+
+  if (says(['23503', '23001'], [1451, 1452], 'FOREIGN KEY constraint failed')) return { kind: 'reference' };
+  if (says(['23505'], [1062], 'UNIQUE constraint failed: ')) return blaming('unique', refusingIndex(cause));
+  if (says(['23502'], [1048, 1364], 'NOT NULL constraint failed: ')) return blaming('null', emptyColumn(cause));
+  if (says(['23514', '23P01'], [3819, 4025], 'CHECK constraint failed')) return { kind: 'check', model: write?.model };
+  // SQL's data exceptions, and PostgreSQL's refusal of a value too long for an index.
+  const isUnholdable = /^(?:22...|54000)$/.test(String(sqlState)) || errno === 1265 || errno === 1366;
+  return write && isUnholdable ? { kind: 'value', model: write.model } : undefined;
 }
 
-export function isForeignKeyViolation(error: unknown): boolean {
-  const { code, errno, message } = driverErrorOf(error);
-  return (
-    code === '23503' ||
-    code === '23001' ||
-    errno === 1451 ||
-    errno === 1452 ||
-    String(message).includes('FOREIGN KEY constraint failed')
-  );
+/** A deadlock or a serialization failure: the transaction was undone, and may succeed if it is run again. */
+export function isTransient({ code, errno }: Row): boolean {
+  return code === '40001' || code === '40P01' || errno === 1213 || errno === 1020;
 }
 
-/** SQL's data exceptions, and PostgreSQL's refusal of a value too long for an index. */
-export function isUnholdableValue(error: unknown): boolean {
-  const { code, sqlState = code } = driverErrorOf(error);
-  return /^(?:22...|54000)$/.test(String(sqlState));
-}
-
-export function refusingIndex(error: unknown): RefusingIndex | undefined {
-  const { code, errno, detail, constraint, message } = driverErrorOf(error);
+function refusingIndex({ code, errno, detail, constraint, message }: Row): Culprit {
   const text = String(message);
   if (code === '23505') {
     const key = typeof detail === 'string' ? detail.slice(detail.indexOf('(') + 1, detail.indexOf(')=(')) : '';
@@ -44,30 +54,33 @@ export function refusingIndex(error: unknown): RefusingIndex | undefined {
         .split('.')
         .at(-1),
     };
-
-  const [, failed] = text.split('UNIQUE constraint failed: ') as (string | undefined)[];
-  if (failed === undefined) return undefined;
-  const name = /^index '(.+)'$/.exec(failed)?.[1];
-  return name ? { name } : { columnNames: failed.split(', ').map((column) => column.slice(column.indexOf('.') + 1)) };
+  const name = /failed: index '([^']+)'$/.exec(text)?.[1];
+  return name ? { name } : { columnNames: sqliteColumns(text) };
 }
 
-/** The properties that an index covers. A foreign key goes by the name under which the rows gave it. */
-export function propertiesOf(
-  metadata: EntityMetadata,
-  { name, columnNames }: RefusingIndex,
-  given: Row[],
-): string[] | undefined {
-  const declared = [...metadata.uniques, ...metadata.indices].find((index) => index.name === name)?.columns;
+function emptyColumn({ code, errno, column, message }: Row): Culprit {
+  const text = String(message);
+  if (code === '23502') return { columnNames: [column as string] };
+  return { columnNames: errno === 1048 || errno === 1364 ? [text.split("'")[1]] : sqliteColumns(text) };
+}
+
+function sqliteColumns(message: string): string[] {
+  const names = message.split('constraint failed: ').at(-1)!.split(', ');
+  return names.map((name) => name.slice(name.indexOf('.') + 1));
+}
+
+/** A foreign key goes by the name under which the rows gave it. */
+function propertiesOf({ table, rows }: FailedWrite, { name, columnNames }: Culprit): string[] | undefined {
+  const declared = name && table.uniqueIndexes.find((index) => index.name === name)?.columns;
   // An index that was made by hand in MariaDB is named after its first column.
   const names = columnNames ?? [name];
-  const columns = declared?.length
-    ? declared
-    : name === 'PRIMARY'
-      ? metadata.primaryColumns
-      : metadata.columns.filter((column) => names.includes(column.databaseName));
-  const propertyOf = ({ propertyPath, relationMetadata }: Column): string =>
-    relationMetadata && !given.some((values) => Object.hasOwn(values, propertyPath))
-      ? relationMetadata.propertyPath
-      : propertyPath;
+  const named = name === 'PRIMARY' ? table.primaryKey : table.columns.filter((column) => names.includes(column.name));
+  const columns = declared && declared.length > 0 ? declared : named;
+  const propertyOf = (column: Column): string => {
+    const { property } = column;
+    const relation = [...table.relations.values()].find((one) => isInOwnTable(one) && one.ownColumns.includes(column));
+    const isGiven = property !== undefined && rows.some((values) => Object.hasOwn(values, property));
+    return (isGiven ? property : (relation?.property ?? property)) ?? column.name;
+  };
   return columns.length > 0 ? [...new Set(columns.map(propertyOf))] : undefined;
 }

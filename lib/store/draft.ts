@@ -16,6 +16,12 @@ export interface Draft {
   /** Values that win over the submitted ones. */
   readonly extra: Values;
   values: Values;
+  /** The submitted values that the model has no place for. */
+  readonly unstored: Values;
+  /** The related fields behind `values`, by attribute. */
+  readonly relatedFields: Map<string, BoundField>;
+  /** The relation through which its parent holds it. */
+  readonly via: RelationInfo | undefined;
   /** Values for paths into JSON columns. */
   readonly patches: { column: string; path: string; value: unknown }[];
   /** The objects to save with this one, by relation. */
@@ -32,10 +38,19 @@ export interface Children {
   readonly deletesOrphans: boolean;
 }
 
-export function draftFor(frame: Frame, model: Model | undefined, extra: Values = {}, isImplied = false): Draft {
+/** `place` is the model of a root row, or the relation that leads to a child. */
+export function draftFor(
+  frame: Frame,
+  place: { model: Model | undefined } | RelationInfo,
+  extra: Values = {},
+  isImplied = false,
+): Draft {
   return {
     frame,
-    model,
+    model: place.model,
+    via: 'kind' in place ? place : undefined,
+    unstored: {},
+    relatedFields: new Map(),
     instance: isImplied ? undefined : frame.instance,
     extra,
     values: {},
@@ -45,7 +60,7 @@ export function draftFor(frame: Frame, model: Model | undefined, extra: Values =
   };
 }
 
-/** Sorts a draft's data into column values and children. What has no place in the model is left out. */
+/** Sorts a draft's data into column values and children. What has no place in the model is set aside. */
 export function fillDraft(draft: Draft, store: Store): void {
   const filler = new DraftFiller(draft, store);
   if (!draft.isImplied) filler.addObject(draft.frame, '');
@@ -81,8 +96,13 @@ class DraftFiller {
       const source = field?.source ?? property;
       const attribute = source === '*' ? prefix.slice(0, -1) : prefix + source;
       if (field?.holdsObjects) this.addNested(frame, field, attribute, value);
-      else this.addValue(attribute, field ? storable(field, value, frame) : value);
+      else this.addSubmitted(attribute, field ? storable(field, value, frame) : value);
+      if (field && (field.child ?? field).type.kind === 'related') this.draft.relatedFields.set(attribute, field);
     }
+  }
+
+  private addSubmitted(attribute: string, value: unknown): void {
+    if (!this.addValue(attribute, value)) setOwn(this.draft.unstored, attribute, value);
   }
 
   /** Whether the model has a place for the value. */
@@ -110,7 +130,7 @@ class DraftFiller {
     }
     if (relation.kind.endsWith('many')) return false;
     if (!children.has(holder))
-      children.set(holder, { relation, drafts: [draftFor(frame, relation.model, {}, true)], deletesOrphans: false });
+      children.set(holder, { relation, drafts: [draftFor(frame, relation, {}, true)], deletesOrphans: false });
     const [child] = children.get(holder)!.drafts;
     return child !== undefined && new DraftFiller(child, this.store).addValue(rest, value);
   }
@@ -120,14 +140,14 @@ class DraftFiller {
     if (relation) {
       const list = Array.isArray(value) ? frame.openCollection(field.key, value, false) : undefined;
       const drafts = (value === null ? [] : toList<Row>(value as Row)).map((data, index) =>
-        draftFor(childFrame(field, data, list ?? frame, list ? index : field.key), relation.model),
+        draftFor(childFrame(field, data, list ?? frame, list ? index : field.key), relation),
       );
       this.draft.children.set(attribute, { relation, drafts, deletesOrphans: field.options.orphans === 'delete' });
     } else if (isRecord(value) && (frame.mode & PARTIAL || !this.info.columns.includes(attribute))) {
       // An embedded object, the object itself, or a part of a JSON column: each value goes to its own place.
       this.addObject(childFrame(field, value, frame, field.key), attribute && `${attribute}.`);
     } else {
-      this.addValue(attribute, storable(field, value, frame));
+      this.addSubmitted(attribute, storable(field, value, frame));
     }
   }
 }

@@ -3,19 +3,28 @@ import { needStore } from '../plan/environment';
 import { rowIdentity } from '../plan/keys';
 import { getOrCreate, isRecord, toList } from '../support/objects';
 import type { Children, Draft } from './draft';
-import { missingRow } from './refusals';
+import { refusalOf } from './refusals';
+import type { SaveScopes } from './save-scopes';
 
 /** The children of one parent under one relation, and the stored ones that the input does not list. */
 export interface Family extends Children {
   readonly parent: Draft;
   readonly attribute: string;
   unlisted: object[];
+  /** The stored ones that the caller cannot see, which stay as they are. */
+  hidden: object[];
 }
 
 /** Reads, inside the transaction, which children the updated parents have now. */
-export async function familiesOf(store: Store, model: Model, drafts: Draft[]): Promise<Family[]> {
+export async function familiesOf(store: Store, model: Model, drafts: Draft[], scopes: SaveScopes): Promise<Family[]> {
   const families = drafts.flatMap((parent) =>
-    [...parent.children].map(([attribute, children]): Family => ({ ...children, parent, attribute, unlisted: [] })),
+    [...parent.children].map(([attribute, children]): Family => ({
+      ...children,
+      parent,
+      attribute,
+      unlisted: [],
+      hidden: [],
+    })),
   );
   // A dotted source beside the relation itself is about the object that was submitted.
   const isRedirected = ({ parent, attribute, drafts: [child] }: Family): boolean =>
@@ -33,6 +42,19 @@ export async function familiesOf(store: Store, model: Model, drafts: Draft[]): P
     const parents = group.map(({ parent }) => parent.instance!);
     const current = await needStore(store, 'Saving nested objects', 'load').load(model, parents, attribute);
     group.forEach((family, index) => compare(family, toList(current[index]).filter(isRecord), store));
+
+    const unlisted = (): Promise<object[][]> => Promise.resolve(group.map((family) => family.unlisted));
+    (
+      await scopes.hiddenAmong(
+        group.map(({ parent }) => parent),
+        attribute,
+        group[0].relation,
+        unlisted,
+      )
+    )?.forEach((hidden, index) => {
+      group[index].hidden = [...hidden];
+      group[index].unlisted = group[index].unlisted.filter((row) => !hidden.has(row));
+    });
   }
   return families;
 }
@@ -44,7 +66,7 @@ function compare(family: Family, stored: object[], store: Store): void {
     if (child.isImplied) child.instance = stored.at(0);
     // The child may have gone to another parent since it was validated.
     if (child.instance && !unlisted.delete(rowIdentity(child.instance, primaryKey)))
-      throw missingRow(child.frame, store);
+      throw refusalOf(child.frame, store, 'does_not_exist');
   }
   family.unlisted = [...unlisted.values()];
 }
@@ -63,7 +85,15 @@ export async function dropUnlisted(store: Store, families: Family[]): Promise<vo
   for (const [model, rows] of orphans) await needStore(store, "orphans: 'delete'", 'remove').remove(model, rows);
 }
 
-/** What the relation holds after the save. */
+/** What the parent's side of the relation is to link to. */
+export function linkedValue(family: Family): unknown {
+  const visible = relationValue(family, (child) => child.stored!);
+  return Array.isArray(visible)
+    ? [...(visible as object[]), ...family.hidden]
+    : (visible ?? family.hidden.at(0) ?? null);
+}
+
+/** What the relation holds after the save, as far as the caller can see. */
 export function relationValue(
   { relation, drafts, unlisted, deletesOrphans }: Family,
   pick: (child: Draft) => object,

@@ -1,46 +1,124 @@
+import type { RelatedType } from '../contracts/field';
 import type { Model, Store, Violation } from '../contracts/store';
 import { deferredFrames, runTogether, type DeferredWork } from '../engine/steps/deferred';
 import { drive, resultOf, type Result } from '../engine/execute';
 import { Frame } from '../engine/frame';
 import { uniques } from '../engine/phases';
-import { addIssue, report } from '../engine/report';
+import { addIssue, quoting, report } from '../engine/report';
 import { Run } from '../engine/run';
 import { allOf } from '../engine/steps/compose';
 import { takenProblem, takenUnder } from '../engine/lookups/unique';
-import { problem } from '../errors/problem';
+import { DefinitionError } from '../errors/definition-error';
+import { problem, type Problem } from '../errors/problem';
 import { errorFor, type ValidationError } from '../errors/validation-error';
-import { rowIdentity } from '../plan/keys';
-import { getOrCreate, getOwn, getPath } from '../support/objects';
+import { aliasesOf } from '../model/model-info';
+import { findWithin, UNRESTRICTED } from '../model/restriction';
+import { keyAttributeOf, rowIdentity } from '../plan/keys';
+import type { BoundField } from '../plan/shape';
+import { getOrCreate, getOwn, getPath, toList } from '../support/objects';
 import { Pending } from '../support/signal';
 import { identityOf } from '../support/values';
 import type { Draft } from './draft';
 
-/** The error for a row that has been deleted, or has left its parent, since it was validated. */
-export function missingRow(frame: Frame, store: Store): ValidationError {
+/** The error for one row of a save, or for one of its fields. */
+export function refusalOf(
+  frame: Frame,
+  store: Store,
+  reason: Parameters<typeof problem>[0] | Problem,
+  field?: BoundField,
+): ValidationError {
   const run = runLike(frame.run, store);
-  report(moveTo(run, frame), undefined, problem('does_not_exist'));
+  const found = typeof reason === 'string' ? problem(reason) : reason;
+  const moved = moveTo(run, frame);
+  report(moved, field?.key, found.quotesInput ? quoting(found, undefined, moved, field?.key) : found, field);
   return errorFor(resultOf(run, undefined));
 }
 
-/** The error for a write that the database refused, if the input is to blame. After a lost race, that of the check. */
+/** The error for a write that the database refused. After a lost race, it is that of the check. */
 export async function explainViolation(
   violation: Violation,
   roots: Frame[],
   drafts: Draft[],
   store: Store,
-): Promise<ValidationError | undefined> {
-  if (violation.kind === 'reference') return undefined;
-  if (violation.kind === 'value') {
-    const run = runLike(roots[0].run, store);
-    addIssue(run, [run.environment.wholeKey], problem('overflow'));
-    return errorFor(resultOf(run, undefined));
-  }
+): Promise<Error> {
+  const { kind, model } = violation;
+  const written = drafts.filter((draft) => draft.model === model);
+  const blamed =
+    kind === 'unique'
+      ? await blameTakenValue(violation, roots, written, store)
+      : kind === 'reference'
+        ? await blameMissingRow(drafts, store)
+        : kind === 'null' && blameEmptyColumn(violation, written, store);
+  if (blamed) return blamed;
+
+  // The database does not say which row of a statement it refused.
+  const reason = kind === 'unique' ? 'unique' : kind === 'value' ? 'overflow' : 'invalid.constraint';
+  if (written.length === 1) return refusalOf(written[0].frame, store, reason);
+  const run = runLike(roots[0].run, store);
+  addIssue(run, [run.environment.wholeKey], problem(reason));
+  return errorFor(resultOf(run, undefined));
+}
+
+async function blameTakenValue(
+  violation: Violation,
+  roots: Frame[],
+  written: Draft[],
+  store: Store,
+): Promise<Error | undefined> {
   for (const run of new Set(roots.map((root) => root.run))) {
     const result = await checkAgain(run, new Set(roots.map((root) => root.data)), store);
     if (!result.valid) return errorFor(result);
   }
-  const result = await blameByIndex(violation, drafts, store);
-  return result?.valid === false ? errorFor(result) : undefined;
+  return blameByIndex(violation, written, store);
+}
+
+/** Finds the related field whose row has been deleted since it was validated. */
+async function blameMissingRow(drafts: Draft[], store: Store): Promise<Error | undefined> {
+  for (const field of new Set(drafts.flatMap(({ relatedFields }) => [...relatedFields.values()]))) {
+    const type = (field.child ?? field).type as RelatedType;
+    const attribute = keyAttributeOf(type, field.label, store);
+    const asked = drafts
+      .filter(({ relatedFields }) => [...relatedFields.values()].includes(field))
+      .flatMap(({ frame }) =>
+        toList(frame.data[field.property] ?? []).map((row) => ({
+          frame,
+          key: type.keepsKey ? row : getPath(row, attribute),
+        })),
+      )
+      .filter(({ key }) => key !== undefined && key !== null);
+    const matches = await findWithin(
+      store,
+      type.model!,
+      UNRESTRICTED,
+      asked.map(({ key }) => ({ [attribute]: key })),
+    );
+    const missing = asked.find((_, index) => matches[index].rows.length === 0);
+    if (missing) return refusalOf(missing.frame, store, 'does_not_exist', field);
+  }
+  return undefined;
+}
+
+/** A column that no field can fill is the program's fault, and no input would do better. */
+function blameEmptyColumn(
+  { properties: [property] = [] }: Violation,
+  written: Draft[],
+  store: Store,
+): Error | undefined {
+  if (property === undefined || written.length === 0) return undefined;
+  const names = aliasesOf(store.describe(written[0].model!), property);
+  const given = ({ values }: Draft): unknown => names.map((name) => values[name]).find((value) => value !== undefined);
+  const culprit =
+    written.find((draft) => given(draft) === null) ??
+    written.find((draft) => !draft.instance && given(draft) === undefined) ??
+    written[0];
+  const { dto, fields } = culprit.frame.shape!;
+  const field = fields.find(
+    ({ readsInput, source }) => readsInput && (names.includes(source) || property.startsWith(`${source}.`)),
+  );
+  if (field) return refusalOf(culprit.frame, store, given(culprit) === null ? 'null' : 'required', field);
+  return new DefinitionError(
+    `save(${dto.name}): "${property}" may not be null, and nothing gave it a value. Add a field for it, pass it as extra, or give it a default.`,
+  );
 }
 
 /** A copy of a frame and its ancestors that belongs to another run, and has checked nothing yet. */
@@ -86,30 +164,30 @@ function uniquenessOf({ shape }: Frame): DeferredWork['step'] {
 /** For an index that no rule mirrors, or a row that this transaction cannot see: finds the row by the index's columns. */
 async function blameByIndex(
   { model, properties }: Violation,
-  drafts: Draft[],
+  written: Draft[],
   store: Store,
-): Promise<Result | undefined> {
+): Promise<Error | undefined> {
   if (!model || !properties) return undefined;
-  const suspects = drafts.filter(
-    (draft) => draft.model === model && properties.some((name) => draft.values[name] !== undefined),
-  );
+  const suspects = written.filter((draft) => properties.some((name) => draft.values[name] !== undefined));
   const culprit =
     suspects.length > 1 ? ((await findCulprit(model, properties, suspects, store)) ?? suspects[0]) : suspects.at(0);
   if (!culprit) return undefined;
 
-  const run = runLike(culprit.frame.run, store);
-  const frame = moveTo(run, culprit.frame);
-  const shape = frame.shape!;
-  const fields = shape.fields.filter((field) => field.readsInput && properties.includes(field.source));
-  // A value that only the server chose is no fault of the input.
-  if (properties.every((name) => Object.hasOwn(culprit.extra, name))) return undefined;
-
+  const shape = culprit.frame.shape!;
+  // A value that only the server chose is no fault of a field.
+  const fields = shape.fields.filter(
+    ({ readsInput, source }) => readsInput && properties.includes(source) && !Object.hasOwn(culprit.extra, source),
+  );
   const field = properties.length === 1 ? fields.at(0) : undefined;
   const rule = (field ? field.uniques : shape.together).find(({ parts }) =>
     parts.every(({ column }) => properties.includes(column)),
   );
-  report(frame, field?.key, rule ? takenProblem(shape, rule) : takenUnder(fields.map(({ key }) => key)), field);
-  return resultOf(run, undefined);
+  return refusalOf(
+    culprit.frame,
+    store,
+    rule ? takenProblem(shape, rule) : takenUnder(fields.map(({ key }) => key)),
+    field,
+  );
 }
 
 async function findCulprit(

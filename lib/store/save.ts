@@ -3,27 +3,44 @@ import type { Store } from '../contracts/store';
 import type { Frame } from '../engine/frame';
 import { originOf } from '../engine/validated-rows';
 import { DefinitionError } from '../errors/definition-error';
+import { SAVE_STEPS, type OwnOptions } from '../model/call-options';
 import type { Environment } from '../plan/environment';
 import { isRecord, toList } from '../support/objects';
-import { draftFor } from './draft';
+import { draftFor, type Draft } from './draft';
 import { explainViolation } from './refusals';
 import { resultOf, Writer } from './writer';
 
-export async function saveWith(environment: Environment, data: unknown, options: SaveOptions): Promise<unknown> {
+export async function saveWith(
+  environment: Environment,
+  data: unknown,
+  options: SaveOptions & OwnOptions,
+): Promise<unknown> {
   const roots = toList(data).map((row) => rootFrameOf(environment, row));
   if (roots.length === 0) return [];
   // The store that validation asked is the one that its answers hold for.
   const store = options.store ?? roots[0].run.store ?? environment.store;
-  const drafts = roots.map((frame) => draftFor(frame, frame.shape!.model, { ...options.extra }));
+  const { extras, beforeCommit } = options[SAVE_STEPS] ?? {};
 
+  let drafts: Draft[] = [];
   let writer: Writer | undefined;
-  const write = (transaction: Store | undefined): Promise<void> => (writer = new Writer(transaction)).write(drafts);
+  // It starts from the data each time, since a store may repeat a transaction.
+  const write = async (transaction: Store | undefined): Promise<void> => {
+    drafts = roots.map((frame, index) => draftFor(frame, frame.shape!, { ...options.extra, ...extras?.[index] }));
+    writer = new Writer(transaction);
+    await writer.write(drafts);
+    await writer.verifyScopes(new Set(beforeCommit ? drafts : []));
+    await beforeCommit?.(
+      drafts.map(({ stored }) => stored!),
+      transaction!,
+    );
+  };
   try {
     await (store?.transaction ? store.transaction(write) : write(store));
   } catch (error) {
     const violation = store?.violation?.(error);
-    const refusal = violation && (await explainViolation(violation, roots, writer?.written ?? [], store!));
-    throw refusal ? Object.assign(refusal, { cause: error }) : error;
+    throw violation
+      ? Object.assign(await explainViolation(violation, roots, writer?.written ?? [], store!), { cause: error })
+      : error;
   }
   writer!.applyToInstances();
   return Array.isArray(data) ? drafts.map(resultOf) : resultOf(drafts[0]);

@@ -2,27 +2,42 @@ import type { SaveInfo } from '../contracts/info';
 import type { Model, Store } from '../contracts/store';
 import { FrameInfo } from '../engine/frame-info';
 import { DefinitionError } from '../errors/definition-error';
+import { noteUnstoredValues } from '../model/unstored-values';
 import { needStore } from '../plan/environment';
 import { referenceTo } from '../plan/keys';
-import { getOrCreate, getPath, isRecord, setOwn, setPath, type Row } from '../support/objects';
+import type { Hook } from '../plan/shape';
+import { getOrCreate, getOwn, getPath, isRecord, setOwn, setPath, type Row } from '../support/objects';
+import { setRelation } from '../support/relations';
 import { cloneValue, identityOf } from '../support/values';
 import { fillDraft, type Draft } from './draft';
-import { dropUnlisted, familiesOf, relationValue } from './families';
-import { missingRow } from './refusals';
+import { dropUnlisted, familiesOf, linkedValue, relationValue } from './families';
+import { SaveScopes } from './save-scopes';
 
 /** Writes drafts level by level, so that all rows of one model on one level share their queries. */
 export class Writer {
   /** Every draft that went to the store, for tracing a refused write back to the input. */
   readonly written: Draft[] = [];
+  private readonly scopes: SaveScopes | undefined;
 
-  constructor(private readonly store: Store | undefined) {}
+  constructor(private readonly store: Store | undefined) {
+    this.scopes = store && new SaveScopes(store);
+  }
 
   async write(drafts: Draft[]): Promise<void> {
+    await this.scopes?.impose(drafts);
     const byModel = new Map<Model, Draft[]>();
     for (const draft of drafts) {
-      if (!(await this.writeByHook(draft))) getOrCreate(byModel, draft.model!, () => []).push(draft);
+      const hook = hookOf(draft);
+      if (hook) await this.writeByHook(draft, hook);
+      else getOrCreate(byModel, draft.model!, () => []).push(draft);
     }
     for (const [model, rows] of byModel) await this.writeRows(model, rows);
+  }
+
+  /** Refuses the save if it has taken a row out of its scope. */
+  async verifyScopes(exempt: Set<Draft>): Promise<void> {
+    this.scopes?.concealKeptLinks();
+    await this.scopes?.verify(exempt);
   }
 
   /** Hands the caller's own objects their new values. This waits for the commit, so that a failed save changes none. */
@@ -30,17 +45,10 @@ export class Writer {
     for (const { instance, stored } of this.written) if (instance && stored) Object.assign(instance, stored);
   }
 
-  private async writeByHook(draft: Draft): Promise<boolean> {
+  private async writeByHook(draft: Draft, hook: Hook): Promise<void> {
     const { frame, instance, extra, model } = draft;
-    const { dto, create, update, Blank } = frame.shape!;
-    const hook = draft.isImplied ? undefined : instance ? update : create;
-    if (!hook) {
-      if (model) return false;
-      const needed = instance ? 'update(instance, data, info)' : 'create(data, info)';
-      throw new DefinitionError(
-        `${dto.name} has no model, so save needs static ${needed}. Add it, or add @Meta({ model }).`,
-      );
-    }
+    const { dto, Blank } = frame.shape!;
+    if (instance && this.scopes?.holds(draft)) await this.scopes.lock(model!, [draft]);
     const data = new Blank();
     for (const [key, value] of Object.entries({ ...frame.data, ...extra })) setOwn(data, key, value);
     const info: SaveInfo = Object.assign(new FrameInfo(frame, undefined), { store: this.store });
@@ -49,7 +57,6 @@ export class Writer {
       throw new DefinitionError(`${dto.name}.create returned nothing. Return the stored object.`);
     draft.stored = stored;
     draft.instance = undefined;
-    return true;
   }
 
   private async writeRows(model: Model, drafts: Draft[]): Promise<void> {
@@ -59,9 +66,12 @@ export class Writer {
       fillDraft(draft, store);
       this.written.push(draft);
     }
-    await this.lock(store, model, drafts);
+    // Concurrent saves of one row take turns from here on, so that each sees the links and children of the last.
+    const [scopes, updates] = [this.scopes!, drafts.filter((draft) => draft.instance)];
+    await scopes.lock(model, updates);
+    await scopes.keepHiddenLinks(model, updates);
     await this.applyPatches(store, model, drafts);
-    const families = await familiesOf(store, model, drafts);
+    const families = await familiesOf(store, model, drafts, scopes);
     const referred = families.filter(({ relation }) => !relation.heldBy);
     const dependent = families.filter(({ relation }) => relation.heldBy);
 
@@ -71,23 +81,27 @@ export class Writer {
       // First among the values, so that a foreign key column in `extra` wins over it.
       const { parent, attribute } = family;
       parent.values = { [attribute]: undefined, ...parent.values };
-      parent.values[attribute] = relationValue(family, (child) => child.stored!);
+      parent.values[attribute] = linkedValue(family);
     }
     await this.insertAndUpdate(model, drafts);
 
     await dropUnlisted(store, families);
     for (const { parent, drafts: children, relation } of dependent) {
       const reference = referenceTo(parent.stored!, relation.references ?? primaryKey);
-      for (const child of children) child.extra[relation.heldBy!] = reference;
+      // The foreign key may be a plain column, with no relation back to the parent.
+      const isColumn =
+        !getOwn(store.describe(relation.model).relations, relation.heldBy!) && store.understandsPredicates;
+      for (const child of children) child.extra[relation.heldBy!] = isColumn ? Object.values(reference)[0] : reference;
     }
     await this.write(dependent.flatMap((family) => family.drafts));
     for (const family of families)
-      setPath(family.parent.stored as Row, family.attribute, relationValue(family, resultOf));
+      setRelation(family.parent.stored!, family.attribute, relationValue(family, resultOf));
   }
 
   private async insertAndUpdate(model: Model, drafts: Draft[]): Promise<void> {
     const store = needStore(this.store, 'save', 'insert', 'update');
     const { primaryKey, generatesKey } = store.describe(model);
+    for (const { values, unstored } of drafts) noteUnstoredValues(values, unstored);
     // Updates go first: they may give up a unique value that a new row takes.
     const updates = drafts.filter((draft) => draft.instance);
     for (const { values, instance } of updates) {
@@ -101,19 +115,6 @@ export class Writer {
     const inserts = drafts.filter((draft) => !draft.instance);
     const rows = inserts.map(({ values }) => values);
     if (rows.length > 0) (await store.insert(model, rows)).forEach((row, index) => (inserts[index].stored = row));
-  }
-
-  /** Concurrent saves of one row take turns from here on, so that each sees the links and children of the last. */
-  private async lock(store: Store, model: Model, drafts: Draft[]): Promise<void> {
-    const updates = drafts.filter((draft) => draft.instance);
-    const exists =
-      updates.length > 0
-        ? await store.lock?.(
-            model,
-            updates.map((draft) => draft.instance!),
-          )
-        : undefined;
-    if (exists?.includes(false)) throw missingRow(updates[exists.indexOf(false)].frame, store);
   }
 
   /** A value for a path into a JSON column keeps the other keys that the column has now. */
@@ -134,6 +135,17 @@ export class Writer {
       }
     }
   }
+}
+
+/** The class's own `create` or `update`, which one without a model must have. */
+function hookOf({ frame, instance, model, isImplied }: Draft): Hook | undefined {
+  const { dto, create, update } = frame.shape!;
+  const hook = isImplied ? undefined : instance ? update : create;
+  if (hook || model) return hook;
+  const needed = instance ? 'update(instance, data, info)' : 'create(data, info)';
+  throw new DefinitionError(
+    `${dto.name} has no model, so save needs static ${needed}. Add it, or add @Meta({ model }).`,
+  );
 }
 
 /** The caller's own object for an update, and the new one for an insert. */

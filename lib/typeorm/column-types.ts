@@ -1,56 +1,78 @@
-export type Family =
-  | 'integer'
-  | 'float'
-  | 'decimal'
-  | 'text'
-  | 'uuid'
-  | 'boolean'
-  | 'enum'
-  | 'date'
-  | 'time'
-  | 'datetime'
-  | 'json'
-  | 'other';
+import { familyOf, type ColumnType } from '../model/column-types';
+import { isDate, toList } from '../support/objects';
 
-const INTEGER_BITS: Record<string, number | undefined> = {
-  ...{ tinyint: 8, smallint: 16, int2: 16, mediumint: 24 },
-  ...{ int: 32, integer: 32, int4: 32, bigint: 64, int8: 64, 'unsigned big int': 64 },
-};
+interface Transformer {
+  to(value: unknown): unknown;
+  from(stored: unknown): unknown;
+}
 
-const CONSTRUCTORS = new Map<unknown, string>([
+/** What a column's options and its built metadata have in common. */
+export interface Declared {
+  type?: unknown;
+  length?: string | number;
+  precision?: number | null;
+  scale?: number;
+  unsigned?: boolean;
+  array?: boolean;
+  enum?: unknown;
+  transformer?: Transformer | Transformer[];
+}
+
+const TYPES_OF_CONSTRUCTORS = new Map<unknown, string>([
   [String, 'varchar'],
   [Number, 'integer'],
   [Boolean, 'boolean'],
   [Date, 'datetime'],
 ]);
 
-const FAMILIES: [Family, RegExp][] = [
-  ['float', /^(?:float[48]?|double|double precision|real)$/],
-  ['decimal', /^(?:decimal|numeric|dec|fixed)$/],
-  ['text', /char|text$|^clob$|^string$/],
-  ['uuid', /^uuid$/],
-  ['boolean', /^bool(?:ean)?$/],
-  ['enum', /^(?:simple-)?enum$/],
-  ['date', /^date$/],
-  ['datetime', /^(?:datetime|timestamp)/],
-  ['time', /^time/],
-  ['json', /^(?:simple-json|jsonb?)$/],
-];
+const HELD_BY_CONSTRUCTORS = new Map<unknown, ColumnType['holds']>([
+  [String, 'string'],
+  [Number, 'number'],
+  [BigInt, 'bigint'],
+  [Boolean, 'boolean'],
+  [Date, 'Date'],
+]);
 
-/** A column's type as SQL names it, also where it was declared as a constructor. */
-export function typeName(type: unknown): string {
-  return (
-    CONSTRUCTORS.get(type) ??
-    (typeof type === 'string' ? type.toLowerCase() : ((type as { name?: string })?.name ?? ''))
-  );
+/** `reflected` is what the compiler emitted as the property's type. */
+export function columnTypeOf(declared: Declared, reflected: unknown): ColumnType {
+  const type = typeName(declared.type ?? reflected);
+  const transformers = declared.transformer && toList(declared.transformer);
+  const transform = transformers && {
+    to: (value: unknown) => transformers.reduce((current, one) => one.to(current), value),
+    from: (stored: unknown) => transformers.reduceRight((current, one) => one.from(current), stored),
+  };
+  return {
+    type,
+    length: Number(declared.length) || (/^n?char(?:acter)?$/.test(type) ? 1 : undefined),
+    precision: declared.precision || undefined,
+    scale: declared.scale ?? undefined,
+    isUnsigned: declared.unsigned,
+    isArray: declared.array,
+    members: declared.enum as ColumnType['members'],
+    holds: HELD_BY_CONSTRUCTORS.get(reflected) ?? (transform && heldAfter(transform, type, reflected)),
+    transform,
+  };
 }
 
-export function familyOf(type: unknown): Family {
-  const name = typeName(type);
-  return INTEGER_BITS[name] ? 'integer' : (FAMILIES.find(([, names]) => names.test(name))?.[0] ?? 'other');
+function typeName(type: unknown): string {
+  if (typeof type === 'string') return type.toLowerCase();
+  const name = TYPES_OF_CONSTRUCTORS.get(type) ?? (type as { name?: string } | undefined)?.name ?? '';
+  return name === 'Buffer' || name === 'Uint8Array' ? 'bytea' : name;
 }
 
-export function integerRange(type: unknown, isUnsigned = false): [min: bigint, max: bigint] {
-  const size = 2n ** BigInt(INTEGER_BITS[typeName(type)]!);
-  return isUnsigned ? [0n, size - 1n] : [-size / 2n, size / 2n - 1n];
+/** The compiler emits `Object` for a union such as `number | null`, so the transformer is asked what it makes. */
+function heldAfter(
+  { from }: NonNullable<ColumnType['transform']>,
+  type: string,
+  reflected: unknown,
+): ColumnType['holds'] {
+  if (typeof reflected === 'function' && reflected !== Object) return 'custom';
+  const sample = { integer: 1, float: 1, decimal: '1', text: '{}' }[familyOf(type) as string];
+  try {
+    const made = sample === undefined ? undefined : from(sample);
+    if (made === undefined || made === null || Number.isNaN(made)) return undefined;
+    return isDate(made) ? 'Date' : typeof made === 'object' ? 'custom' : (typeof made as ColumnType['holds']);
+  } catch {
+    return undefined;
+  }
 }

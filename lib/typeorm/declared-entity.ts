@@ -1,130 +1,172 @@
-import { getMetadataArgsStorage } from 'typeorm';
-import { lineageOf, type Class, type Row } from '../support/objects';
+import { EntitySchema, getMetadataArgsStorage } from 'typeorm';
+import { DefinitionError } from '../errors/definition-error';
+import { lineageOf, toList, type Class } from '../support/objects';
 
 type Storage = ReturnType<typeof getMetadataArgsStorage>;
-export type ColumnArgs = Storage['columns'][number];
-export type RelationArgs = Storage['relations'][number];
+export type ColumnOptions = Storage['columns'][number]['options'];
 
-export interface UniqueIndex {
-  /** Property paths. */
-  properties: string[];
-  where: string | undefined;
+export interface DeclaredColumn {
+  property: string;
+  mode: string;
+  options: ColumnOptions;
+  generation: string | undefined;
 }
 
-/** What an entity's decorators say, with what it inherits. It needs no connection. */
-export class DeclaredEntity {
-  readonly columns: Map<string, ColumnArgs>;
-  readonly embeddeds: Map<string, Storage['embeddeds'][number]>;
-  readonly relations: Map<string, RelationArgs>;
-  private readonly storage = getMetadataArgsStorage();
+export interface DeclaredRelation {
+  property: string;
+  kind: Storage['relations'][number]['relationType'];
+  /** A class, a schema or a name, or a function that gives one. */
+  target: unknown;
+  isNullable: boolean;
+  hasJoinTable: boolean;
+  joinColumns: { name?: string; referencedColumnName?: string }[];
+}
 
-  constructor(readonly type: Class) {
-    this.columns = this.byProperty(this.storage.columns);
-    this.embeddeds = this.byProperty(this.storage.embeddeds);
-    this.relations = this.byProperty(this.storage.relations);
-  }
+/** What an entity's decorators or its schema say, in one form. It needs no connection. */
+export interface DeclaredEntity {
+  model: Class | EntitySchema | string;
+  name: string;
+  rowClass: Class | undefined;
+  columns: DeclaredColumn[];
+  relations: DeclaredRelation[];
+  embeddeds: { property: string; entity: DeclaredEntity }[];
+  uniques: { columns: Storage['indices'][number]['columns']; where?: string }[];
+  /** The name of the column that tells the classes of single-table inheritance apart. */
+  discriminators: string[];
+  /** `relation` is a name, or a function that picks the relation from the entity. */
+  relationIds: { property: string; relation: unknown }[];
+}
 
-  get properties(): string[] {
-    return [...new Set([...this.columns.keys(), ...this.embeddeds.keys(), ...this.relations.keys()])];
-  }
+/** Schemas refer to each other by name, and TypeORM keeps no list of them. */
+const schemas = new Map<unknown, EntitySchema>();
 
-  get primaryKey(): ColumnArgs[] {
-    return [...this.columns.values()].filter(({ options }) => options.primary);
-  }
+export function isSchema(value: unknown): value is EntitySchema {
+  return value instanceof EntitySchema;
+}
 
-  generationOf(property: string): string | undefined {
-    return this.byProperty(this.storage.generations).get(property)?.strategy;
+export function noteSchemas(entities: unknown[]): void {
+  for (const schema of entities.filter(isSchema)) {
+    const { name, target = name } = schema.options;
+    schemas.set(name, schema).set(target, schema);
   }
+}
 
-  /** Whether this side of a relation has the foreign key or the junction table. */
-  owns(property: string): boolean {
-    const joins = this.own([...this.storage.joinColumns, ...this.storage.joinTables]);
-    return (
-      this.relations.get(property)?.relationType === 'many-to-one' ||
-      joins.some((join) => join.propertyName === property)
-    );
-  }
+export function declaredEntity(entity: Class | EntitySchema): DeclaredEntity {
+  const schema = isSchema(entity) ? entity : schemas.get(entity);
+  return schema ? fromSchema(schema) : fromDecorators(entity as Class);
+}
 
-  /** The relation whose foreign key a column is. */
-  relationBehind(property: string): string | undefined {
-    // A naming strategy may spell a column's name differently from its property.
-    const plain = (name: string): string => name.replaceAll('_', '').toLowerCase();
-    const columnName = plain(this.columns.get(property)?.options.name ?? property);
-    const joins = this.byProperty(this.storage.joinColumns);
-    return [...this.relations.keys()].find((relation) => {
-      const joinName = joins.get(relation)?.name;
-      const isSingle = this.owns(relation) && this.relations.get(relation)!.relationType !== 'many-to-many';
-      return (
-        isSingle &&
-        this.columns.has(property) &&
-        (joinName === undefined ? columnName === plain(`${relation}Id`) : plain(joinName) === columnName)
-      );
-    });
-  }
+export function relatedEntity(owner: DeclaredEntity, { property, target }: DeclaredRelation): DeclaredEntity {
+  const isThunk = typeof target === 'function' && !/^class\b/.test(Function.prototype.toString.call(target));
+  const given: unknown = isThunk ? (target as () => unknown)() : target;
+  const table = getMetadataArgsStorage().tables.find(
+    (one) => one.name === given || (one.target as Class).name === given,
+  );
+  const [schema, decorated] = [schemas.get(given), table?.target];
+  const found =
+    typeof given === 'string' ? (isSchema(owner.model) ? (schema ?? decorated) : (decorated ?? schema)) : given;
+  if (typeof found === 'function' || isSchema(found)) return declaredEntity(found as Class);
+  // The store knows it by that name, and will be asked for its key.
+  if (typeof given === 'string' && isSchema(owner.model))
+    return { ...fromSchema(new EntitySchema({ name: given, columns: {} })), model: given };
+  throw new DefinitionError(
+    `${owner.name}.${property}: the related entity is not loaded. Import it before the DTO is used.`,
+  );
+}
 
-  /** The column that is declared as a relation's foreign key. */
-  foreignKeyOf(relation: string): ColumnArgs | undefined {
-    return [...this.columns.values()].find(({ propertyName }) => this.relationBehind(propertyName) === relation);
-  }
+function fromDecorators(type: Class): DeclaredEntity {
+  const storage = getMetadataArgsStorage();
+  const own = <Args extends { target?: unknown }>(all: readonly Args[]): Args[] =>
+    lineageOf(type).flatMap((ancestor) => all.filter((args) => args.target === ancestor));
+  // A subclass's declaration replaces its parent's.
+  const latest = <Args extends { target: unknown; propertyName: string }>(all: readonly Args[]): Args[] => [
+    ...new Map(own(all).map((args) => [args.propertyName, args])).values(),
+  ];
+  const [generations, joinColumns, joinTables] = [
+    latest(storage.generations),
+    own(storage.joinColumns),
+    own(storage.joinTables),
+  ];
 
-  /** Whether a column tells the classes of single-table inheritance apart. */
-  isDiscriminator(property: string): boolean {
-    return this.own(this.storage.inheritances).some(({ column }) => (column?.name ?? 'type') === property);
-  }
+  return {
+    model: type,
+    name: type.name,
+    rowClass: type,
+    columns: latest(storage.columns).map(({ propertyName: property, mode, options }) => ({
+      property,
+      mode,
+      options,
+      generation: generations.find((one) => one.propertyName === property)?.strategy,
+    })),
+    relations: latest(storage.relations).map(({ propertyName: property, relationType, type: target, options }) => {
+      const joins = joinColumns.filter((join) => join.propertyName === property);
+      return {
+        property,
+        kind: relationType,
+        target,
+        isNullable: options.nullable !== false,
+        hasJoinTable: joinTables.some((join) => join.propertyName === property),
+        joinColumns: joins.filter((join) => join.target === joins.at(-1)!.target),
+      };
+    }),
+    embeddeds: latest(storage.embeddeds).map((one) => ({
+      property: one.propertyName,
+      entity: fromDecorators(one.type() as Class),
+    })),
+    uniques: [
+      ...own(storage.uniques),
+      ...own(storage.indices).filter((index) => index.unique),
+    ] as DeclaredEntity['uniques'],
+    discriminators: own(storage.inheritances).map(({ column }) => column?.name ?? 'type'),
+    relationIds: own(storage.relationIds).map(({ propertyName, relation }) => ({ property: propertyName, relation })),
+  };
+}
 
-  /** The property of the related entity that a foreign key refers to, where it is named. */
-  referencedBy(relation: string): string | undefined {
-    return this.byProperty(this.storage.joinColumns).get(relation)?.referencedColumnName;
-  }
+const MODES = {
+  createDate: 'createDate',
+  updateDate: 'updateDate',
+  deleteDate: 'deleteDate',
+  version: 'version',
+  treeLevel: 'treeLevel',
+  virtualProperty: 'virtual-property',
+};
 
-  targetOf({ type }: RelationArgs): Class | undefined {
-    const target: unknown = typeof type === 'function' ? (type as () => unknown)() : type;
-    if (typeof target === 'function') return target as Class;
-    const named = this.storage.tables.find((table) => table.name === target || (table.target as Class).name === target);
-    return typeof named?.target === 'function' ? (named.target as Class) : undefined;
-  }
-
-  uniqueIndexes(): UniqueIndex[] {
-    const declared = [
-      ...this.own(this.storage.uniques),
-      ...this.own(this.storage.indices).filter((index) => index.unique),
-    ];
-    const chosenKey = this.primaryKey.map(({ propertyName }) => propertyName);
-    const implied = [
-      ...(chosenKey.length > 0 && !chosenKey.some((property) => this.generationOf(property)) ? [chosenKey] : []),
-      ...[...this.columns.values()].filter(({ options }) => options.unique).map(({ propertyName }) => [propertyName]),
-      ...[...this.relations]
-        .filter(([name, { relationType }]) => relationType === 'one-to-one' && this.owns(name))
-        .map(([name]) => [name]),
-    ];
-    return [
-      ...implied.map((properties) => ({ properties, where: undefined })),
-      ...declared.map((index) => ({
-        properties: this.pathsIn(index.columns),
-        where: 'where' in index ? index.where : undefined,
-      })),
-    ].filter(({ properties }) => properties.length > 0);
-  }
-
-  private pathsIn(columns: Storage['indices'][number]['columns'] = []): string[] {
-    const chosen = typeof columns === 'function' ? columns(this.pathMap('')) : columns;
-    return Array.isArray(chosen) ? chosen.map(String) : Object.keys(chosen);
-  }
-
-  /** What TypeORM hands to `@Unique((entity) => [entity.a])`: the entity's shape, with each property's path as its value. */
-  private pathMap(prefix: string): Row {
-    const entries = this.properties.map((property) => {
-      const embedded = this.embeddeds.get(property)?.type() as Class | undefined;
-      return [property, embedded ? new DeclaredEntity(embedded).pathMap(`${prefix}${property}.`) : prefix + property];
-    });
-    return Object.fromEntries(entries) as Row;
-  }
-
-  private own<Args extends { target?: unknown }>(all: readonly Args[]): Args[] {
-    return lineageOf(this.type).flatMap((type) => all.filter((args) => args.target === type));
-  }
-
-  private byProperty<Args extends { target: unknown; propertyName: string }>(all: readonly Args[]): Map<string, Args> {
-    return new Map(this.own(all).map((args) => [args.propertyName, args]));
-  }
+function fromSchema(schema: EntitySchema): DeclaredEntity {
+  const {
+    name,
+    target,
+    columns,
+    relations = {},
+    embeddeds = {},
+    uniques = [],
+    indices = [],
+    inheritance,
+    relationIds = {},
+  } = schema.options;
+  const entriesOf = <Value>(all: Record<string, Value | undefined>): [string, Value][] =>
+    Object.entries(all) as [string, Value][];
+  const discriminator = typeof inheritance?.column === 'object' ? inheritance.column.name : inheritance?.column;
+  return {
+    model: schema,
+    name,
+    rowClass: target as Class | undefined,
+    columns: entriesOf(columns).map(([property, options]) => ({
+      property,
+      mode: Object.entries(MODES).find(([flag]) => options[flag as keyof typeof options])?.[1] ?? 'regular',
+      options: options as ColumnOptions,
+      generation: options.generated === true ? 'increment' : options.generated || undefined,
+    })),
+    relations: entriesOf(relations).map(([property, { type, target: related, nullable, joinTable, joinColumn }]) => ({
+      property,
+      kind: type,
+      target: related,
+      isNullable: nullable !== false,
+      hasJoinTable: Boolean(joinTable),
+      joinColumns: joinColumn === true ? [{}] : toList(joinColumn || []),
+    })),
+    embeddeds: entriesOf(embeddeds).map(([property, embedded]) => ({ property, entity: fromSchema(embedded.schema) })),
+    uniques: [...uniques, ...indices.filter((index) => index.unique)] as DeclaredEntity['uniques'],
+    discriminators: inheritance ? [discriminator ?? 'type'] : [],
+    relationIds: entriesOf(relationIds).map(([property, { relationName }]) => ({ property, relation: relationName })),
+  };
 }

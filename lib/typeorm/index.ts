@@ -1,3 +1,10 @@
-export { ModelSerializer } from '../model/model-serializer';
-export { typeormStore, type TypeormStore } from '../sql/sql-store';
-export type { Attribute, FieldOverride, ModelClass, ModelOptions } from '../model/model-serializer';
+export type {
+  AllFields,
+  Attribute,
+  FieldOverride,
+  ListedFields,
+  ModelClass,
+  ModelOptions,
+} from '../model/model-serializer';
+export { ModelSerializer } from './model-serializer';
+export { typeormStore, type TypeormStore } from './store';

@@ -1,86 +1,117 @@
-import type { EntityMetadata } from 'typeorm';
-import type { ModelInfo, RelationInfo, Values } from '../contracts/store';
-import { DefinitionError } from '../errors/definition-error';
-import { suggest } from '../support/names';
-import { getOrCreate, isDate, isRecord } from '../support/objects';
-import type { Column, Relation } from '../sql/statement';
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { dayOf, familyOf } from '../model/column-types';
+import type { Column, Relation, Table } from '../sql/table';
+import { getOrCreate, isDate } from '../support/objects';
+import { columnTypeOf } from './column-types';
 
-const descriptions = new WeakMap<EntityMetadata, ModelInfo>();
+export type ColumnMetadata = EntityMetadata['columns'][number];
+export type RelationMetadata = EntityMetadata['relations'][number];
 
-export function describeEntity(metadata: EntityMetadata): ModelInfo {
-  return getOrCreate(descriptions, metadata, () => ({
-    primaryKey: metadata.primaryColumns.map((column) => column.propertyPath),
-    generatesKey: metadata.primaryColumns.some((column) => column.isGenerated || column.default !== undefined),
-    columns: storedColumns(metadata)
-      .filter((column) => !column.isVirtual)
-      .map((column) => column.propertyPath),
-    relations: Object.fromEntries(
-      metadata.relations.map((relation) => [relation.propertyPath, describeRelation(relation)]),
-    ),
-  }));
+export interface EntityColumn extends Column {
+  readonly metadata: ColumnMetadata;
 }
 
-export function storedColumns({ columns }: EntityMetadata): Column[] {
-  return columns.filter((column) => !column.isVirtualProperty);
+export interface EntityTable extends Table {
+  readonly metadata: EntityMetadata;
+  readonly columns: readonly EntityColumn[];
 }
 
-function describeRelation(relation: Relation): RelationInfo {
+const tables = new WeakMap<EntityMetadata, EntityTable>();
+const columns = new WeakMap<ColumnMetadata, EntityColumn>();
+
+export function tableOf(metadata: EntityMetadata, dataSource: DataSource): EntityTable {
+  return getOrCreate(tables, metadata, () => {
+    const own = (column: ColumnMetadata): EntityColumn => columnOf(column, dataSource);
+    const { primaryColumns, deleteDateColumn, discriminatorColumn, childEntityMetadatas } = metadata;
+    const indexes = [...metadata.uniques, ...metadata.indices.filter((index) => index.isUnique)];
+    const isChild = discriminatorColumn && metadata.parentEntityMetadata;
+    return {
+      metadata,
+      model: metadata.target,
+      name: metadata.name,
+      path: metadata.tablePath.split('.'),
+      columns: metadata.columns.filter((column) => !column.isVirtualProperty).map(own),
+      primaryKey: primaryColumns.map(own),
+      generatesKey: primaryColumns.some((column) => column.isGenerated || column.default !== undefined),
+      uniqueIndexes: indexes.map((index) => ({
+        name: index.name,
+        columns: index.columns.map(own),
+        where: 'where' in index ? index.where : undefined,
+      })),
+      relations: new Map(metadata.relations.map((one) => [one.propertyPath, relationOf(one, dataSource)])),
+      dependents: deleteDateColumn ? [] : dependentsOf(metadata, dataSource),
+      deletedAt: deleteDateColumn && own(deleteDateColumn),
+      discriminator: isChild && {
+        column: own(discriminatorColumn),
+        values: [metadata, ...childEntityMetadatas].map(({ discriminatorValue }) => discriminatorValue),
+      },
+    };
+  });
+}
+
+function dependentsOf({ tablePath }: EntityMetadata, { entityMetadatas }: DataSource): Table['dependents'] {
+  return entityMetadatas
+    .flatMap((metadata) => metadata.relationsWithJoinColumns.map((relation) => ({ metadata, relation })))
+    .filter(({ relation }) => relation.inverseEntityMetadata.tablePath === tablePath)
+    .filter(({ relation }) => relation.onDelete === 'CASCADE' || relation.onDelete === 'SET NULL')
+    .map(({ metadata, relation }) => ({
+      model: metadata.target,
+      relation: relation.propertyPath,
+      onDelete: relation.onDelete === 'CASCADE' ? 'cascade' : 'unlink',
+    }));
+}
+
+function relationOf(relation: RelationMetadata, dataSource: DataSource): Relation {
+  const own = (all: ColumnMetadata[]): Column[] => all.map((column) => columnOf(column, dataSource));
+  const referenced = (all: ColumnMetadata[]): Column[] => own(all.map((column) => column.referencedColumn!));
   const holder = relation.isOneToMany || relation.isOneToOneNotOwner ? relation.inverseRelation : undefined;
-  const referenced = relation.isManyToMany
-    ? []
-    : (holder ?? relation).joinColumns.map((column) => column.referencedColumn!);
+  const junction = relation.isManyToMany ? relation.junctionEntityMetadata : undefined;
+  const sides = junction ? [junction.ownerColumns, junction.inverseColumns] : [];
+  const [near, far] = relation.isOwning ? sides : sides.reverse();
+  const { joinColumns } = holder ?? relation;
   return {
+    property: relation.propertyPath,
     kind: relation.relationType,
-    model: relation.inverseEntityMetadata.target,
+    get target() {
+      return tableOf(relation.inverseEntityMetadata, dataSource);
+    },
     heldBy: holder?.propertyPath,
-    references: referenced.every((column) => column.isPrimary)
-      ? undefined
-      : referenced.map((column) => column.propertyPath),
+    ownColumns: junction ? referenced(near) : holder ? referenced(joinColumns) : own(joinColumns),
+    targetColumns: junction ? referenced(far) : holder ? own(joinColumns) : referenced(joinColumns),
+    junction: junction && { path: junction.tablePath.split('.'), ownColumns: own(near), targetColumns: own(far) },
   };
 }
 
-/** A relation whose links are stored outside the entity's own table. */
-export function linkedRelation(metadata: EntityMetadata, property: string): Relation | undefined {
-  const relation = metadata.findRelationWithPropertyPath(property);
-  return relation?.isWithJoinColumn ? undefined : relation;
+function columnOf(metadata: ColumnMetadata, { driver }: DataSource): EntityColumn {
+  return getOrCreate(columns, metadata, () => {
+    // A foreign key is stored as what it refers to is.
+    const source = metadata.referencedColumn ?? metadata;
+    const { prototype } = (source.target ?? {}) as { prototype?: object };
+    const type = columnTypeOf(
+      { ...source, array: source.isArray, type: source.generationStrategy === 'uuid' ? 'uuid' : source.type },
+      prototype && Reflect.getMetadata('design:type', prototype, source.propertyName),
+    );
+    const property = metadata.isVirtual ? undefined : metadata.propertyPath;
+    const column: EntityColumn = {
+      ...type,
+      metadata,
+      property,
+      name: metadata.databaseName,
+      isNullable: metadata.isNullable,
+      isHidden: !metadata.isSelect,
+      ignoresCase: type.type === 'citext' || metadata.collation?.toUpperCase() === 'NOCASE',
+      read: (row): unknown => metadata.getEntityValue(row),
+      write: (row, value) => void metadata.setEntityValue(row, value),
+      toDatabase: (value): unknown => driver.preparePersistentValue(withDaysAsText(column, value), source),
+      fromDatabase: (raw): unknown => driver.prepareHydratedValue(raw, source),
+    };
+    return column;
+  });
 }
 
-/** The columns that hold a property: its own, or the foreign key of a relation. */
-export function columnsOf(metadata: EntityMetadata, property: string): Column[] {
-  const relation = metadata.findRelationWithPropertyPath(property);
-  if (relation?.isWithJoinColumn) return relation.joinColumns;
-  const column = storedColumns(metadata).find((candidate) => candidate.propertyPath === property);
-  if (column) return [column];
-  const known = [
-    ...describeEntity(metadata).columns,
-    ...metadata.relationsWithJoinColumns.map((one) => one.propertyPath),
-  ];
-  throw new DefinitionError(`${metadata.name} has no column "${property}". ${suggest(property, known)}`);
-}
-
-/** The values by column. A related object gives way to its key. */
-export function byColumn(metadata: EntityMetadata, values: Values): Map<Column, unknown> {
-  const result = new Map<Column, unknown>();
-  for (const [property, value] of Object.entries(values)) {
-    for (const column of columnsOf(metadata, property)) {
-      const own: unknown = column.referencedColumn ? keyPart(column, value) : value;
-      // TypeORM would drop the condition, or the assignment, without a word.
-      if (own === undefined)
-        throw new DefinitionError(`${metadata.name}.${property} is undefined, or is an object without its key.`);
-      result.set(column, own);
-    }
-  }
-  return result;
-}
-
-/** What a foreign key column holds for a related object, or for a bare key. */
-export function keyPart(column: Column, related: unknown): unknown {
-  const isObject = isRecord(related) && !isDate(related) && !ArrayBuffer.isView(related);
-  return isObject ? column.referencedColumn!.getEntityValue(related) : related;
-}
-
-export function primaryValues({ primaryColumns, name }: EntityMetadata, entity: object): unknown[] {
-  const values = primaryColumns.map((column): unknown => column.getEntityValue(entity));
-  if (values.every((value) => value !== undefined && value !== null)) return values;
-  throw new DefinitionError(`The stored ${name} lacks its primary key. Pass an instance that was fetched with it.`);
+/** TypeORM would write a `Date` as its day in the zone of the process. */
+export function withDaysAsText(column: Column, value: unknown): unknown {
+  if (typeof value !== 'object' || column.transform || familyOf(column.type) !== 'date') return value;
+  const asText = (day: unknown): unknown => (isDate(day) ? dayOf(day) : day);
+  return Array.isArray(value) ? value.map(asText) : asText(value);
 }

@@ -1,121 +1,121 @@
-import type { EntityManager, EntityMetadata, ObjectLiteral } from 'typeorm';
-import type { Values } from '../contracts/store';
-import { getOrCreate, setPath } from '../support/objects';
-import { identityOf } from '../support/values';
-import { typeName } from './column-types';
-import { primaryValues, storedColumns } from './tables';
-import { assign, copyEntity } from './entities';
-import { refetch } from '../sql/find';
-import { chunksOf, rowsThatFit, Sql, type Column } from '../sql/statement';
+import type { ObjectLiteral } from 'typeorm';
+import { familyOf } from '../model/column-types';
+import { updateStatements } from '../sql/batch-update';
+import type { Change } from '../sql/driver';
+import { refetch } from '../sql/load';
+import { Sql } from '../sql/statement';
+import { primaryValues, type Column } from '../sql/table';
+import { getPath, setPath, type Row } from '../support/objects';
+import { adopt, hasLoadedValues, refresh, refuseTree } from './entities';
+import { EntityEdit } from './entity-edit';
+import type { EntityColumn, EntityTable } from './tables';
+import { isHeard, type Writing } from './writing';
 
-/** SQLite nests no expression deeper than 1,000. */
-export const MOST_ALTERNATIVES = 250;
-
-interface Change {
-  instance: object;
-  entity: ObjectLiteral;
-  written: Map<Column, unknown>;
-}
-
-/** Writes the given columns, and those that the entity's listeners change. Rows with the same columns share statements. */
-export async function updateRows(
-  manager: EntityManager,
-  metadata: EntityMetadata,
-  given: { instance: object; values: Values }[],
-): Promise<ObjectLiteral[]> {
-  const changes: Change[] = [];
-  for (const { instance, values } of given) changes.push(await prepare(manager, metadata, instance, values));
-  const effective = changes.filter(({ written }) => written.size > 0);
-
-  const groups = new Map<string, Change[]>();
-  for (const change of effective)
-    getOrCreate(groups, [...change.written.keys()].map((column) => column.databaseName).join(), () => []).push(change);
-  for (const group of groups.values()) {
-    const columns = [...group[0].written.keys()];
-    const rowsAtOnce = columns.some((column) => needsConversion(new Sql(manager), column))
-      ? 1
-      : rowsThatFit(
-          group.map(({ written }) => [...written.values()]),
-          MOST_ALTERNATIVES,
-        );
-    const parametersEach = (columns.length + 1) * (metadata.primaryColumns.length + 1);
-    for (const chunk of chunksOf(group, parametersEach, rowsAtOnce))
-      await write(new Sql(manager), metadata, columns, chunk);
-  }
-
-  await refreshComputed(manager, metadata, effective);
-  for (const { instance, entity, written } of effective) {
-    await manager.queryRunner!.broadcaster.broadcast(
-      'AfterUpdate',
+/** Writes the given columns that differ from the stored ones, and those that the entity's listeners change. */
+export async function updateEntities(driver: Writing, table: EntityTable, changes: Change[]): Promise<ObjectLiteral[]> {
+  const { metadata } = table;
+  const edits: EntityEdit[] = [];
+  const tell = (event: 'BeforeUpdate' | 'AfterUpdate', edit: EntityEdit): Promise<void> =>
+    driver.manager.queryRunner!.broadcaster.broadcast(
+      event,
       metadata,
-      entity,
-      instance,
-      [...written.keys()],
-      [],
+      edit.entity,
+      edit.stored,
+      edit.updatedColumns,
+      edit.updatedRelations,
     );
+
+  try {
+    const isHeardBefore = isHeard(driver, metadata.beforeUpdateListeners, 'beforeUpdate');
+    for (const change of changes) {
+      const edit = new EntityEdit(
+        table,
+        change,
+        isHeardBefore || isHeard(driver, metadata.afterUpdateListeners, 'afterUpdate'),
+      );
+      edits.push(edit);
+      edit.apply();
+      if (!isHeardBefore || (edit.written.size === 0 && !edit.hasUnstored)) continue;
+      await tell('BeforeUpdate', edit);
+      edit.compare();
+    }
+
+    const effective = edits.filter(({ written }) => written.size > 0);
+    if (effective.some(({ updatedRelations }) => updatedRelations.some((relation) => relation.isTreeParent)))
+      refuseTree(metadata);
+    await write(driver, table, effective);
+    await catchUp(driver, table, edits);
+    if (isHeard(driver, metadata.afterUpdateListeners, 'afterUpdate'))
+      for (const edit of effective) await tell('AfterUpdate', edit);
+    return edits.map((edit) => edit.result());
+  } finally {
+    for (const edit of edits.reverse()) edit.undo();
   }
-  return changes.map(({ entity }) => entity);
 }
 
-async function prepare(
-  manager: EntityManager,
-  metadata: EntityMetadata,
-  instance: object,
-  values: Values,
-): Promise<Change> {
-  const entity = copyEntity(metadata, instance);
-  const written = assign(metadata, entity, values);
-  const columns = storedColumns(metadata);
-  if (written.size > 0) {
-    const before = columns.map((column) => identityOf(column.getEntityValue(entity)));
-    await manager.queryRunner!.broadcaster.broadcast(
-      'BeforeUpdate',
-      metadata,
-      entity,
-      instance,
-      [...written.keys()],
-      [],
-    );
-    columns.forEach((column, index) => {
-      const value: unknown = column.getEntityValue(entity);
-      if (value !== undefined && identityOf(value) !== before[index]) written.set(column, value);
-    });
-  }
-  const allowed = columns.filter((column) => column.isUpdate && written.has(column));
-  return { instance, entity, written: new Map(allowed.map((column) => [column, written.get(column)])) };
-}
-
-/** Values that TypeORM wraps in an SQL function, which it does only for a single row. */
-function needsConversion({ driver, dialect }: Sql, { type }: Column): boolean {
-  return driver.spatialTypes.includes(type) || (dialect === 'sqlite' && typeName(type) === 'jsonb');
-}
-
-async function write(sql: Sql, metadata: EntityMetadata, columns: Column[], changes: Change[]): Promise<void> {
-  const keys = changes.map(({ instance }) => primaryValues(metadata, instance));
-  const assignments = {};
-  for (const column of columns) {
-    const caseFor = ({ written }: Change, index: number): string =>
-      `WHEN ${sql.oneOf(metadata.primaryColumns, [keys[index]])} THEN ${sql.bind(sql.prepare(column, written.get(column)))}`;
-    // The ELSE is never reached, but tells PostgreSQL the type of the values.
-    const cases = changes.length > 1 && `CASE ${changes.map(caseFor).join(' ')} ELSE ${sql.column(column)} END`;
+async function write(driver: Writing, table: EntityTable, edits: EntityEdit[]): Promise<void> {
+  const run = (sql: Sql, assignments: Iterable<[Column, unknown]>, where: string): Promise<unknown> => {
+    const values = {};
     // Not `setEntityValue`, which would construct an embedded object and so write its other columns too.
-    setPath(assignments, column.propertyPath, cases ? () => cases : changes[0].written.get(column));
+    for (const [column, value] of assignments) setPath(values, pathToSet(column as EntityColumn), value);
+    const builder = driver.manager.createQueryBuilder().update(table.metadata.target).set(values);
+    return builder.where(where, sql.parameters).callListeners(false).updateEntity(false).execute();
+  };
+  // TypeORM wraps these values in an SQL function, which it can do only for a single row.
+  const isWrapped = ({ metadata, type }: EntityColumn): boolean =>
+    driver.dataSource.driver.spatialTypes.includes(metadata.type) || (driver.dialect === 'sqlite' && type === 'jsonb');
+  const updates = edits.map(({ stored, written }) => ({ key: primaryValues(table, stored), written }));
+  const singles = new Set(updates.filter(({ written }) => [...written.keys()].some(isWrapped)));
+
+  for (const { key, written } of singles) {
+    const sql = new Sql(driver.dialect);
+    await run(sql, written, sql.oneOf(table.primaryKey, [key]));
   }
-  await sql.manager
-    .createQueryBuilder()
-    .update(metadata.target)
-    .set(assignments)
-    .where(sql.oneOf(metadata.primaryColumns, keys), sql.parameters)
-    .callListeners(false)
-    .updateEntity(false)
-    .execute();
+  for (const { sql, assignments, where } of updateStatements(
+    driver.dialect,
+    table,
+    updates.filter((one) => !singles.has(one)),
+  ))
+    await run(
+      sql,
+      [...assignments].map(([column, expression]) => [column, () => expression]),
+      where,
+    );
 }
 
-async function refreshComputed(manager: EntityManager, metadata: EntityMetadata, changes: Change[]): Promise<void> {
-  const computed = metadata.columns.filter((column) => column.isUpdateDate || column.isVersion || column.asExpression);
-  if (computed.length === 0) return;
-  const entities = changes.map(({ entity }) => entity);
-  (await refetch(manager, metadata, entities, () => undefined)).forEach((fresh, index) => {
-    for (const column of fresh ? computed : []) column.setEntityValue(entities[index], column.getEntityValue(fresh!));
-  });
+/** Under the name of a relation with a composite key, TypeORM would give all its columns one value. */
+function pathToSet({ metadata }: EntityColumn): string {
+  const { isVirtual, relationMetadata, propertyPath, referencedColumn } = metadata;
+  return isVirtual && relationMetadata!.joinColumns.length > 1
+    ? `${relationMetadata!.propertyPath}.${referencedColumn!.propertyName}`
+    : propertyPath;
+}
+
+/** Makes the entities equal a fresh load. The rows that were read under the lock tell most, so few need a query. */
+async function catchUp(driver: Writing, table: EntityTable, edits: EntityEdit[]): Promise<void> {
+  const { metadata } = table;
+  const computes =
+    hasLoadedValues(metadata) ||
+    metadata.columns.some((one) => one.isUpdateDate || one.isVersion || one.asExpression || one.onUpdate);
+  const mayAlter = ({ type, transform }: Column): boolean =>
+    transform !== undefined ||
+    /^n?char(?:acter)?$/.test(type) ||
+    ['decimal', 'float', 'datetime', 'time'].includes(familyOf(type));
+
+  for (const { entity, stored, written } of edits) {
+    for (const column of table.columns.filter((one) => !written.has(one) && !one.isHidden))
+      adopt(
+        table,
+        entity,
+        column,
+        column.property === undefined ? column.read(stored) : getPath(stored, column.property),
+      );
+  }
+  const unsure = edits.filter(({ written }) => written.size > 0 && (computes || [...written.keys()].some(mayAlter)));
+  const fresh = await refetch(
+    driver,
+    table,
+    unsure.map(({ entity }) => entity),
+  );
+  unsure.forEach(({ entity }, index) => refresh(table, entity, fresh[index] as Row));
 }

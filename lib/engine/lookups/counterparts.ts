@@ -1,15 +1,19 @@
 import type { Model, RelationInfo } from '../../contracts/store';
 import { problem } from '../../errors/problem';
-import { primaryKeyOf, rowIdentity } from '../../plan/keys';
+import { PAIRED, type OwnOptions } from '../../model/call-options';
+import { aliasesOf, foreignKeyOf } from '../../model/model-info';
+import { isUnrestricted, UNRESTRICTED, type Restriction } from '../../model/restriction';
+import { keyAttributeOf, keyOf, primaryKeyOf, rowIdentity } from '../../plan/keys';
 import type { BoundField, Shape } from '../../plan/shape';
-import { getAttribute, isIterable, isRecord, type Row } from '../../support/objects';
+import { getAttribute, getPath, isIterable, isRecord, type Row } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import { identityOf } from '../../support/values';
 import { markOriginal } from '../follow-hooks';
 import { Frame, PARTIAL, type Key } from '../frame';
 import { findInStore } from './loader';
 import { report } from '../report';
-import { relationAt, storedValue } from './stored-values';
+import { callerScope, findVisible } from './scopes';
+import { isInsideColumn, relationAt, storedValue } from './stored-values';
 
 /** Validates an object, given its stored counterpart. */
 export type EnterWith = (instance: object | undefined, mode: number) => unknown;
@@ -39,7 +43,10 @@ export function enterChild(
       : typeof key === 'string'
         ? isRecord(stored) && getAttribute(stored, key)
         : isRecord(input) && indexOf(frame, stored, ['id']).get(rowIdentity(input, ['id']) ?? '');
-    return enter(isRecord(counterpart) ? counterpart : undefined, frame.mode);
+    const instance = isRecord(counterpart) ? counterpart : undefined;
+    // In a column a list is replaced as a whole, and so is an object that is not there yet. Nothing would fill their gaps.
+    const isWhole = frame.mode & PARTIAL && !(frame.shape && instance) && isInsideColumn(frame, key);
+    return enter(instance, isWhole ? frame.mode & ~PARTIAL : frame.mode);
   });
 }
 
@@ -61,7 +68,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
   const { run, mode } = frame;
   if (!isRecord(input)) return enter(undefined, mode);
   const asNew = (): unknown => enter(undefined, mode & ~PARTIAL);
-  const asUpdateOf = (instance: object): unknown =>
+  const update = (instance: object): unknown =>
     after(enter(instance, mode), (data) => {
       if (data instanceof Signal) return data;
       // A hook of the parent may copy, filter or sort its list.
@@ -71,20 +78,33 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
     });
 
   const wholeKey = primaryKeyOf(run.store, model);
+  const info = model ? run.store?.describe(model) : undefined;
   // In a key such as (orderId, position), siblings share the part that refers to their parent.
-  const ownKey = wholeKey.filter(
-    (property) => !relation?.heldBy || ![`${relation.heldBy}Id`, `${relation.heldBy}_id`].includes(property),
-  );
+  const parentKey = relation?.heldBy ? [relation.heldBy, ...foreignKeyOf(info!, relation.heldBy)] : [];
+  const ownKey = wholeKey.filter((property) => !parentKey.includes(property));
   const primaryKey = ownKey.length > 0 ? ownKey : wholeKey;
   // Also for a row without a key: a uniqueness check reads this index to tell which rows are orphans.
   const siblings = frame.shape ? indexRows([stored], primaryKey) : indexOf(frame, stored, primaryKey);
-  const parts = primaryKey.map((property) => readKey(shape, property, input, frame));
+  if (!relation && (run.options as OwnOptions)[PAIRED]) return update((stored as object[])[key as number]);
+  const parts = primaryKey.map((property) =>
+    readKey(shape, info ? aliasesOf(info, property) : [property], input, frame),
+  );
+  const [{ name, field }] = parts;
+  const refuse = (): unknown => report(frame, key, MISSING, field, [name]);
+  const asUpdateOf = (instance: object): unknown =>
+    after(relation ? callerScope(run, model!, relation) : UNRESTRICTED, (scope: Restriction) =>
+      isUnrestricted(scope)
+        ? update(instance)
+        : findVisible(shape.dto.name, model!, scope, keyOf(instance, wholeKey), frame, key, ({ rows }) =>
+            rows.length > 0 ? update(instance) : refuse(),
+          ),
+    );
+
   if (parts.some(({ value }) => value === undefined || value === null || value === '')) {
     // A parent has one such child at most, so there is no doubt which is meant.
     return relation?.kind === 'one-to-one' && isRecord(stored) ? asUpdateOf(stored) : asNew();
   }
 
-  const [{ name, field }] = parts;
   const identity = parts.every(({ value }) => value instanceof Date || typeof value !== 'object')
     ? identityOf(parts.map(({ value }) => value))
     : '';
@@ -96,8 +116,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
     return asUpdateOf(instance);
   }
 
-  const refuse = (): unknown => report(frame, key, MISSING, field, [name]);
-  if (!model || !run.store || identity === '' || run.store.describe(model).generatesKey) return refuse();
+  if (!model || !info || identity === '' || info.generatesKey) return refuse();
   if (primaryKey.length < wholeKey.length) return asNew();
   // Where clients choose the keys, one that no row has yet belongs to a new row.
   const values = Object.fromEntries(primaryKey.map((property, index) => [property, parts[index].value]));
@@ -105,21 +124,33 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
   return findInStore(shape.dto.name, query, values, frame, key, ({ rows }) => (rows.length > 0 ? refuse() : asNew()));
 }
 
-/** Reads a part of the key from raw input, since its field is usually read-only. */
+/** Reads a part of the key from raw input, since its field is usually read-only. A relation may stand for its column. */
 function readKey(
   shape: Shape,
-  source: string,
+  sources: string[],
   input: Row,
   frame: Frame,
 ): { name: string; field?: BoundField; value: unknown } {
-  const field = [...shape.declared.values()].find((candidate) => candidate.source === source);
-  const name = field?.key ?? source;
-  const raw =
-    (field && input instanceof shape.dto ? getAttribute(input, field.property) : undefined) ??
-    getAttribute(input, name);
-  if (raw === undefined || raw === null || field?.type.kind !== 'scalar' || field.type.mayWait)
-    return { name, field, value: raw };
-  const parsed = field.type.parse(raw, frame.run.environment);
+  const read = (one: BoundField): unknown =>
+    (input instanceof shape.dto ? getAttribute(input, one.property) : undefined) ?? getAttribute(input, one.key);
+  const holdsKey = ({ source, type }: BoundField): boolean =>
+    source === sources[0] ||
+    (type.kind === 'related' && !type.viewName && (type.isPrimaryKey ?? type.keyAttribute === undefined));
+  const fields = sources.flatMap((source) =>
+    [...shape.declared.values()].filter((one) => one.source === source && holdsKey(one)),
+  );
+  const field =
+    fields.find((one) => one.readsInput && read(one) !== undefined) ??
+    fields.find((one) => read(one) !== undefined) ??
+    fields.at(0);
+  const name = field?.key ?? sources[0];
+  const given = field ? read(field) : getAttribute(input, name);
+  const related = field?.type.kind === 'related' ? field.type : undefined;
+  const isStoredObject = related && isRecord(given) && input instanceof shape.dto;
+  const raw = isStoredObject ? getPath(given, keyAttributeOf(related, field!.label, frame.run.store)) : given;
+  const type = related ? related.keyField?.type : field?.type;
+  if (raw === undefined || raw === null || type?.kind !== 'scalar' || type.mayWait) return { name, field, value: raw };
+  const parsed = type.parse(raw, frame.run.environment);
   return { name, field, value: parsed instanceof Signal ? raw : parsed };
 }
 

@@ -1,16 +1,13 @@
+import type { Predicate } from '../../contracts/condition';
 import type { KeyQuery, Match, Model, Values } from '../../contracts/store';
-import type { Scope } from '../../contracts/info';
 import { DefinitionError } from '../../errors/definition-error';
 import { needStore } from '../../plan/environment';
-import type { BoundField } from '../../plan/shape';
-import { getOrCreate, isRecord, isThenable } from '../../support/objects';
+import { getOrCreate, isThenable } from '../../support/objects';
 import { after, Pending } from '../../support/signal';
 import { identityOf } from '../../support/values';
-import type { Frame, Key, ValueStep } from '../frame';
+import type { Frame, Key } from '../frame';
 import type { Run } from '../run';
 import { comparePositions, type Batch } from '../scheduler';
-import { pipe } from '../steps/compose';
-import { callForValue } from '../steps/user-code';
 
 interface Request<Question> {
   id: string;
@@ -83,6 +80,13 @@ export function loaderFor<Question>(
   return getOrCreate(groups, group, create) as Loader<Question>;
 }
 
+const predicateIdentities = new WeakMap<Predicate, string>();
+
+/** One predicate usually serves every row, and may hold a long list. */
+export function identityOfPredicate(predicate: Predicate): string {
+  return getOrCreate(predicateIdentities, predicate, () => identityOf(predicate));
+}
+
 /** Looks one key up in the store, and goes on with its match. */
 export function findInStore(
   label: string,
@@ -98,7 +102,8 @@ export function findInStore(
   const loader = loaderFor<Values>(
     run,
     query.model,
-    JSON.stringify([query.purpose, query.ignoreCase, layout]),
+    JSON.stringify([query.purpose, query.ignoreCase, layout]) +
+      (query.predicate ? identityOfPredicate(query.predicate) : ''),
     () => new Loader(run, `${label}: the store's look-up`, (keys) => store.find({ ...query, keys })),
   );
   return after(loader.ask(identityOf(Object.values(values)), values, frame, key), next);
@@ -115,23 +120,4 @@ export function loadFromStore(label: string, model: Model, property: string, fra
     () => new Loader(run, `${label}: loading the stored value`, (objects) => store.load(model, objects, property)),
   );
   return loader.ask(identityOf(instance), instance!, frame, key);
-}
-
-const NO_SCOPE: Values = Object.freeze({});
-
-/** The step that gives a scope's values. It never lets a missing value widen a query. */
-export function scopeStep(label: string, scope: Scope | undefined, field?: BoundField): ValueStep {
-  if (!scope) return () => NO_SCOPE;
-  return pipe(
-    callForValue(`${label}: its scope`, (_, info) => scope(info), field),
-    (values) => checkScope(label, values),
-  );
-}
-
-function checkScope(label: string, values: unknown): Values {
-  const missing = isRecord(values) ? Object.keys(values).find((property) => values[property] === undefined) : '';
-  if (missing === undefined) return values as Values;
-  throw new DefinitionError(
-    `${label}: its scope gave ${missing ? `undefined for "${missing}"` : 'no object'}. Check the call's context, or give null to match NULL.`,
-  );
 }

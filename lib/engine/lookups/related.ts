@@ -1,16 +1,18 @@
 import type { RelatedType } from '../../contracts/field';
-import type { Values } from '../../contracts/store';
+import type { Match } from '../../contracts/store';
 import { DefinitionError } from '../../errors/definition-error';
 import { Failure, failure } from '../../errors/problem';
+import { WRITE_SCOPE } from '../../model/call-options';
+import type { Restriction } from '../../model/restriction';
 import { needStore, needUrls } from '../../plan/environment';
 import { keyAttributeOf } from '../../plan/keys';
 import type { BoundField } from '../../plan/shape';
 import { getPath, isRecord } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
-import { identityOf } from '../../support/values';
 import type { Frame, Key, ValueStep } from '../frame';
 import { FrameInfo } from '../frame-info';
-import { findInStore, scopeStep } from './loader';
+import { both, callerScope, findVisible, scopeStep } from './scopes';
+import { relationAt } from './stored-values';
 
 const MISSING = failure('does_not_exist');
 const NULL = failure('null');
@@ -21,7 +23,7 @@ const OTHER_ROUTE = failure('incorrect_match');
 export function relatedStep(field: BoundField, type: RelatedType): ValueStep {
   const { label } = field;
   const model = type.model!;
-  const readScope = scopeStep(label, type.scope, field);
+  const readScope = scopeStep(label, model, type.scope, field);
 
   function keyIn(input: unknown, attribute: string, frame: Frame, key: Key): unknown {
     const { environment } = frame.run;
@@ -46,19 +48,21 @@ export function relatedStep(field: BoundField, type: RelatedType): ValueStep {
     const wanted = keyIn(input, attribute, frame, key);
     if (wanted instanceof Signal) return wanted;
 
-    return after(readScope(undefined, frame, key), (scope: Values | Signal) => {
-      if (scope instanceof Signal) return scope;
-      // A scope may name the key's own column, and must then not be overwritten by the input.
-      if (Object.hasOwn(scope, attribute) && identityOf(scope[attribute]) !== identityOf(wanted)) return MISSING;
-      const query = { model, ignoreCase: [], purpose: 'reference' as const };
-      return findInStore(label, query, { ...scope, [attribute]: wanted }, frame, key, ({ rows, malformed }) => {
-        if (rows.length > 1)
-          throw new DefinitionError(
-            `${label}: several rows have one "${attribute}". Use a unique column, or add a scope.`,
-          );
-        if (rows.length === 0) return malformed && !type.viewName ? type.wrongType : MISSING;
-        return type.keepsKey ? getPath(rows[0], attribute) : rows[0];
-      });
+    const settle = ({ rows, malformed }: Match): unknown => {
+      if (rows.length > 1)
+        throw new DefinitionError(
+          `${label}: several rows have one "${attribute}". Use a unique column, or add a scope.`,
+        );
+      if (rows.length === 0) return malformed && !type.viewName ? type.wrongType : MISSING;
+      return type.keepsKey ? getPath(rows[0], attribute) : rows[0];
+    };
+    // A row that holds the foreign key is changed by being listed.
+    const relation = WRITE_SCOPE in frame.run.options ? relationAt(frame, key) : undefined;
+    return after(readScope(undefined, frame, key), (own: Restriction | Signal) => {
+      if (own instanceof Signal) return own;
+      return after(callerScope(frame.run, model, relation?.heldBy ? relation : undefined), (general: Restriction) =>
+        findVisible(label, model, both(own, general), { [attribute]: wanted }, frame, key, settle),
+      );
     });
   };
 }

@@ -1,6 +1,7 @@
 import type { Model, RelationInfo } from '../../contracts/store';
 import { hasRelation } from '../../plan/keys';
 import { getOwn, getPath } from '../../support/objects';
+import { relationOf } from '../../support/relations';
 import type { Frame, Key } from '../frame';
 import { loadFromStore } from './loader';
 
@@ -25,6 +26,16 @@ export function relationAt(frame: Frame, key: Key): RelationInfo | undefined {
   return model && field && run.store ? getOwn(run.store.describe(model).relations, field.source) : undefined;
 }
 
+/** Whether the field at `key` is stored inside one column, as JSON is. */
+export function isInsideColumn(frame: Frame, key: Key): boolean {
+  const { owner, run } = frame;
+  if (!owner || !run.store) return false;
+  const model = modelOf(owner);
+  if (!model) return owner.parent !== undefined && isInsideColumn(owner.parent, owner.key);
+  const path = `${frame.fieldAt(key)!.source}.`;
+  return run.store.describe(model).columns.some((column) => path.startsWith(`${column}.`));
+}
+
 /** An attribute of the frame's stored object. If the object was fetched without it, the store is asked. */
 export function storedValue(
   label: string,
@@ -36,10 +47,10 @@ export function storedValue(
   const { instance, run } = frame;
   if (source === '*' || instance === undefined) return instance;
   const info = model && run.store?.load ? run.store.describe(model) : undefined;
-  const isMissing =
-    info &&
-    (getOwn(info.relations, source)
-      ? !hasRelation(instance, source)
-      : info.columns.includes(source) && getPath(instance, source) === undefined);
+  if (info && getOwn(info.relations, source))
+    return hasRelation(instance, source)
+      ? relationOf(instance, source)
+      : loadFromStore(label, model!, source, frame, key);
+  const isMissing = info?.columns.includes(source) && getPath(instance, source) === undefined;
   return isMissing ? loadFromStore(label, model!, source, frame, key) : getPath(instance, source);
 }

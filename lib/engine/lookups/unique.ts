@@ -1,6 +1,9 @@
-import type { Match, Model, Values } from '../../contracts/store';
+import type { Match, Model } from '../../contracts/store';
 import { DefinitionError } from '../../errors/definition-error';
 import { problem, type Problem } from '../../errors/problem';
+import { readPlainValues } from '../../model/conditions';
+import { keysWithin, type Restriction } from '../../model/restriction';
+import { isSameModel } from '../../model/scopes';
 import { needStore } from '../../plan/environment';
 import { primaryKeyOf, referenceTo, rowIdentity } from '../../plan/keys';
 import type { BoundField, BoundUnique, Shape } from '../../plan/shape';
@@ -9,17 +12,19 @@ import { after, FAILED, Signal } from '../../support/signal';
 import { identityOf } from '../../support/values';
 import type { Frame, Key, ValueStep } from '../frame';
 import { FrameInfo } from '../frame-info';
-import { findInStore, Loader, loaderFor, scopeStep } from './loader';
+import { findInStore, identityOfPredicate, Loader, loaderFor } from './loader';
+import { scopeStep } from './scopes';
 import { report } from '../report';
 import { comparePositions } from '../scheduler';
-import { trace, type Phase } from '../steps/compose';
+import { pipe, trace, type Phase } from '../steps/compose';
+import { callForValue } from '../steps/user-code';
 import { NewParent, completeKey } from './unique-key';
 
 /** One rule's question about one row. */
 interface Check {
   rule: BoundUnique;
   values: unknown[];
-  scope: Values;
+  scope: Restriction;
   frame: Frame;
   key: Key;
   refuse: (isRepeat: boolean) => Signal;
@@ -47,7 +52,8 @@ export function takenUnder(names: string[]): Problem {
 export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?: BoundField): ValueStep {
   const taken = takenProblem(shape, rule);
   const repeated = REPEATED.withText(rule.message);
-  const readScope = scopeStep(rule.label, rule.scope, field);
+  const readScope =
+    rule.model || !rule.scope ? scopeStep(rule.label, rule.model!, rule.scope, field) : lookupScopeStep(rule, field);
 
   return (value, frame, key) =>
     after(field ? [value] : completeKey(rule, frame), (values: unknown[] | Signal) => {
@@ -59,7 +65,7 @@ export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?
       checked.set(rule, identity);
 
       const refuse = (isRepeat: boolean): Signal => report(frame, key, isRepeat ? repeated : taken, field);
-      const outcome = after(readScope(undefined, frame, key), (scope: Values | Signal) => {
+      const outcome = after(readScope(undefined, frame, key), (scope: Restriction | Signal) => {
         if (scope instanceof Signal) return scope;
         const check = { rule, values, scope, frame, key, refuse };
         return rule.model ? askStore(check, rule.model) : askLookup(check);
@@ -68,14 +74,25 @@ export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?
     });
 }
 
+/** With a `lookup` there is no model to check a condition against, and the scope only sorts the rows into groups. */
+function lookupScopeStep({ label, scope }: BoundUnique, field: BoundField | undefined): ValueStep {
+  const owner = `${label}: its scope`;
+  return pipe(
+    callForValue(owner, (_, info) => scope!(info), field),
+    (condition) => readPlainValues(condition, owner),
+  );
+}
+
 function askStore(check: Check, model: Model): unknown {
   const { rule, scope, frame, key } = check;
   const store = needStore(frame.run.store, `${rule.label}: @${rule.name}`);
   const { relations, primaryKey } = store.describe(model);
-  const values = {
-    ...scope,
-    ...Object.fromEntries(rule.parts.map(({ column }, index) => [column, check.values[index]])),
-  };
+  const own = Object.fromEntries(rule.parts.map(({ column }, index) => [column, check.values[index]]));
+  const {
+    keys: [values],
+    predicate,
+  } = keysWithin(store, scope, [own]);
+  if (!values) return true;
   for (const [column, value] of Object.entries(values)) {
     const relation = getOwn(relations, column);
     if (relation && isRecord(value) && !(value instanceof NewParent))
@@ -87,14 +104,22 @@ function askStore(check: Check, model: Model): unknown {
     const folded = Object.entries(values).map(([column, value]) =>
       ignoreCase.includes(column) ? lowerCase(value) : value,
     );
-    return claim(check, model, `${Object.keys(values).join()} ${identity ?? identityOf(folded)}`);
+    const within = predicate ? identityOfPredicate(predicate) : '';
+    return claim(check, model, `${Object.keys(values).join()} ${identity ?? identityOf(folded)}${within}`);
   };
   if (check.values.some((value) => value instanceof NewParent)) return claimAs();
 
-  return findInStore(rule.label, { model, ignoreCase, purpose: 'unique' }, values, frame, key, (match: Match) => {
-    const isTaken = match.rows.some((row) => !isOwnRow(check, model, rowIdentity(row, primaryKey), primaryKey));
-    return isTaken ? check.refuse(false) : claimAs(match.identity);
-  });
+  return findInStore(
+    rule.label,
+    { model, ignoreCase, purpose: 'unique', ...(predicate && { predicate }) },
+    values,
+    frame,
+    key,
+    (match: Match) => {
+      const isTaken = match.rows.some((row) => !isOwnRow(check, model, rowIdentity(row, primaryKey), primaryKey));
+      return isTaken ? check.refuse(false) : claimAs(match.identity);
+    },
+  );
 }
 
 /** Whether a stored row is the one being updated, or a sibling that this input replaces. */
@@ -112,7 +137,11 @@ function isOwnRow(check: Check, model: Model, identity: string | undefined, prim
   while (row.parent?.shape && row.parent.instance === row.instance && !row.shape?.model) row = row.parent;
 
   const { instance, shape } = row;
-  if (!instance || !(shape?.model === undefined || shape.model === model || isInstance(instance, model))) return false;
+  if (
+    !instance ||
+    !(shape?.model === undefined || isSameModel(frame.run.store!, shape.model, model) || isInstance(instance, model))
+  )
+    return false;
   const ownIdentity = rowIdentity(instance, primaryKey);
   return ownIdentity === undefined ? isUnchanged(check) : ownIdentity === identity;
 }
@@ -125,7 +154,7 @@ function isInstance(object: object, model: Model): boolean {
 function isUnchanged({ rule, values, scope, frame: { instance } }: Check): boolean {
   if (!instance) return false;
   const stored = rule.parts.map(({ column }) => getPath(instance, column));
-  const staysInScope = Object.entries(scope).every(([column, value]) => {
+  const staysInScope = Object.entries(scope.values).every(([column, value]) => {
     const current = getPath(instance, column);
     return current === undefined || identityOf(current) === identityOf(value);
   });
@@ -135,7 +164,7 @@ function isUnchanged({ rule, values, scope, frame: { instance } }: Check): boole
 function askLookup(check: Check): unknown {
   const { rule, values, scope, frame, key } = check;
   const identity = foldedIdentity(rule, values);
-  const scopeIdentity = identityOf(scope);
+  const scopeIdentity = identityOf(scope.values);
   const settle = (isTaken: unknown): unknown =>
     isTaken ? check.refuse(false) : claim(check, rule, scopeIdentity + identity);
   if (isUnchanged(check)) return settle(false);

@@ -109,10 +109,12 @@ function conversionOf(field: BoundField, planner: Planner): ValueStep {
 }
 
 function scalarStep(field: BoundField, type: ScalarType, { environment }: Planner): ValueStep {
-  const { parse, parseOwn, isList } = type;
+  const { parse, isList, forStore } = type;
   if (type.mayWait) return callForValue(`${field.label}: ${type.name}`, (input) => parse(input, environment), field);
   return (input, frame) => {
     if (isList && Array.isArray(input)) frame.run.countItems(input.length);
-    return parseOwn && frame.readsInstance ? parseOwn(input, environment) : parse(input, environment);
+    const { store } = frame.run;
+    const own = (store && forStore?.(store)) ?? type;
+    return own.parseOwn && frame.readsInstance ? own.parseOwn(input, environment) : own.parse(input, environment);
   };
 }
