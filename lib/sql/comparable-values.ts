@@ -30,6 +30,11 @@ export function isText(column: Column): boolean {
   return familyOfColumn(column) === 'text';
 }
 
+/** The values of an enum, as rows have them. */
+export function membersOf({ members = [] }: Column): string[] {
+  return Object.values(members).map(String);
+}
+
 /** What to compare a column with to find a row's value, or a symbol that says why there is no need to ask. */
 export function comparableValue(sql: Sql, column: Column, value: unknown): unknown {
   const family = familyOfColumn(column);
@@ -81,7 +86,7 @@ export function holdable(sql: Sql, column: Column, value: unknown): unknown {
     case 'uuid':
       return typeof parseUuid(text) === 'string' ? parseUuid(text) : MALFORMED;
     case 'enum':
-      return column.members && !Object.values(column.members).some((one) => String(one) === text) ? UNHOLDABLE : text;
+      return column.members && !membersOf(column).includes(text) ? UNHOLDABLE : text;
     case 'json':
       return column.type === 'jsonb' && text.includes('\\u0000') ? UNHOLDABLE : text;
     default:

@@ -85,7 +85,10 @@ async function findHolders(driver: Driver, set: KeySet, { predicate }: KeyQuery,
   ];
   const selected = [
     `${keyTable.index} AS fw_index`,
-    ...table.primaryKey.map((column, position) => `${sql.column(column, alias)} AS fw_key${position}`),
+    // Without a primary key, a compared column shows whether a row was found.
+    ...(table.primaryKey.length > 0 ? table.primaryKey : columns).map(
+      (column, position) => `${sql.selected(column, alias)} AS fw_key${position}`,
+    ),
     ...columns.flatMap((column, position) =>
       sql.dialect === 'mysql' && isText(column) ? `${weightOf(keyTable.value(position))} AS fw_weight${position}` : [],
     ),

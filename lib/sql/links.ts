@@ -1,4 +1,5 @@
 import type { Values } from '../contracts/store';
+import { markAsReference } from '../plan/keys';
 import { setRelation } from '../support/relations';
 import { isRecord, toList } from '../support/objects';
 import { identityOf } from '../support/values';
@@ -26,8 +27,9 @@ export async function saveLinks(
   update: Update,
 ): Promise<void> {
   for (const relation of table.relations.values()) {
-    const { property, target, kind } = relation;
+    const { property, kind } = relation;
     if (isInOwnTable(relation) || !values.some((own) => own[property] !== undefined)) continue;
+    const { target } = relation;
     const given = rows
       .map((owner, index) => ({ owner, targets: values[index][property] }))
       .filter(({ targets }) => targets !== undefined);
@@ -86,6 +88,14 @@ async function saveJunction(driver: Driver, relation: Relation, added: Link[], r
     const sql = new Sql(driver.dialect);
     await driver.query(sql, `DELETE FROM ${sql.table(junction)} WHERE ${sql.oneOf(columns, chunk)}`);
   }
+  if (junction.model) {
+    const table = driver.tableOf(junction.model);
+    const properties = columns.map(({ name }) => table.columns.find((column) => column.name === name)!.property!);
+    const valuesOf = (link: Link): Values =>
+      Object.fromEntries(rowOf(link).map((value, at) => [properties[at], value]));
+    if (added.length > 0) await driver.insert(table, added.map(valuesOf));
+    return;
+  }
   for (const chunk of chunksOf(added.map(rowOf), columns.length, 5000)) {
     const sql = new Sql(driver.dialect);
     const names = columns.map((column) => sql.column(column)).join(', ');
@@ -108,7 +118,7 @@ async function saveForeignKeys(
     if (!target.relations.has(heldBy!)) return ownColumns[0].read(owner);
     const reference = {};
     for (const column of ownColumns) column.write(reference, column.read(owner));
-    return reference;
+    return markAsReference(reference);
   };
   await update(
     target,

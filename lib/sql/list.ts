@@ -1,7 +1,7 @@
 import type { Predicate } from '../contracts/condition';
 import type { ListQuery, Values } from '../contracts/store';
 import { asPredicate } from '../model/restriction';
-import { familyOfColumn, holdable, operand } from './comparable-values';
+import { familyOfColumn, holdable, MALFORMED, membersOf, operand } from './comparable-values';
 import { ROW, type Driver } from './driver';
 import { predicateSql } from './predicates';
 import { joined, Sql } from './statement';
@@ -46,7 +46,7 @@ export async function list(
     sql,
     table,
     where: joined(tests, 'AND'),
-    extras: Object.fromEntries(terms.map(({ expression }, index) => [`fw_position${index}`, exactly(sql, expression)])),
+    extras: Object.fromEntries(terms.map(({ expression }, index) => [`fw_position${index}`, sql.exactly(expression)])),
     // PostgreSQL puts NULL there by itself, and can then use an index.
     order: terms.flatMap((term) =>
       term.column.isNullable && sql.dialect !== 'postgres'
@@ -72,15 +72,15 @@ function sortable(sql: Sql, column: Column): string {
   return cast ? `CAST(${operand(sql, column, ROW)} AS ${cast})` : operand(sql, column, ROW);
 }
 
-/** The database's own text keeps the microseconds and large integers that the driver would round. */
-function exactly(sql: Sql, expression: string): string {
-  if (sql.dialect !== 'sqlite') return `CAST(${expression} AS ${sql.dialect === 'mysql' ? 'CHAR' : 'text'})`;
-  return `CASE typeof(${expression}) WHEN 'integer' THEN CAST(${expression} AS text) ELSE ${expression} END`;
-}
-
 function positionValue(sql: Sql, { column }: Term, value: unknown): unknown {
   if (value === null) return null;
-  if (typeof value !== 'string' && !Number.isFinite(value)) return Symbol('malformed');
+  if (typeof value !== 'string' && !Number.isFinite(value)) return MALFORMED;
+  const family = familyOfColumn(column);
+  // A position is in the database's terms: an enum may be spelt otherwise there, and SQLite may count milliseconds.
+  if (family === 'enum' && column.members && !column.transform)
+    return membersOf(column).some((member) => String(column.toDatabase(member)) === value) ? value : MALFORMED;
+  if (sql.dialect === 'sqlite' && ['date', 'time', 'datetime'].includes(family) && /^-?\d{1,16}$/.test(value as string))
+    return value;
   const checked = holdable(sql, column, value);
   // SQLite compares what it has stored, which need not be in the column's declared form.
   return sql.dialect === 'sqlite' && typeof checked !== 'symbol' ? value : checked;

@@ -58,6 +58,8 @@ export async function load(driver: Driver, table: Table, objects: object[], prop
       extras: { fw_index: `${sql.name(LINKS)}.fw_index` },
       order: target.primaryKey.map((column) => ({ expression: sql.column(column, ROW), descending: false })),
     });
+    // Refuses rows without a key, which callers would take for one row.
+    if (rows.length > 0) primaryValues(target, rows[0].row);
     for (const { row, extras } of rows) lists[Number(extras.fw_index)].push(row);
   }
   return relation.kind.endsWith('many') ? lists : lists.map((rows) => rows.at(0) ?? null);

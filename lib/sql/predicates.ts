@@ -1,7 +1,7 @@
 import type { Comparison, Predicate } from '../contracts/condition';
 import { DefinitionError } from '../errors/definition-error';
 import { NUMBER_TEXT } from '../fields/numbers';
-import { comparableValue, familyOfColumn, isText, needsFourBytes, operand } from './comparable-values';
+import { comparableValue, familyOfColumn, isText, membersOf, needsFourBytes, operand } from './comparable-values';
 import { joined, type Sql } from './statement';
 import { byColumn, columnsOf, membership, type Column, type Relation, type Table } from './table';
 
@@ -56,9 +56,26 @@ function comparisonSql(sql: Sql, table: Table, alias: string, comparison: Compar
   const [column, ...others] = columnsOf(table, property);
   if (others.length > 0) throw new DefinitionError(`${table.name}.${property} has several columns. Compare each.`);
   if (operator === 'in') return amongSql(sql, column, alias, value as unknown[]);
-  return operator === 'equals' || operator === 'contains' || operator === 'startsWith'
-    ? textSql(sql, column, alias, comparison)
-    : orderSql(sql, column, alias, operator, value);
+  if (operator !== 'equals' && operator !== 'contains' && operator !== 'startsWith')
+    return orderSql(sql, column, alias, operator, value);
+  // The database may spell the members of an enum otherwise than rows do.
+  return familyOfColumn(column) === 'enum' && column.members && !column.transform
+    ? amongSql(
+        sql,
+        column,
+        alias,
+        membersOf(column).filter((member) => matchesText(member, comparison)),
+      )
+    : textSql(sql, column, alias, comparison);
+}
+
+function matchesText(text: string, { operator, value, ignoreCase }: Comparison): boolean {
+  const [whole, part] = [text, value as string].map((one) => (ignoreCase ? one.toLowerCase() : one));
+  return operator === 'contains'
+    ? whole.includes(part)
+    : operator === 'equals'
+      ? whole === part
+      : whole.startsWith(part);
 }
 
 function amongSql(sql: Sql, column: Column, alias: string, given: unknown[]): string {

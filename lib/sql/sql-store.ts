@@ -20,7 +20,7 @@ const FIRST_PAUSE_IN_MILLISECONDS = 20;
 
 /** The transaction that the running code is in, so that a `save` inside `static create` joins it. */
 const openTransaction = new AsyncLocalStorage<{ store: SqlStore; isOver: boolean }>();
-/** The last transaction to have asked for each connection that cannot run two at once. */
+/** The last work to have asked for each connection that cannot run two transactions at once. */
 const queues = new WeakMap<object, Promise<unknown>>();
 const failedWrites = new WeakMap<object, FailedWrite>();
 
@@ -53,19 +53,19 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
   }
 
   find(query: KeyQuery): Promise<Match[]> {
-    return find(this.driver, this.driver.tableOf(query.model), query);
+    return this.read(query.model, (driver, table) => find(driver, table, query));
   }
 
   load(model: Model, objects: object[], property: string): Promise<unknown[]> {
-    return load(this.driver, this.driver.tableOf(model), objects, property);
+    return this.read(model, (driver, table) => load(driver, table, objects, property));
   }
 
   list(query: ListQuery): Promise<{ row: object; position: unknown[] }[] | undefined> {
-    return list(this.driver, this.driver.tableOf(query.model), query);
+    return this.read(query.model, (driver, table) => list(driver, table, query));
   }
 
   count(model: Model, where: Values, predicate?: Predicate): Promise<number> {
-    return count(this.driver, this.driver.tableOf(model), where, predicate);
+    return this.read(model, (driver, table) => count(driver, table, where, predicate));
   }
 
   async transaction<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
@@ -106,6 +106,12 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
     return violationOf(this.ownDriver.causeOf(error), failedWrites.get(error as object));
   }
 
+  private read<Result>(model: Model, work: (driver: Driver, table: Table) => Promise<Result>): Promise<Result> {
+    const { driver } = this;
+    const table = driver.tableOf(model);
+    return queued(driver.readsTakeTurns ? driver.connection : undefined, () => work(driver, table));
+  }
+
   /** On one connection, overlapping transactions would be nested as savepoints. */
   private inTurn<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
     const start = (): Promise<Result> =>
@@ -114,11 +120,7 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
         const open = { store, isOver: false };
         return openTransaction.run(open, () => work(store)).finally(() => (open.isOver = true));
       });
-    const connection = this.isTransaction ? this : this.ownDriver.connection;
-    if (!connection) return start();
-    const result = (queues.get(connection) ?? Promise.resolve()).then(start);
-    queues.set(connection, result.then(ignore, ignore));
-    return result;
+    return queued(this.isTransaction ? this : this.ownDriver.connection, start);
   }
 
   private inTransaction<Result>(work: (store: SqlStore<Own>) => Promise<Result>): Promise<Result> {
@@ -151,6 +153,13 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
     for (const { instance } of changes) locked.delete(instance);
     return driver.update(table, withStored);
   }
+}
+
+function queued<Result>(connection: object | undefined, start: () => Promise<Result>): Promise<Result> {
+  if (!connection) return start();
+  const result = (queues.get(connection) ?? Promise.resolve()).then(start);
+  queues.set(connection, result.then(ignore, ignore));
+  return result;
 }
 
 function ignore(): void {}

@@ -5,6 +5,7 @@ export type Dialect = 'postgres' | 'mysql' | 'sqlite';
 /** What a statement needs to know of a column. */
 interface Named {
   readonly name: string;
+  readonly isReadAsText?: boolean;
   toDatabase(value: unknown): unknown;
 }
 
@@ -84,6 +85,17 @@ export class Sql {
 
   column(column: Named, alias?: string): string {
     return (alias === undefined ? '' : `${this.name(alias)}.`) + this.name(column.name);
+  }
+
+  /** A column as `fromDatabase` wants it selected. */
+  selected(column: Named, alias?: string): string {
+    return column.isReadAsText ? this.exactly(this.column(column, alias)) : this.column(column, alias);
+  }
+
+  /** The database's own text keeps the microseconds and large integers that the driver would round. */
+  exactly(expression: string): string {
+    if (this.dialect !== 'sqlite') return `CAST(${expression} AS ${this.dialect === 'mysql' ? 'CHAR' : 'text'})`;
+    return `CASE typeof(${expression}) WHEN 'integer' THEN CAST(${expression} AS text) ELSE ${expression} END`;
   }
 
   /** Pairs the columns of two tables. */

@@ -33,6 +33,8 @@ export interface Column extends ColumnType {
   readonly isHidden?: boolean;
   /** By its type or collation, outside MySQL, which is asked. */
   readonly ignoresCase?: boolean;
+  /** Selected as text, since the driver would round its values or move them to another time zone. */
+  readonly isReadAsText?: boolean;
   /** What a row has in this column. */
   read(row: object): unknown;
   write(row: object, value: unknown): void;
@@ -51,11 +53,12 @@ export interface Relation {
   readonly heldBy?: string;
   readonly ownColumns: readonly Column[];
   readonly targetColumns: readonly Column[];
-  readonly junction?: Pick<Table, 'path'> & Pick<Relation, 'ownColumns' | 'targetColumns'>;
+  /** Where it is a model, links are added through the ORM, which may fill in further columns. */
+  readonly junction?: Pick<Table, 'path'> & Pick<Relation, 'ownColumns' | 'targetColumns'> & { model?: Model };
 }
 
-export function isInOwnTable({ heldBy, junction }: Relation): boolean {
-  return !heldBy && !junction;
+export function isInOwnTable({ heldBy, kind }: Relation): boolean {
+  return !heldBy && kind !== 'many-to-many';
 }
 
 const infos = new WeakMap<Table, ModelInfo>();
@@ -80,14 +83,20 @@ function propertiesIn(columns: readonly Column[]): string[] {
 }
 
 function describeRelation(table: Table, relation: Relation): RelationInfo {
-  const { kind, target, heldBy, ownColumns, targetColumns, junction } = relation;
-  const [referred, referenced] = heldBy ? [table, ownColumns] : [target, targetColumns];
-  const isPrimaryKey = junction || referenced.every((column) => referred.primaryKey.includes(column));
+  const { kind, heldBy, ownColumns } = relation;
+  // Lazy, so that a relation which its driver refuses troubles only those who use it.
   return {
     kind,
-    model: target.model,
+    get model() {
+      return relation.target.model;
+    },
     heldBy,
-    references: isPrimaryKey ? undefined : propertiesIn(referenced),
+    get references() {
+      const [{ primaryKey }, referenced] = heldBy ? [table, ownColumns] : [relation.target, relation.targetColumns];
+      const isPrimaryKey =
+        referenced.length === primaryKey.length && referenced.every((one, at) => one === primaryKey[at]);
+      return isPrimaryKey || relation.junction ? undefined : propertiesIn(referenced);
+    },
     foreignKey: isInOwnTable(relation) ? propertiesIn(ownColumns) : [],
   };
 }
@@ -133,7 +142,11 @@ export function keyPart(referenced: Column, related: unknown): unknown {
 export function primaryValues({ primaryKey, name }: Table, row: object): unknown[] {
   const values = primaryKey.map((column) => column.read(row));
   if (values.length > 0 && values.every((value) => value !== undefined && value !== null)) return values;
-  throw new DefinitionError(`The stored ${name} lacks its primary key. Pass an instance that was fetched with it.`);
+  throw new DefinitionError(
+    values.length === 0
+      ? `${name} has no primary key, so its rows cannot be told apart. Give it one.`
+      : `The stored ${name} lacks its primary key. Pass an instance that was fetched with it.`,
+  );
 }
 
 /** What the rows of a model have, beyond being in its table. */

@@ -69,10 +69,22 @@ function sqliteColumns(message: string): string[] {
   return names.map((name) => name.slice(name.indexOf('.') + 1));
 }
 
+/** MySQL gives only a name. Migration tools make it of the table and the columns, and MySQL itself of the first column. */
+function indexNamed({ uniqueIndexes, path }: Table, name: string): readonly Column[] | undefined {
+  const plain = (text: string): string => text.replaceAll('_', '').toLowerCase();
+  const stem = plain(name.replace(/_(?:unique|key|idx|index)$/, ''));
+  const isMadeOf = (columns: readonly Column[]): boolean =>
+    ['', path.at(-1)!].some((prefix) => plain(prefix + columns.map((column) => column.name).join('')) === stem);
+  const index =
+    uniqueIndexes.find((one) => one.name === name) ??
+    uniqueIndexes.find(({ columns }) => isMadeOf(columns)) ??
+    uniqueIndexes.find(({ columns }) => columns[0]?.name === name);
+  return index?.columns;
+}
+
 /** A foreign key goes by the name under which the rows gave it. */
 function propertiesOf({ table, rows }: FailedWrite, { name, columnNames }: Culprit): string[] | undefined {
-  const declared = name && table.uniqueIndexes.find((index) => index.name === name)?.columns;
-  // An index that was made by hand in MariaDB is named after its first column.
+  const declared = name && indexNamed(table, name);
   const names = columnNames ?? [name];
   const named = name === 'PRIMARY' ? table.primaryKey : table.columns.filter((column) => names.includes(column.name));
   const columns = declared && declared.length > 0 ? declared : named;
