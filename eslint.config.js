@@ -7,7 +7,7 @@ const typescript = require('typescript-eslint');
 const unusedUnlessMarked = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }];
 
 module.exports = defineConfig(
-  { ignores: ['dist/', 'bench/dist/', 'coverage/'] },
+  { ignores: ['dist/', 'bench/dist/', 'coverage/', '**/prisma/generated/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': unusedUnlessMarked } },
   {

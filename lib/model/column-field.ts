@@ -15,12 +15,12 @@ import { familyOf, integerRange, type ColumnType } from './column-types';
 import type { ColumnDescription } from './description';
 import {
   asDay,
-  asNumber,
   asText,
   asTimeOfDay,
   onMySql,
   throughTransform,
   wholeWhenStored,
+  withinDouble,
   withOffset,
   type Decorator,
 } from './held-values';
@@ -103,14 +103,14 @@ function keepsNumbers({ to }: NonNullable<ColumnType['transform']>, sample: unkn
   }
 }
 
-function decimalField({ precision, scale, isUnsigned, holds }: Column, options: object): Decorator {
+function decimalField({ precision, scale, isUnsigned, isApproximate, holds }: Column, options: object): Decorator {
   const field = DecimalField({
     maxDigits: precision,
     decimalPlaces: scale ?? (precision ? 0 : undefined),
     ...(isUnsigned && { minValue: 0 }),
     ...options,
   });
-  return holds === 'number' ? asNumber(field) : field;
+  return holds === 'number' || isApproximate ? withinDouble(field, holds === 'number') : field;
 }
 
 function integerField({ type, holds, isUnsigned }: Column, options: object): Decorator {

@@ -23,6 +23,8 @@ export interface ColumnType {
   readonly precision?: number;
   readonly scale?: number;
   readonly isUnsigned?: boolean;
+  /** A decimal that is stored as a double, as on SQLite. */
+  readonly isApproximate?: boolean;
   /** A list of values of `type`. */
   readonly isArray?: boolean;
   /** The values of an enum as a row has them: a list, or a TypeScript enum. */

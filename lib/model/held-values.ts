@@ -47,15 +47,15 @@ export function asText(decorator: Decorator): Decorator {
   return holding(decorator, (value: bigint | Date) => (isDate(value) ? value.toISOString() : String(value)));
 }
 
-/** A decimal that a number cannot hold exactly is refused. */
-export function asNumber(decorator: Decorator): Decorator {
+function fitsDouble(decimal: string): boolean {
   const digitsOf = (text: string): string => text.split('e')[0].replace(/\D/g, '').replace(/^0+/, '');
-  return holding(decorator, (text: string) => {
-    const [given, kept] = [digitsOf(text), digitsOf(Number(text).toExponential())];
-    return Number.isFinite(Number(text)) && given === kept.padEnd(given.length, '0') && (kept !== '') === (given !== '')
-      ? Number(text) + 0
-      : OUT_OF_RANGE;
-  });
+  const [given, kept] = [digitsOf(decimal), digitsOf(Number(decimal).toExponential())];
+  return Number.isFinite(Number(decimal)) && given === kept.padEnd(given.length, '0');
+}
+
+/** Refuses a decimal that a double would round, and gives any other as a number or as its text. */
+export function withinDouble(decorator: Decorator, isNumber: boolean): Decorator {
+  return holding(decorator, (text: string) => (!fitsDouble(text) ? OUT_OF_RANGE : isNumber ? Number(text) + 0 : text));
 }
 
 /** A driver may give a `Date` for a day also where the model says text. */

@@ -51,8 +51,12 @@ export class EntityEdit {
 
   get updatedRelations(): RelationMetadata[] {
     const relations = [...this.written.keys()].flatMap(({ metadata }) => metadata.relationMetadata ?? []);
-    return [...new Set(relations)].filter(
-      (relation) => relation.isTreeParent || relation.getEntityValue(this.entity) !== undefined,
+    return [...new Set(relations)].filter((relation) => relation.getEntityValue(this.entity) !== undefined);
+  }
+
+  get movesInTree(): boolean {
+    return [...this.written].some(
+      ([column, value]) => column.metadata.relationMetadata?.isTreeParent && value !== column.read(this.stored),
     );
   }
 
@@ -72,7 +76,11 @@ export class EntityEdit {
       if (value === undefined || !column.metadata.isUpdate) return;
       const own = fingerprint(column, value);
       const isMeant = this.submitted.has(column) || own !== this.before[index];
-      if (isMeant && own !== fingerprint(column, column.read(this.stored))) this.written.set(column, value);
+      // To TypeORM a relation that is set to null has changed, whatever it was.
+      const isUnlinked =
+        column.metadata.relationMetadata?.getEntityValue(this.entity) === null && this.isSubmitted(column);
+      if (isUnlinked || (isMeant && own !== fingerprint(column, column.read(this.stored))))
+        this.written.set(column, value);
     });
   }
 
@@ -86,6 +94,10 @@ export class EntityEdit {
     if (!original) return;
     for (const key of Object.keys(entity)) if (!Object.hasOwn(original, key)) Reflect.deleteProperty(entity, key);
     Object.defineProperties(entity, original);
+  }
+
+  private isSubmitted({ metadata }: EntityColumn): boolean {
+    return Object.hasOwn(this.change.values, metadata.relationMetadata!.propertyPath);
   }
 
   /** A listener may change a value in place, which must not reach the caller before the commit. */

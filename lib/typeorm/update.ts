@@ -41,8 +41,7 @@ export async function updateEntities(driver: Writing, table: EntityTable, change
     }
 
     const effective = edits.filter(({ written }) => written.size > 0);
-    if (effective.some(({ updatedRelations }) => updatedRelations.some((relation) => relation.isTreeParent)))
-      refuseTree(metadata);
+    if (effective.some(({ movesInTree }) => movesInTree)) refuseTree(metadata);
     await write(driver, table, effective);
     await catchUp(driver, table, edits);
     if (isHeard(driver, metadata.afterUpdateListeners, 'afterUpdate'))

@@ -7,7 +7,7 @@ const URLS = { postgres: process.env.FIELDWISE_POSTGRES_URL, mariadb: process.en
 export const DATABASES = ['sqljs', ...Object.keys(URLS).filter((type) => URLS[type])];
 
 /** A database of its own, so that test files can share a server. `queries` is what TypeORM really sends. */
-export async function openDatabase(type, entities) {
+export async function openDatabase(type, entities, options = {}) {
   const queries = [];
   const ignore = () => undefined;
   const logger = {
@@ -31,6 +31,7 @@ export async function openDatabase(type, entities) {
     synchronize: true,
     logger,
     poolSize: url && 20,
+    ...options,
   }).initialize();
   return {
     dataSource,

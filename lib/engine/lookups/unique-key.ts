@@ -1,7 +1,10 @@
+import { aliasesOf, foreignKeyOf } from '../../model/model-info';
+import type { Restriction } from '../../model/restriction';
 import type { BoundUnique } from '../../plan/shape';
-import { getOrCreate, getOwn, getPath } from '../../support/objects';
+import { getOrCreate, getOwn, getPath, isRecord } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import { PARTIAL, type Frame } from '../frame';
+import { callerScope } from './scopes';
 import { relationTo, storedValue } from './stored-values';
 import { callForValue } from '../steps/user-code';
 
@@ -30,11 +33,27 @@ function submitted({ property, column }: Part, { data }: Frame): unknown {
 }
 
 function valueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
-  const { run, instance, shape, parent } = frame;
+  const { run, shape, parent } = frame;
   if (rule.model && relationTo(frame)?.heldBy === part.column) {
     const holder = parent!.owner!;
     return holder.instance ?? getOrCreate(run.use(newParents), holder, () => new NewParent());
   }
+  if (!rule.model || rule.model !== shape!.model || !run.store || run.environment.scopes.length === 0)
+    return ownValueOf(rule, part, frame);
+  // What the caller's scope sets is stored in place of any input.
+  return after(callerScope(run, rule.model), ({ values }: Restriction) => {
+    const info = run.store!.describe(rule.model!);
+    const name = aliasesOf(info, part.column).find((one) => Object.hasOwn(values, one));
+    if (name === undefined) return ownValueOf(rule, part, frame);
+    const relation = name === part.column ? undefined : info.relations[name];
+    if (!relation || !isRecord(values[name])) return values[name];
+    const referenced = relation.references ?? run.store!.describe(relation.model).primaryKey;
+    return getPath(values[name], referenced[foreignKeyOf(info, name).indexOf(part.column)]);
+  });
+}
+
+function ownValueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
+  const { run, instance, shape } = frame;
   const value = submitted(part, frame);
   if (value !== undefined) return value;
   if (instance) return storedValue(rule.label, part.column, frame, undefined, rule.model);
