@@ -1,59 +1,51 @@
-import { HttpException, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
-import { catchError, Observable, throwError } from 'rxjs';
-import { ValidationError } from '../index';
+import { HttpException } from '@nestjs/common';
+import { isThenable } from '../internal';
 import type { FieldwiseOptions, HttpRequest } from './options';
-import { currentRequest, type RequestState, type Runtime } from './state';
+import type { RequestOptions, RequestState } from './state';
+import { whenReady } from './when-ready';
 
 const MOST_LANGUAGES = 20;
 
-/** Runs pipes and handler with their request at hand, and turns a `ValidationError` into an answer. */
-export class RequestInterceptor implements NestInterceptor {
-  constructor(private readonly runtime?: Runtime) {}
+export const NOT_FOUND = 'Nothing was found at this address.';
 
-  intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    if (context.getType() !== 'http') return next.handle();
-    const request = context.switchToHttp().getRequest<HttpRequest>();
-    if (currentRequest.getStore()?.request === request) return next.handle();
-
-    const { runtime } = this;
-    const state: RequestState = { request, controller: context.getClass(), handler: context.getHandler(), runtime };
-    const handling = new Observable((subscriber) =>
-      currentRequest.run(state, () => next.handle().subscribe(subscriber)),
-    );
-    // As an HttpException, it is understood by the application's own filters too.
-    return handling.pipe(
-      catchError((error: unknown) =>
-        throwError(() => (error instanceof ValidationError ? toHttpException(error, runtime?.options) : error)),
-      ),
-    );
-  }
-}
-
-export function toHttpException(error: ValidationError, options: FieldwiseOptions = {}): HttpException {
-  const { status = 400, format, nonFieldErrorsKey } = options;
-  // An error that was thrown by hand knows nothing of the settings.
-  const { non_field_errors: messages, ...others } = error.errors;
-  const errors = nonFieldErrorsKey && messages ? { ...others, [nonFieldErrorsKey]: messages } : error.errors;
-  return new HttpException((format ? format(error) : errors) as object, status, { cause: error });
-}
-
-export function notFound(detail = 'Nothing was found at this address.'): HttpException {
+export function notFound(detail = NOT_FOUND): HttpException {
   return new HttpException({ detail }, 404);
 }
 
 /** The `context` and `locale` of all calls that serve this request. */
-export function callOptionsOf(state: RequestState): NonNullable<RequestState['callOptions']> {
-  return (state.callOptions ??= makeCallOptions(state));
+export function callOptionsOf(state: RequestState): RequestOptions | Promise<RequestOptions> {
+  const holder = state.operation?.first ?? state;
+  return (holder.callOptions ??= makeCallOptions(state));
 }
 
-async function makeCallOptions({ request, runtime }: RequestState): NonNullable<RequestState['callOptions']> {
-  const context = runtime?.options.context ? await runtime.options.context(request) : { request };
-  const version = runtime?.versionOf(request);
-  const takesVersion = version !== undefined && typeof context === 'object' && context?.constructor === Object;
-  return {
-    context: takesVersion ? { version, ...context } : context,
-    locale: runtime?.options.locales && runtime.validator.pickLocale(acceptedLanguages(request)),
+function makeCallOptions(state: RequestState): RequestOptions | Promise<RequestOptions> {
+  const { request, runtime } = state;
+  const complete = (context: unknown): RequestOptions => {
+    const version = runtime?.versionOf(request);
+    const takesVersion = version !== undefined && typeof context === 'object' && context?.constructor === Object;
+    return {
+      context: takesVersion ? { version, ...context } : context,
+      locale: runtime?.options.locales && runtime.validator.pickLocale(acceptedLanguages(request)),
+    };
   };
+  const make = runtime?.options.context;
+  if (!make) return complete({ request });
+  if (state.transport === 'http') return whenReady(make(request), complete);
+  try {
+    const context = make(request);
+    return isThenable(context) ? Promise.resolve(context).then(complete, withoutContext) : complete(context);
+  } catch (error) {
+    return withoutContext(error);
+  }
+}
+
+/** A `context` that was written for HTTP may stumble over a message. That only fails the code that reads the context. */
+function withoutContext(error: unknown): RequestOptions {
+  if ((error as Error | undefined)?.name !== 'TypeError') throw error;
+  const fail = (): never => {
+    throw error;
+  };
+  return { context: new Proxy({}, { get: fail, has: fail, ownKeys: fail }), locale: undefined };
 }
 
 function acceptedLanguages({ headers }: HttpRequest): string[] {

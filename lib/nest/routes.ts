@@ -8,83 +8,107 @@ import {
   type ResponseOptions,
   type ValidateBodyOptions,
 } from './options';
+import { parametersOf, type Parameter } from './parameters/parameter';
+import type { NestModule } from './providers';
 import { ACTION_INFO } from './view-sets/options';
 
-/** Nest's numbers for `@Body()`, `@Query()` and `@Param()`. */
-const PARAMETER_KINDS: Record<string, Parameter['kind'] | undefined> = { 3: 'body', 4: 'query', 5: 'param' };
+const FIELD_RESOLVER = 'graphql:resolve_property';
 
-export interface Parameter {
-  kind: 'body' | 'query' | 'param';
-  /** The one key that it takes, as in `@Body('name')`. */
-  key: unknown;
-  type: unknown;
-  pipes: unknown[];
-  schema: unknown;
-}
+/** The metadata by which each of Nest's packages knows its handlers. */
+const MARKS = {
+  http: ['path'],
+  rpc: ['microservices:handler_type'],
+  ws: ['websockets:message_mapping'],
+  graphql: ['graphql:resolver_type', FIELD_RESOLVER],
+};
 
-export interface Route extends Controller {
-  /** Controller and method, as in `Users.create`. */
-  name: string;
-  methodName: string;
-  handler: object;
-  method: RequestMethod;
-  parameters: Parameter[];
-  bodyOptions: ValidateBodyOptions | false | undefined;
-}
-
+/** A class with handlers: a controller, a gateway or a resolver. */
 export interface Controller {
   module: object;
+  home: NestModule;
   controller: DtoClass;
   /** The guards, pipes, interceptors and filters that Nest builds for the controller's module, by class. */
   enhancers: ReadonlyMap<unknown, { instance: unknown }>;
 }
 
-export function controllersIn(modules: ModulesContainer): Controller[] {
-  return [...modules.values()].flatMap((module) =>
-    [...module.controllers.values()].map(({ metatype }) => ({
-      module: module.metatype,
-      controller: metatype as DtoClass,
-      enhancers: module.injectables,
-    })),
+export interface Method extends Controller {
+  /** Controller and method, as in `Users.create`. */
+  name: string;
+  methodName: string;
+  handler: object;
+}
+
+export interface Route extends Method {
+  transport: string;
+  /** Only in HTTP. */
+  method: RequestMethod | undefined;
+  parameters: Parameter[];
+  bodyOptions: ValidateBodyOptions | false | undefined;
+}
+
+function classesIn(modules: ModulesContainer, kind: 'controllers' | 'providers'): Controller[] {
+  return [...modules.values()].flatMap((home) =>
+    [...home[kind].values()]
+      .filter(({ metatype, inject }) => metatype?.prototype && !inject)
+      .map(({ metatype }) => ({
+        module: home.metatype,
+        home,
+        controller: metatype as DtoClass,
+        enhancers: home.injectables,
+      })),
   );
 }
 
+export function controllersIn(modules: ModulesContainer): Controller[] {
+  return classesIn(modules, 'controllers');
+}
+
+export function methodNamesOf(controller: DtoClass): string[] {
+  return new MetadataScanner().getAllMethodNames(controller.prototype as object);
+}
+
+function methodsOf(owner: Controller): Method[] {
+  const { controller } = owner;
+  return methodNamesOf(controller).map((methodName) => ({
+    ...owner,
+    name: `${controller.name}.${methodName}`,
+    methodName,
+    handler: (controller.prototype as Record<string, object>)[methodName],
+  }));
+}
+
+/** Every method of every controller and provider. */
+export function methodsIn(modules: ModulesContainer): Method[] {
+  return [...controllersIn(modules), ...classesIn(modules, 'providers')].flatMap(methodsOf);
+}
+
+/** A method is one route for each transport that calls it. */
+export function routesOf(owner: Method): Route[] {
+  const { home, controller, handler, methodName } = owner;
+  return Object.entries(MARKS)
+    .filter(([, marks]) => marks.some((mark) => Reflect.hasMetadata(mark, handler)))
+    .filter(([transport]) => transport !== 'http' || home.controllers.has(controller))
+    .map(([transport]) => ({
+      ...owner,
+      transport,
+      method: transport === 'http' ? metadataOf<RequestMethod>('method', handler) : undefined,
+      parameters: parametersOf(controller, methodName, transport),
+      bodyOptions: metadataOf<Route['bodyOptions']>(BODY_OPTIONS, handler),
+    }));
+}
+
+/** The HTTP routes. */
 export function routesIn(modules: ModulesContainer): Route[] {
-  return controllersIn(modules).flatMap((owner) => {
-    const { controller } = owner;
-    const prototype = controller.prototype as Record<string, object>;
-    return new MetadataScanner().getAllMethodNames(prototype).flatMap((methodName) => {
-      const handler = prototype[methodName];
-      const method = metadataOf<RequestMethod>('method', handler);
-      if (method === undefined) return [];
-      const name = `${controller.name}.${methodName}`;
-      const bodyOptions = metadataOf<Route['bodyOptions']>(BODY_OPTIONS, handler);
-      return {
-        ...owner,
-        name,
-        methodName,
-        handler,
-        method,
-        parameters: parametersOf(controller, methodName),
-        bodyOptions,
-      };
-    });
-  });
+  return controllersIn(modules).flatMap(methodsOf).flatMap(routesOf).filter(isHttp);
 }
 
-function parametersOf(controller: DtoClass, methodName: string): Parameter[] {
-  type Argument = { index: number; data?: unknown; pipes?: unknown[]; schema?: unknown };
-  const types = metadataOf<unknown[]>('design:paramtypes', controller.prototype as object, methodName) ?? [];
-  return Object.entries(
-    metadataOf<Record<string, Argument>>('__routeArguments__', controller, methodName) ?? {},
-  ).flatMap(([id, { index, data, pipes = [], schema }]) => {
-    const kind = PARAMETER_KINDS[id.split(':')[0]];
-    return kind ? { kind, key: data, type: types[index], pipes, schema } : [];
-  });
+export function isHttp({ transport }: Pick<Route, 'transport'>): boolean {
+  return transport === 'http';
 }
 
-export function wholeBodyOf({ parameters }: Route): Parameter | undefined {
-  return parameters.find(({ kind, key }) => kind === 'body' && !key);
+/** Unless it is told to, Nest runs no interceptor and no filter around these. */
+export function isFieldResolver({ handler }: Route): boolean {
+  return metadataOf<boolean>(FIELD_RESOLVER, handler) === true;
 }
 
 /** What `@SerializeWith` says for a route. That of a controller leaves the actions of a view set alone. */
@@ -95,10 +119,20 @@ export function responseOptionsOf(handler: object, controller: object): Response
   );
 }
 
-/** The pipes of the route, of its controller and of its parameters, as instances. */
-export function pipesOf({ controller, handler, parameters, enhancers }: Route): unknown[] {
-  const pipes = [controller, handler].flatMap((target) => metadataOf<unknown[]>('__pipes__', target) ?? []);
-  return [...pipes, ...parameters.flatMap((parameter) => parameter.pipes)].map(
-    (pipe) => enhancers.get(pipe)?.instance ?? pipe,
-  );
+/** The guards, pipes, interceptors or filters of a controller and then of its method, as classes or instances. */
+export function enhancersOn(key: string, ...targets: object[]): unknown[] {
+  return targets.flatMap((target) => metadataOf<unknown[]>(key, target) ?? []);
+}
+
+export function instanceOf(enhancer: unknown, { enhancers }: Controller): unknown {
+  return enhancers.get(enhancer)?.instance ?? enhancer;
+}
+
+/** The pipes of the route, of its controller and of some of its parameters, as instances. */
+export function pipesOf(route: Route, parameters = route.parameters): unknown[] {
+  const pipes = [
+    ...enhancersOn('__pipes__', route.controller, route.handler),
+    ...parameters.flatMap(({ pipes }) => pipes),
+  ];
+  return pipes.map((pipe) => instanceOf(pipe, route));
 }

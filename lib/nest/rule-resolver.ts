@@ -1,35 +1,68 @@
 import type { Type } from '@nestjs/common';
-import { ContextIdFactory, ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { ContextIdFactory, type ContextId, type ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { getOrCreate } from '../internal';
 import { metadataOf } from './options';
-import { currentRequest } from './state';
+import { providersOf, refOf, type NestModule } from './providers';
+import { currentRequest, type RequestState } from './state';
 
 type RuleClass = new (...dependencies: never[]) => object;
-type Module = ModulesContainer extends Map<string, infer Entry> ? Entry : never;
 
-/** Builds rule classes with Nest's container. A singleton comes synchronously, so that `validateSync` can use it. */
-export function ruleResolver(modules: ModulesContainer, rootRef: ModuleRef): (rule: RuleClass) => unknown {
-  const providers = new Map<RuleClass, ReturnType<Module['providers']['get']>>();
-  const find = (has: (module: Module) => boolean): Module | undefined => [...modules.values()].find(has);
+/** Builds rule classes with Nest's container, as the module of the current route sees them. */
+export class RuleResolver {
+  private readonly owners = new Map<NestModule | undefined, Map<RuleClass, NestModule | undefined>>();
+  private readonly contextIds = new WeakMap<object, ContextId>();
 
-  return (rule) => {
-    if (!providers.has(rule)) providers.set(rule, find((module) => module.providers.has(rule))?.providers.get(rule));
-    const provider = providers.get(rule);
-    if (provider?.isDependencyTreeStatic() && !provider.isTransient) return provider.instance;
-    if (!provider && !hasDependencies(rule)) return new rule();
+  constructor(
+    private readonly modules: ModulesContainer,
+    private readonly rootRef: ModuleRef,
+    private readonly warn: (warnings: string[]) => void,
+  ) {}
 
+  /** A singleton comes synchronously, so that `validateSync` can use it. */
+  resolve(rule: RuleClass): unknown {
     const state = currentRequest.getStore();
-    if (state && !state.contextId) {
-      state.contextId = ContextIdFactory.getByRequest(state.request);
-      rootRef.registerRequestByContextId(state.request, state.contextId);
+    const home = state?.plan?.home;
+    const owner = this.ownerOf(rule, home);
+    const provider = owner?.providers.get(rule);
+    if (provider?.isDependencyTreeStatic() && !provider.isTransient) return provider.instance;
+    if (!owner && !hasDependencies(rule)) return new rule();
+
+    const contextId = state && this.contextIdOf(state);
+    if (owner) return refOf(owner).resolve(rule, contextId, { strict: true });
+    return (home ? refOf(home) : this.rootRef).create(rule as Type<object>, contextId);
+  }
+
+  /** Says so if nothing tells which module's services a rule would get. */
+  ambiguityOf(rule: object, home: NestModule | undefined): string[] {
+    const owners = providersOf(rule, home, this.modules);
+    // Without dependencies, one module's instance is as good as another's.
+    const isPlain = owners.every(({ providers }) => providers.get(rule as RuleClass)!.metatype === rule);
+    if (owners.length < 2 || (isPlain && !hasDependencies(rule as RuleClass))) return [];
+    const names = owners.map(({ metatype }) => metatype.name);
+    const place = home ? `in ${home.metatype.name}, which has none of them` : 'outside any route';
+    return [
+      `${(rule as RuleClass).name} is provided by ${names.join(' and ')}, and is used ${place}. It gets the services of ${names[0]}. Provide it once, or import the module that is meant and export it there.`,
+    ];
+  }
+
+  private ownerOf(rule: RuleClass, home: NestModule | undefined): NestModule | undefined {
+    const known = getOrCreate(this.owners, home, () => new Map<RuleClass, NestModule | undefined>());
+    if (!known.has(rule)) {
+      this.warn(this.ambiguityOf(rule, home));
+      known.set(rule, providersOf(rule, home, this.modules)[0]);
     }
-    if (provider) return rootRef.resolve(rule, state?.contextId, { strict: false });
-    // A rule that is no provider sees what the controller sees.
-    const home = state && find((module) => module.controllers.has(state.controller as RuleClass));
-    return (home?.getProviderByKey<ModuleRef>(ModuleRef).instance ?? rootRef).create(
-      rule as Type<object>,
-      state?.contextId,
-    );
-  };
+    return known.get(rule);
+  }
+
+  /** Under which Nest keeps the request's own providers. In GraphQL, they inject the context as `REQUEST`. */
+  contextIdOf({ request, operation }: RequestState): ContextId {
+    const carrier = operation?.context ?? request;
+    return getOrCreate(this.contextIds, carrier, () => {
+      const contextId = ContextIdFactory.getByRequest(carrier, operation ? ['req'] : undefined);
+      this.rootRef.registerRequestByContextId(carrier, contextId);
+      return contextId;
+    });
+  }
 }
 
 function hasDependencies(rule: RuleClass): boolean {

@@ -1,5 +1,8 @@
 import { HttpException } from '@nestjs/common';
+import { getOrCreate } from '../../internal';
 import type { HttpRequest } from '../options';
+
+const MULTIPART = 'multipart/form-data';
 
 /** A field or file as @fastify/multipart delivers it. */
 interface Part {
@@ -11,19 +14,27 @@ interface Part {
   toBuffer?(): Promise<Uint8Array>;
 }
 
+export interface Input {
+  input: unknown;
+  form: boolean;
+}
+
+/** The stream can be read once, and several parameters may want it. */
+const streamedEntries = new WeakMap<HttpRequest, Promise<[string, unknown][]>>();
+
 /** The input of a whole body, with its uploads among its fields, and whether it is a form. */
-export async function readBody(
-  request: HttpRequest | undefined,
-  body: unknown,
-): Promise<{ input: unknown; form: boolean }> {
+export function readBody(request: HttpRequest | undefined, body: unknown): Input | Promise<Input> {
   const type = contentTypeOf(request);
   if (request && isUnread(request))
     throw new HttpException({ detail: 'This route cannot read a body of this content type.' }, 415);
-  if (type !== 'multipart/form-data')
-    return { input: body === undefined || body === '' ? {} : body, form: isForm(request) };
-  const entries =
-    typeof request!.parts === 'function' ? await fastifyEntries(request!, body) : multerEntries(request!, body);
+  if (type !== MULTIPART)
+    return { input: body === undefined || body === '' ? {} : body, form: type === 'application/x-www-form-urlencoded' };
+  if (typeof request!.parts !== 'function') return formOf(multerEntries(request!, body));
+  const read = (): Promise<[string, unknown][]> => fastifyEntries(request!, body);
+  return (body === undefined || body === null ? getOrCreate(streamedEntries, request!, read) : read()).then(formOf);
+}
 
+function formOf(entries: [string, unknown][]): Input {
   const input = Object.create(null) as Record<string, unknown[]>;
   for (const [name, value] of entries) (input[name] ??= []).push(value);
   const unwrapped = Object.entries(input).map(([name, values]) => [name, values.length === 1 ? values[0] : values]);
@@ -32,19 +43,18 @@ export async function readBody(
 
 /** Express ignores a body that it has no parser for. Read as `{}`, it would pass for an update that changes nothing. */
 function isUnread({ headers, readableDidRead, body }: HttpRequest): boolean {
-  const hasContent = Number(headers['content-length']) > 0;
-  return hasContent && readableDidRead === false && Object.keys(body ?? {}).length === 0;
+  if (readableDidRead !== false) return false;
+  const isChunked = headers['transfer-encoding'] !== undefined && headers['content-type'] !== undefined;
+  return (isChunked || Number(headers['content-length']) > 0) && Object.keys(body ?? {}).length === 0;
 }
 
-export function isForm(request: HttpRequest | undefined): boolean {
-  return ['application/x-www-form-urlencoded', 'multipart/form-data'].includes(contentTypeOf(request));
+export function isMultipart(request: HttpRequest): boolean {
+  return contentTypeOf(request) === MULTIPART;
 }
 
 function contentTypeOf(request: HttpRequest | undefined): string {
-  return String(request?.headers['content-type'] ?? '')
-    .split(';', 1)[0]
-    .trim()
-    .toLowerCase();
+  const header = String(request?.headers['content-type'] ?? '');
+  return header === 'application/json' ? header : header.split(';', 1)[0].trim().toLowerCase();
 }
 
 function multerEntries({ file, files }: HttpRequest, body: unknown): [string, unknown][] {

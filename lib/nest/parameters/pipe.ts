@@ -1,58 +1,41 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { validateOrThrow, ValidationError, Validator, type CallOptions } from '../../index';
-import { isForm, readBody } from './body';
-import { BODY_OPTIONS, metadataOf, type DtoClass, type ValidateBodyOptions } from '../options';
-import { callOptionsOf, notFound, toHttpException } from '../request';
-import { Resource } from '../view-sets/resource';
+import type { Validator } from '../../index';
+import { defaultValidator } from '../../internal';
+import { BODY_OPTIONS, metadataOf, type ValidateBodyOptions } from '../options';
 import { currentRequest, validatedData, type RequestState } from '../state';
-import { ACTION_INFO, type ActionInfo } from '../view-sets/options';
-
-/** Tells DTOs from other classes where there is no module. */
-const inspector = new Validator();
+import { whenReady } from '../when-ready';
+import type { Parameter } from './parameter';
+import { readersOf } from './reader';
 
 /** Validates `@Body()`, `@Query()` and `@Param()` parameters whose type is a DTO, and leaves all others alone. */
 export class FieldwisePipe implements PipeTransform {
   transform(value: unknown, metadata: ArgumentMetadata): unknown {
-    // A parameter with a Standard Schema belongs to Nest's own pipe.
-    if (metadata.type === 'custom' || (metadata as { schema?: unknown }).schema) return value;
     const state = currentRequest.getStore();
-    const isWholeBody = metadata.type === 'body' && !metadata.data;
-    const route =
-      state && isWholeBody ? metadataOf<ValidateBodyOptions | false>(BODY_OPTIONS, state.handler) : undefined;
-    if (route === false) return value;
-    const dto = route?.type ?? metadata.metatype;
-    if (!route?.type && !(state?.runtime?.validator ?? inspector).isDto(dto)) return value;
-    if (validatedData.has(value as object)) return value;
-
-    const action = state && isWholeBody ? metadataOf<ActionInfo>(ACTION_INFO, state.handler) : undefined;
-    if (action && action.dto === dto) return Resource.change(action).then(({ data }) => data);
-    return validateParameter(dto!, value, metadata, { many: metadata.metatype === Array, ...route }, state);
+    if (state?.plan) return value;
+    const read = (): unknown => readUnplanned(value, metadata, state, state?.runtime?.validator ?? defaultValidator());
+    // Code that calls the pipe itself expects a promise of a DTO, and a rejection.
+    const isDto = metadata.type !== 'custom' && defaultValidator().isDto(metadata.metatype);
+    return isDto ? new Promise((resolve) => resolve(read())) : read();
   }
 }
 
-async function validateParameter(
-  dto: DtoClass,
+/** Validates a parameter of which only Nest's metadata is known. */
+export function readUnplanned(
   value: unknown,
-  { type, data: key }: ArgumentMetadata,
-  { type: _type, instance: fetchInstance, ...routeOptions }: ValidateBodyOptions,
+  metadata: ArgumentMetadata,
   state: RequestState | undefined,
-): Promise<unknown> {
-  const { input, form } =
-    type === 'body' && !key
-      ? await readBody(state?.request, value)
-      : { input: value ?? {}, form: type !== 'body' || isForm(state?.request) };
-  const instance = fetchInstance && ((await fetchInstance(state!.request)) as object | null | undefined);
-  if (fetchInstance && !instance) throw notFound();
-
-  const options: CallOptions = { ...routeOptions, ...(state && (await callOptionsOf(state))), form, instance };
-  try {
-    const validator = state?.runtime?.validator;
-    const data = await (validator
-      ? validator.validateOrThrow(dto, input, options)
-      : validateOrThrow(dto, input, options));
-    validatedData.add(data);
+  validator: Validator,
+): unknown {
+  const { type: kind, data: key, metatype: type, schema } = metadata as ArgumentMetadata & { schema?: unknown };
+  if (kind === 'custom' || validatedData.has(value as object)) return value;
+  const parameter: Parameter = { kind, index: 0, key, metatype: type, type, pipes: [], schema };
+  // Without the other parameters, only a whole body is known to be what @ValidateBody means.
+  const bodyOptions = state && !key ? metadataOf<ValidateBodyOptions | false>(BODY_OPTIONS, state.handler) : undefined;
+  const { handler, controller, transport = 'http' } = state ?? {};
+  const [reader] = readersOf({ handler, controller, transport, parameters: [parameter], bodyOptions }, validator);
+  if (!reader) return value;
+  return whenReady(reader.read(value, state), (data) => {
+    if (typeof data === 'object' && data !== null) validatedData.add(data);
     return data;
-  } catch (error) {
-    throw error instanceof ValidationError ? toHttpException(error, state?.runtime?.options) : error;
-  }
+  });
 }

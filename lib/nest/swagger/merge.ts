@@ -20,7 +20,8 @@ function combine(generated: Entry, authored: Entry | undefined): Entry {
   // `@ApiBody` says `String` where its author names no type.
   const hasType = type !== undefined && !(type === String && authored!.in === 'body');
   if (authored && (hasType || schema || content || choices)) return authored;
-  const combined = { ...generated, ...authored, type: generated.type, isArray: generated.isArray };
+  const isArray = generated.type !== undefined && authored?.isArray === true ? true : generated.isArray;
+  const combined = { ...generated, ...authored, type: generated.type, isArray };
   ownMetadata.set(combined, authored);
   return combined;
 }

@@ -1,5 +1,7 @@
 import type { JsonSchema, JsonSchemaOptions, Validator } from '../../index';
+import { ownFieldsOf } from '../../internal';
 import { metadataOf, type DtoClass } from '../options';
+import { hasOwnFields, shapeOf } from '../shapes';
 import { authoredProperties, writeProperties, type DocumentedField } from './properties';
 
 /** How a route uses a class. */
@@ -22,6 +24,8 @@ export class Models {
   constructor(private readonly validator: Validator) {}
 
   of(dto: DtoClass, usage: Usage = {}): DtoClass {
+    // A plug-in's class without fields of ours keeps the document that it had.
+    if (!hasOwnFields(this.validator, dto)) return dto;
     return this.document(this.standInFor(dto, usage), dto, usage);
   }
 
@@ -42,7 +46,7 @@ export class Models {
       parts.add(part);
       return refTo(part);
     };
-    const declared = this.validator.describe(dto).fields.map(({ property }) => property);
+    const declared = ownFieldsOf(shapeOf(this.validator, dto)).map(({ property }) => property);
     const others = [...authoredProperties(dto).keys()].filter(
       (property) => !declared.includes(property.replace(/ field$/, '')),
     );
@@ -60,7 +64,7 @@ export class Models {
   fieldsOf(dto: DtoClass, usage: Usage, ref: (dto: DtoClass) => string = refTo): DocumentedField[] {
     const [input, output] = this.schemasOf(dto, usage, ref);
     const sides = usage.io === 'output' ? [output] : [input, output];
-    const fields = this.validator.describe(dto, usage).fields.flatMap(({ property, name }) => {
+    const fields = ownFieldsOf(shapeOf(this.validator, dto, usage)).flatMap(({ property, key: name }) => {
       const side = sides.find(({ properties }) => Object.hasOwn(properties, name));
       if (!side || metadataOf('swagger/apiModelPropertyHidden', dto.prototype as object, property)) return [];
       const schema =

@@ -27,6 +27,15 @@ export function authoredProperties(type: DtoClass): Map<string, JsonSchema> {
   return authored;
 }
 
+/** All that Swagger would read of a class's properties, ours and its author's. */
+export function documentedProperties(type: DtoClass): JsonSchema[] {
+  const prototype = type.prototype as object;
+  return (metadataOf<string[]>(PROPERTY_LIST, prototype) ?? []).map((entry) => ({
+    name: entry.slice(1),
+    ...metadataOf<JsonSchema>(PROPERTY, prototype, entry.slice(1)),
+  }));
+}
+
 function authoredOn(type: DtoClass, property: string): JsonSchema | undefined {
   return authoredPart(metadataOf(PROPERTY, type.prototype as object, property));
 }

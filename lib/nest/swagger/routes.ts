@@ -1,18 +1,27 @@
 import { RequestMethod } from '@nestjs/common';
 import type { JsonSchema } from '../../index';
+import type { PlannedRoute } from '../binding/enhancer';
 import { metadataOf, type DtoClass } from '../options';
-import { responseOptionsOf, wholeBodyOf, type Route } from '../routes';
-import type { Runtime } from '../state';
+import { hasField, whyNoData } from '../response';
+import { responseOptionsOf } from '../routes';
+import { hasOwnFields } from '../shapes';
+import type { Reader, Runtime } from '../state';
 import { ACTION_INFO } from '../view-sets/options';
 import { addModels, addParameters, addResponses, type Entry } from './merge';
 import { classesNamedOn, Models, refTo, type Usage } from './models';
-import { hasCombinator } from './properties';
-import { describeAction, describeViewSetPath, type Operation } from './view-sets';
+import { needsInput, parametersFor, usageOf } from './parameters';
+import { describeAction, describeViewSetPath, detailResponse, type Operation } from './view-sets';
 
 const CONSUMES = 'swagger/apiConsumes';
+const PLAIN_SCHEMAS = new Map<unknown, JsonSchema>([
+  [String, { type: 'string' }],
+  [Number, { type: 'number' }],
+  [Boolean, { type: 'boolean' }],
+  [Array, { type: 'array', items: {} }],
+]);
 
 /** Writes the metadata that @nestjs/swagger reads. It is plain data, so Swagger need not be installed. */
-export function documentRoutes(routes: Route[], runtime: Runtime): void {
+export function documentRoutes(routes: PlannedRoute[], runtime: Runtime): void {
   const models = new Models(runtime.validator);
   for (const route of routes) new RouteDocument(route, runtime, models).write();
 }
@@ -24,7 +33,7 @@ class RouteDocument implements Operation {
   validates = false;
 
   constructor(
-    readonly route: Route,
+    readonly route: PlannedRoute,
     readonly runtime: Runtime,
     private readonly models: Models,
   ) {}
@@ -57,51 +66,57 @@ class RouteDocument implements Operation {
 
   private describeParameters(): void {
     const { validator } = this.runtime;
-    const { bodyOptions, parameters } = this.route;
-    const body = wholeBodyOf(this.route);
-    const { type = body?.type, many = body?.type === Array, action, partial, fields, exclude } = bodyOptions || {};
-    if (
-      body &&
-      !body.schema &&
-      bodyOptions !== false &&
-      validator.isDto(type) &&
-      !metadataOf(ACTION_INFO, this.route.handler)
-    )
-      this.describeBody(type, { action, partial, fields, exclude }, many);
+    const readers = this.route.readers.filter(({ dto }) => hasOwnFields(validator, dto));
+    if (readers.length > 0) this.validates = true;
+    if (this.route.readers.some(({ options }) => options.instance))
+      this.responses[404] = detailResponse('There is no such object.');
 
-    for (const { kind, key, type: dto } of parameters) {
-      if ((kind === 'body' && !key) || !validator.isDto(dto)) continue;
-      this.validates = true;
-      // Swagger lists the plain properties by itself. It does not know that an object is written as `a[b]=1`.
-      for (const { name, required, schema } of key
-        ? []
-        : this.models.fieldsOf(dto, {}, (part) => refTo(this.use(part)))) {
-        const isObject = schema.$ref !== undefined || schema.type === 'object';
-        const style = isObject && kind === 'query' && { style: 'deepObject', explode: true };
-        if (isObject || hasCombinator(schema) || !schema.type) {
-          this.parameters.push({
-            name,
-            required,
-            schema,
-            in: kind === 'query' ? kind : 'path',
-            type: String,
-            ...style,
-          });
-        }
-      }
-    }
+    const bodies = readers.filter(({ parameter }) => parameter.kind === 'body');
+    if (bodies.length > 0 && !metadataOf(ACTION_INFO, this.route.handler)) this.describeBodies(bodies);
+    for (const reader of readers.filter((one) => !bodies.includes(one)))
+      this.parameters.push(...parametersFor(reader, this, this.models));
+  }
+
+  /** Swagger leaves out a parameter that takes one key of the body. */
+  private describeBodies(readers: Reader[]): void {
+    const schemaOf = ({ dto, options }: Reader): JsonSchema => this.schemaOf(dto, usageOf(options), options.many);
+    const wholes = readers.filter(({ parameter }) => !parameter.key);
+    const keyed = this.route.parameters.filter(({ kind, key }) => kind === 'body' && key);
+    const required: string[] = [];
+    const properties = keyed.map((parameter): [string, JsonSchema] => {
+      const reader = readers.find((candidate) => candidate.parameter === parameter);
+      const key = parameter.key as string;
+      if (!reader) return [key, PLAIN_SCHEMAS.get(parameter.type) ?? {}];
+      if (needsInput(reader, this.models)) required.push(key);
+      return [key, schemaOf(reader)];
+    });
+    const parts = {
+      type: 'object',
+      properties: Object.fromEntries(properties),
+      ...(required.length > 0 && { required }),
+    };
+    const schemas = [...wholes.map(schemaOf), ...(wholes.length < readers.length ? [parts] : [])];
+    this.addBody(schemas.length > 1 ? { allOf: schemas } : schemas[0]);
+    for (const { dto, options } of readers) this.describeUploads(dto, usageOf(options));
   }
 
   describeBody(dto: DtoClass, usage: Usage, isList = false, mayBeList = false): void {
+    const schema = this.schemaOf(dto, usage, isList);
+    this.addBody(mayBeList ? { oneOf: [this.schemaOf(dto, usage, false), this.schemaOf(dto, usage, true)] } : schema);
+    this.describeUploads(dto, usage);
+  }
+
+  private schemaOf(dto: DtoClass, usage: Usage, isList: boolean | undefined): JsonSchema {
     const one = { $ref: refTo(this.use(dto, usage)) };
-    const list = { type: 'array', items: one };
+    return isList ? { type: 'array', items: one } : one;
+  }
+
+  private addBody(schema: JsonSchema): void {
     this.validates = true;
-    this.parameters.push({
-      in: 'body',
-      required: true,
-      type: String,
-      schema: mayBeList ? { oneOf: [one, list] } : isList ? list : one,
-    });
+    this.parameters.push({ in: 'body', required: true, type: String, schema });
+  }
+
+  private describeUploads(dto: DtoClass, usage: Usage): void {
     const hasFiles = this.models
       .fieldsOf(dto, usage)
       .some(({ schema }) => [schema, schema.items as JsonSchema | undefined].some((part) => part?.format === 'binary'));
@@ -112,17 +127,21 @@ class RouteDocument implements Operation {
   private describeResponse(): void {
     const { handler, controller, methodName } = this.route;
     const options = responseOptionsOf(handler, controller);
-    if (!options || this.successStatus === 204) return;
+    if (!options || this.successStatus === 204 || whyNoData(this.route)) return;
     const {
       dto,
       many = metadataOf('design:returntype', controller.prototype as object, methodName) === Array,
       ...usage
     } = options;
-    this.responses[this.successStatus] = {
-      description: '',
-      type: this.use(dto, { ...usage, io: 'output' }),
-      isArray: many,
-    };
+    const type = this.use(dto, { ...usage, io: 'output' });
+    // What a view set's action has said of its answer tells a page and a list.
+    const { schema } = (this.responses[this.successStatus] ?? {}) as { schema?: JsonSchema };
+    const properties = schema?.properties as Record<string, JsonSchema> | undefined;
+    const isPage = properties?.results !== undefined && !hasField(this.runtime.validator, dto, 'results');
+    const results = { type: 'array', items: { $ref: refTo(type) } };
+    this.responses[this.successStatus] = isPage
+      ? { description: '', schema: { ...schema, properties: { ...properties, results } } }
+      : { description: '', type, isArray: many || schema?.type === 'array' };
   }
 
   private describeRefusal(): void {
@@ -147,7 +166,7 @@ class RouteDocument implements Operation {
     for (const type of reached) {
       if (typeof type !== 'function') continue;
       for (const named of classesNamedOn(type)) reached.add(named);
-      if (!this.runtime.validator.isDto(type)) continue;
+      if (!hasOwnFields(this.runtime.validator, type)) continue;
       for (const part of this.models.partsOf(this.models.itself(type))) this.used.add(part);
     }
   }

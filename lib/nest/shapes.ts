@@ -1,0 +1,21 @@
+import type { ShapeOptions, Validator } from '../index';
+import { classesIn, environmentOf, ownFieldsOf, type Shape } from '../internal';
+import type { DtoClass } from './options';
+
+export function shapeOf(validator: Validator, dto: DtoClass, options: ShapeOptions = {}): Shape {
+  return environmentOf(validator).shapes.forCall(dto, options);
+}
+
+/** Whether a class has fields of ours. To a plug-in, a class with none is a DTO too. */
+export function hasOwnFields(validator: Validator, type: unknown): type is DtoClass {
+  if (!validator.isDto(type)) return false;
+  const shape = shapeOf(validator, type);
+  return !shape.plugin || ownFieldsOf(shape).length > 0;
+}
+
+/** The shapes of these classes and of all that they nest. */
+export function shapesReachedFrom(validator: Validator, dtos: readonly DtoClass[]): Shape[] {
+  const reached = new Set(dtos.map((dto) => shapeOf(validator, dto)));
+  for (const { fields } of reached) for (const dto of fields.flatMap(classesIn)) reached.add(shapeOf(validator, dto));
+  return [...reached];
+}
