@@ -63,6 +63,8 @@ export interface UniqueIndex {
   readonly properties: readonly string[];
   /** It has a condition that a new row may or may not fall under, so only the database can judge. */
   readonly isPartial?: boolean;
+  /** It holds the lower case of its texts. */
+  readonly ignoresCase?: boolean;
 }
 
 /** The properties that are stored. An embedded object without any is left out. */

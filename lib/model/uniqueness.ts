@@ -28,23 +28,27 @@ export function addUniqueness(
     const foreignKey = relation && foreignKeyColumn(source, relation)?.property;
     return foreignKey !== undefined && isWritable(foreignKey) ? foreignKey : (relation?.property ?? path);
   };
+  // Of two indexes on the same properties, the one that ignores case refuses more.
   const distinct = new Map(
-    indexes.map(({ properties }) => properties.map(nameInClass)).map((paths) => [[...paths].sort().join(), paths]),
+    [...indexes.filter((index) => !index.ignoresCase), ...indexes.filter((index) => index.ignoresCase)].map((index) => {
+      const paths = index.properties.map(nameInClass);
+      return [[...paths].sort().join(), { paths, options: index.ignoresCase && { caseInsensitive: true } }];
+    }),
   );
 
-  for (const paths of distinct.values()) {
+  for (const { paths, options } of distinct.values()) {
     const [first] = paths;
     const isWithinEmbedded = first.includes('.') && paths.every((path) => path.startsWith(`${first.split('.')[0]}.`));
     if (!paths.some(isWritable) || isWithinEmbedded) continue;
     if (paths.length === 1) {
       const unique = getOwn(overrides, first)?.unique as UniqueOptions | false | undefined;
       if (unique !== false)
-        declaration.properties.get(first)!.uniques.push({ model, column: prefix + first, ...unique });
+        declaration.properties.get(first)!.uniques.push({ model, column: prefix + first, ...options, ...unique });
       continue;
     }
     const defaults = Object.fromEntries(paths.map((path) => [path, columnNamed(source, path)?.default]));
     // An index within an embedded class is left to `save`, which reports it in the same way.
-    if (prefix === '') declaration.together.push({ model, properties: paths, index: { defaults } });
+    if (prefix === '') declaration.together.push({ model, properties: paths, index: { defaults }, ...options });
   }
   for (const [property, { unique } = {}] of Object.entries(overrides)) {
     const uniques = declaration.properties.get(property)?.uniques;

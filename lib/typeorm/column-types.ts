@@ -1,5 +1,5 @@
-import { familyOf, type ColumnType } from '../model/column-types';
-import { isDate, toList } from '../support/objects';
+import { heldAfter, type ColumnType } from '../model/column-types';
+import { toList } from '../support/objects';
 
 interface Transformer {
   to(value: unknown): unknown;
@@ -41,6 +41,8 @@ export function columnTypeOf(declared: Declared, reflected: unknown): ColumnType
     to: (value: unknown) => transformers.reduce((current, one) => one.to(current), value),
     from: (stored: unknown) => transformers.reduceRight((current, one) => one.from(current), stored),
   };
+  // The compiler emits `Object` for a union such as `number | null`.
+  const isClass = typeof reflected === 'function' && reflected !== Object;
   return {
     type,
     length: Number(declared.length) || (/^n?char(?:acter)?$/.test(type) ? 1 : undefined),
@@ -49,7 +51,7 @@ export function columnTypeOf(declared: Declared, reflected: unknown): ColumnType
     isUnsigned: declared.unsigned,
     isArray: declared.array,
     members: declared.enum as ColumnType['members'],
-    holds: HELD_BY_CONSTRUCTORS.get(reflected) ?? (transform && heldAfter(transform, type, reflected)),
+    holds: HELD_BY_CONSTRUCTORS.get(reflected) ?? (transform && (isClass ? 'custom' : heldAfter(transform, type))),
     transform,
   };
 }
@@ -58,21 +60,4 @@ function typeName(type: unknown): string {
   if (typeof type === 'string') return type.toLowerCase();
   const name = TYPES_OF_CONSTRUCTORS.get(type) ?? (type as { name?: string } | undefined)?.name ?? '';
   return name === 'Buffer' || name === 'Uint8Array' ? 'bytea' : name;
-}
-
-/** The compiler emits `Object` for a union such as `number | null`, so the transformer is asked what it makes. */
-function heldAfter(
-  { from }: NonNullable<ColumnType['transform']>,
-  type: string,
-  reflected: unknown,
-): ColumnType['holds'] {
-  if (typeof reflected === 'function' && reflected !== Object) return 'custom';
-  const sample = { integer: 1, float: 1, decimal: '1', text: '{}' }[familyOf(type) as string];
-  try {
-    const made = sample === undefined ? undefined : from(sample);
-    if (made === undefined || made === null || Number.isNaN(made)) return undefined;
-    return isDate(made) ? 'Date' : typeof made === 'object' ? 'custom' : (typeof made as ColumnType['holds']);
-  } catch {
-    return undefined;
-  }
 }

@@ -161,7 +161,8 @@ test('what only TypeORM can maintain is refused by name, and so is a column that
   });
 });
 
-describe.each(DATABASES.filter((type) => type !== 'sqljs'))('on the server %s', (type) => {
+describe.each(DATABASES)('on the server %s', (type) => {
+  if (type === 'sqljs') return;
   const slowDown = (dataSource) => dataSource.subscribers.push({ afterQuery: () => pause(40) });
 
   test('two saves that deadlock both succeed', () =>

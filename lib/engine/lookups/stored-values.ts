@@ -6,7 +6,7 @@ import type { Frame, Key } from '../frame';
 import { loadFromStore } from './loader';
 
 /** The model of an object: its class's own, or else that of the relation that leads to it. */
-function modelOf(frame: Frame): Model | undefined {
+export function modelOf(frame: Frame): Model | undefined {
   const { shape, parent, key } = frame;
   return (
     shape?.model ?? (parent?.shape && parent.fieldAt(key)?.source === '*' ? modelOf(parent) : relationTo(frame)?.model)

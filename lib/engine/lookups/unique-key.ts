@@ -1,11 +1,12 @@
 import { aliasesOf, foreignKeyOf } from '../../model/model-info';
 import type { Restriction } from '../../model/restriction';
+import { primaryKeyOf } from '../../plan/keys';
 import type { BoundUnique } from '../../plan/shape';
 import { getOrCreate, getOwn, getPath, isRecord } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import { PARTIAL, type Frame } from '../frame';
 import { callerScope } from './scopes';
-import { relationTo, storedValue } from './stored-values';
+import { modelOf, relationTo, storedValue } from './stored-values';
 import { callForValue } from '../steps/user-code';
 
 /** Stands in a key for a parent that is not stored yet. No stored row can collide with such a key, but a sibling can. */
@@ -34,21 +35,35 @@ function submitted({ property, column }: Part, { data }: Frame): unknown {
 
 function valueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
   const { run, shape, parent } = frame;
-  if (rule.model && relationTo(frame)?.heldBy === part.column) {
+  const { store, environment } = run;
+  const via = relationTo(frame);
+  const isScoped = environment.scopes.length > 0 && rule.model === shape!.model;
+  if (!rule.model || !store || !(via?.heldBy || isScoped)) return ownValueOf(rule, part, frame);
+  const info = store.describe(rule.model);
+  const names = aliasesOf(info, part.column);
+  /** What the part holds for a related object that is known under `name`. */
+  const keyIn = (name: string, object: object, referenced: string[]): unknown =>
+    getOwn(info.relations, part.column)
+      ? object
+      : getPath(object, referenced[Math.max(foreignKeyOf(info, name).indexOf(part.column), 0)]);
+
+  if (via?.heldBy && names.includes(via.heldBy)) {
     const holder = parent!.owner!;
-    return holder.instance ?? getOrCreate(run.use(newParents), holder, () => new NewParent());
+    if (!holder.instance) return getOrCreate(run.use(newParents), holder, () => new NewParent());
+    const isPlainColumn = part.column !== via.heldBy || info.columns.includes(part.column);
+    return isPlainColumn
+      ? keyIn(via.heldBy, holder.instance, via.references ?? primaryKeyOf(store, modelOf(holder)))
+      : holder.instance;
   }
-  if (!rule.model || rule.model !== shape!.model || !run.store || run.environment.scopes.length === 0)
-    return ownValueOf(rule, part, frame);
+  if (!isScoped) return ownValueOf(rule, part, frame);
   // What the caller's scope sets is stored in place of any input.
   return after(callerScope(run, rule.model), ({ values }: Restriction) => {
-    const info = run.store!.describe(rule.model!);
-    const name = aliasesOf(info, part.column).find((one) => Object.hasOwn(values, one));
+    const name = names.find((one) => Object.hasOwn(values, one));
     if (name === undefined) return ownValueOf(rule, part, frame);
-    const relation = name === part.column ? undefined : info.relations[name];
-    if (!relation || !isRecord(values[name])) return values[name];
-    const referenced = relation.references ?? run.store!.describe(relation.model).primaryKey;
-    return getPath(values[name], referenced[foreignKeyOf(info, name).indexOf(part.column)]);
+    const [value, relation] = [values[name], getOwn(info.relations, name)];
+    return relation && isRecord(value)
+      ? keyIn(name, value, relation.references ?? primaryKeyOf(store, relation.model))
+      : value;
   });
 }
 
