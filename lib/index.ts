@@ -18,8 +18,13 @@ export { is } from './model/operators';
 export { DefinitionError } from './errors/definition-error';
 export { ValidationError } from './errors/validation-error';
 
+export { AnyOfField } from './composites/any-of';
+export { SchemaField } from './composites/schema';
+export { TupleField } from './composites/tuple';
+
 export { IntersectionType, OmitType, PartialType, PickType } from './decorators/mapped-types';
 export { Meta } from './decorators/meta';
+export { UnionType } from './decorators/union-type';
 export { Unique, UniqueTogether } from './decorators/unique';
 export { ValidateWith } from './decorators/validate-with';
 
@@ -48,6 +53,7 @@ export { CharField } from './fields/text';
 export { UUIDField } from './fields/uuid';
 
 // Every type that a public signature reaches, since a user's own declaration files must be able to name it.
+export type { ForeignSchema } from './composites/schema';
 export type { Comparison, Condition, Operator, Predicate } from './contracts/condition';
 export type {
   ActionShape,
@@ -57,7 +63,7 @@ export type {
   UniqueTogetherOptions,
 } from './contracts/declarations';
 export type { Plugin } from './contracts/plugin';
-export type { CommonOptions, Direction, JsonSchema } from './contracts/field';
+export type { CommonOptions, Direction, FieldDefaults, JsonSchema, SizeOptions } from './contracts/field';
 export type { Context, Info, InfoFunction, Rule, RuleClass, RuleFunction, SaveInfo, Scope } from './contracts/info';
 export type {
   CallOptions,
@@ -85,19 +91,20 @@ export type {
   Values,
   Violation,
 } from './contracts/store';
-export type { DeriveOptions, Derived, IntersectionOf } from './decorators/mapped-types';
+export type { DeepPartial, DeriveOptions, Derived, IntersectionOf, PartialOptions } from './decorators/mapped-types';
 export type { DtoDecorator } from './decorators/meta';
+export type { UnionClass } from './decorators/union-type';
 export type { UniqueDecorator } from './decorators/unique';
 export type { RuleDecorator, Takes } from './decorators/validate-with';
 export type { Locale, Message, MessageKey, Messages, OptionalMessageKey } from './errors/english';
 export type { ErrorMap, ErrorNode, Issue, Path } from './errors/issue';
 export type { ErrorDetail, ValidationErrorOptions } from './errors/validation-error';
-export type { SizeOptions } from './fields/bounds';
 export type { Choice, ChoiceEntry, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './fields/choice';
-export type { ManyOptions, OneOrMany } from './fields/collections';
+export type { DictOptions, ListOptions, ManyOptions, OneOrMany } from './fields/collections';
 export type { DateOptions, DateTimeOptions } from './fields/dates';
 export type { DecimalOptions } from './fields/decimal';
-export type { DecoratorFor, FieldDecorator, FieldFactory, FieldOptions, Fits } from './fields/declare';
+export type { DecoratorFor, FieldDecorator, FieldFactory, FieldOptions, RequiredIf, ValuesOf } from './fields/declare';
+export type { Advice, Fits, Unbranded } from './fields/fits';
 export type { FieldDefinition, FieldTools, Refusal } from './fields/define-field';
 export type { DurationOptions } from './fields/duration';
 export type { FileFactory, FileOptions } from './fields/files';
@@ -113,6 +120,6 @@ export type { Operators } from './model/operators';
 export type { DtoDescription, FieldDescription } from './output/describe';
 export type { JsonSchemaOptions, SchemaTarget } from './output/json-schema';
 export type { SerializerOptions } from './serializer';
-export type { StandardResult, StandardSchema } from './standard-schema';
+export type { InputOf, StandardResult, StandardSchema } from './standard-schema';
 export type { Class } from './support/objects';
 export type { InstanceOnly, Output } from './validator';

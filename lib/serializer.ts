@@ -1,8 +1,10 @@
+import { CALL_OPTIONS, checkOptions } from './call-options';
 import type { CallOptions, DataOf, OptionsOf, ValidationResult } from './contracts/settings';
 import { defaultValidator } from './default-validator';
 import { DefinitionError } from './errors/definition-error';
 import type { ErrorMap } from './errors/issue';
 import { errorFor } from './errors/validation-error';
+import { unknownOption } from './metadata/mistakes';
 import type { Class } from './support/objects';
 import { environmentOf, type Output, type Validator } from './validator';
 
@@ -27,6 +29,7 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
 
   constructor(dto: Class<Dto>, options: SerializerOptions<Many, IsPartial> = {}) {
     const { data, validator = defaultValidator(), ...callOptions } = options;
+    checkOptions(`Serializer(${dto.name})`, callOptions, CALL_OPTIONS);
     this.initialData = data;
     this.#dto = dto;
     this.#validator = validator;
@@ -41,10 +44,12 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
   }
 
   /** Validates once, however often it is called. */
-  async isValid({ raiseException = false }: { raiseException?: boolean } = {}): Promise<boolean> {
+  async isValid(options: { raiseException?: boolean } = {}): Promise<boolean> {
+    const mistake = unknownOption('isValid()', options, ['raiseException']);
+    if (mistake) throw this.#misuse(mistake);
     if (!this.#hasInput) throw this.#misuse('isValid() has nothing to check. Pass { data } to the constructor first.');
     this.#result = await (this.#validation ??= this.#validator.validate(this.#dto, this.initialData, this.#options));
-    if (!this.#result.valid && raiseException) throw errorFor(this.#result);
+    if (!this.#result.valid && options.raiseException) throw errorFor(this.#result);
     return this.#result.valid;
   }
 

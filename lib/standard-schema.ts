@@ -1,5 +1,6 @@
+import { checkValidation } from './call-options';
 import type { JsonSchema } from './contracts/field';
-import type { CallOptions, DataOf, OptionsOf } from './contracts/settings';
+import type { DataOf, OptionsOf } from './contracts/settings';
 import { defaultValidator } from './default-validator';
 import { execute, type Result } from './engine/execute';
 import { Run } from './engine/run';
@@ -12,15 +13,24 @@ export type StandardResult<Data> =
   | { readonly value: Data; readonly issues?: undefined }
   | { readonly issues: readonly { readonly message: string; readonly path: Path }[] };
 
+/** What a form holds for data of this type: its values, as plain objects without methods. */
+export type InputOf<Data> = Data extends string | number | bigint | boolean | Date | { arrayBuffer: unknown }
+  ? Data
+  : Data extends readonly unknown[]
+    ? { [Index in keyof Data]: InputOf<Data[Index]> }
+    : Data extends object
+      ? { [Key in keyof Data as Data[Key] extends (...args: never[]) => unknown ? never : Key]: InputOf<Data[Key]> }
+      : Data;
+
 /** A Standard Schema v1 with Standard JSON Schema. */
-export interface StandardSchema<Data> {
+export interface StandardSchema<Data, Input = unknown> {
   readonly '~standard': {
     readonly version: 1;
     readonly vendor: 'fieldwise';
     /** Gives a promise only if a rule is async. */
     readonly validate: (value: unknown) => StandardResult<Data> | Promise<StandardResult<Data>>;
     readonly jsonSchema: Record<'input' | 'output', (options: { readonly target: string }) => JsonSchema>;
-    readonly types?: { readonly input: unknown; readonly output: Data };
+    readonly types?: { readonly input: Input; readonly output: Data };
   };
 }
 
@@ -28,12 +38,12 @@ export interface StandardSchema<Data> {
 export function standardSchema<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
   dto: Class<Dto>,
   { validator, ...options }: OptionsOf<Many, IsPartial> & { validator?: Validator } = {},
-): StandardSchema<DataOf<Dto, Many, IsPartial>> {
+): StandardSchema<DataOf<Dto, Many, IsPartial>, InputOf<DataOf<Dto, Many, IsPartial>>> {
   type Data = DataOf<Dto, Many, IsPartial>;
   const chosen = (): Validator => validator ?? defaultValidator();
-  const { action, fields, exclude, many, partial }: CallOptions = options;
+  checkValidation('standardSchema', options);
   const schemaOf = (io: 'input' | 'output', target: string): JsonSchema =>
-    chosen().toJsonSchema(dto, { action, fields, exclude, many, partial, io, target: target as SchemaTarget });
+    chosen().toJsonSchema(dto, { ...options, io, target: target as SchemaTarget });
 
   return {
     '~standard': {

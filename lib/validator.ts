@@ -1,3 +1,4 @@
+import { CALL_OPTIONS, checkOptions, checkSave, checkValidation, SCHEMA_OPTIONS } from './call-options';
 import type { JsonSchema } from './contracts/field';
 import type {
   CallOptions,
@@ -106,28 +107,33 @@ export class Validator {
   serialize(dto: Class, object: object, options?: SerializeOptions & { many?: false }): Output;
   serialize(dto: Class, object: object, options: SerializeOptions): Output | Output[];
   serialize(dto: Class, object: object, options: SerializeOptions = NO_OPTIONS): unknown {
+    if (options !== NO_OPTIONS) checkOptions('serialize', options, CALL_OPTIONS);
     return serializeWith(this.#environment, this.#environment.shapes.forCall(dto, options), object, options);
   }
 
   /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */
   save<Stored = Record<string, unknown>>(data: readonly object[], options?: SaveOptions): Promise<Stored[]>;
   save<Stored = Record<string, unknown>>(data: object, options?: SaveOptions): Promise<Stored>;
-  save(data: object, options: SaveOptions = {}): Promise<unknown> {
+  async save(data: object, options: SaveOptions = {}): Promise<unknown> {
+    checkSave(data, options);
     return saveWith(this.#environment, data, options);
   }
 
   /** Loads the relations that `serialize` will write and the objects lack, with one query per relation. */
   async loadRelations(dto: Class, objects: object, options: SerializeOptions = NO_OPTIONS): Promise<void> {
+    checkOptions('loadRelations', options, CALL_OPTIONS);
     await loadRelationsWith(this.#environment, this.#environment.shapes.forCall(dto, options), objects, options);
   }
 
   /** Lists every field, option and rule of a class, in the order in which they run. */
   explain(dto: Class, options: ShapeOptions = NO_OPTIONS): string {
+    checkOptions('explain', options, SCHEMA_OPTIONS);
     return explainWith(this.#environment.shapes, dto, options);
   }
 
   /** Describes a class's input or output as JSON Schema. */
   toJsonSchema(dto: Class, options: JsonSchemaOptions = {}): JsonSchema {
+    checkOptions('toJsonSchema', options, SCHEMA_OPTIONS);
     return jsonSchemaOf(this.#environment, dto, options);
   }
 
@@ -138,6 +144,7 @@ export class Validator {
 
   /** The model and fields of a class, for integrations. */
   describe(dto: Class, options: ShapeOptions = NO_OPTIONS): DtoDescription {
+    checkOptions('describe', options, SCHEMA_OPTIONS);
     return describeShape(this.#environment.shapes.forCall(dto, options));
   }
 
@@ -151,6 +158,11 @@ export class Validator {
     const isClass = typeof subject === 'function';
     const dto = isClass ? (subject as Class) : classOf(subject);
     const options = (isClass ? third : (second as CallOptions | undefined)) ?? NO_OPTIONS;
+    if (!isClass && isPlainObject(third))
+      throw new DefinitionError(
+        `Expected a DTO class, and got an instance. Call validate(${dto.name}, input, { instance }).`,
+      );
+    if (options !== NO_OPTIONS) checkValidation('validate', options);
     const shape = options === NO_OPTIONS ? environment.shapes.of(dto) : environment.shapes.forCall(dto, options);
     return execute(new Run(environment, options, isSync), shape, isClass ? second : subject);
   }

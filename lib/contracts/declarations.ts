@@ -70,6 +70,8 @@ export interface PropertyDeclaration {
   reflectedType?: unknown;
   /** The class that declares the field. An initializer further up the line is no default of it. */
   declaredBy?: Class;
+  /** Gives the class to use in place of each nested one. */
+  mapClass?: (nested: Class) => Class;
   /** What a generated field was derived from, for `explain`. */
   note?: string;
   /** The default that the database applies, for schemas. */

@@ -1,7 +1,7 @@
 import type { Messages } from '../errors/english';
 import type { Failure } from '../errors/problem';
-import type { Class } from '../support/objects';
-import type { InfoFunction, Rule, Scope } from './info';
+import type { Class, Row } from '../support/objects';
+import type { Info, InfoFunction, Rule, Scope } from './info';
 import type { Model, Store } from './store';
 
 export type JsonSchema = Record<string, unknown>;
@@ -34,6 +34,24 @@ export interface PresenceOptions {
   allowNull?: boolean;
   required?: boolean;
   default?: unknown;
+  requiredIf?: (data: Row, info: Info) => unknown;
+}
+
+/** Bounds a list or a dictionary. */
+export interface SizeOptions {
+  /** `true` by default. */
+  allowEmpty?: boolean;
+  minLength?: number;
+  /** A longer input is refused before its items are read. */
+  maxLength?: number;
+}
+
+/** Options for every field that takes them and does not set them. All but `convert` are those of text fields. */
+export interface FieldDefaults {
+  trimWhitespace?: boolean;
+  allowBlank?: boolean;
+  convert?: boolean;
+  normalize?: 'NFC' | 'NFKC';
 }
 
 /** A declared field: its type, with the type's own options built in, and the options that all fields share. */
@@ -55,6 +73,8 @@ interface TypeBase {
   /** The first argument, for `explain`. */
   readonly argument?: string;
   readonly isOutputOnly?: boolean;
+  /** The same type, had it been declared with these options too. */
+  readonly withOptions?: (options: FieldDefaults) => FieldType;
   /** Makes what a form means by leaving out a required field: an unticked box, an empty selection. */
   readonly omittedInForm?: () => unknown;
 }
@@ -77,6 +97,8 @@ export interface ScalarType extends TypeBase {
   readonly forStore?: (store: Store) => ScalarType | undefined;
   /** The JSON-ready value, or a `Failure` for one that is not of the field's type. */
   readonly serialize: (value: unknown, environment: FieldEnvironment) => unknown;
+  /** Has the last word on what `serialize` gave, for output that depends on the call. */
+  readonly present?: (written: unknown, info: Info) => unknown;
   readonly jsonSchema: (io: Direction) => JsonSchema;
   /** `parse` may return a promise, or throw a `ValidationError`. */
   readonly mayWait?: boolean;
@@ -103,6 +125,12 @@ export interface CollectionType extends TypeBase {
   readonly bounds: Bounds;
   /** Set where the list comes from `many: true` on its child. */
   readonly many?: boolean;
+  /** Splits text into the items of a list. */
+  readonly separator?: string;
+  /** A list may not repeat an item. */
+  readonly unique?: boolean;
+  /** Checks the keys of a dictionary. */
+  readonly key?: Field;
 }
 
 export interface NestedType extends TypeBase {
@@ -142,4 +170,16 @@ export interface PlainType extends TypeBase {
   readonly kind: 'json' | 'hidden' | 'method' | 'label';
 }
 
-export type FieldType = ScalarType | CollectionType | NestedType | UnionType | RelatedType | PlainType;
+/**
+ * A field that brings its own code for each layer, so that a program without it does not carry that code. Each layer
+ * states what it needs in an interface of its own; `lib/composites` has the fields.
+ */
+export interface CompositeType extends TypeBase {
+  readonly kind: 'composite';
+  /** The fields that it is made of. */
+  readonly parts: readonly Field[];
+  /** Judges `null` itself, unless the field has `allowNull`. */
+  readonly judgesNull?: boolean;
+}
+
+export type FieldType = CompositeType | ScalarType | CollectionType | NestedType | UnionType | RelatedType | PlainType;

@@ -20,6 +20,8 @@ export interface Info<OwnContext = unknown, Stored = unknown> {
   readonly input: Record<string, unknown>;
   /** The stored values with the submitted ones laid over them, by property. Complete from phase 3. */
   readonly merged: Stored & Record<string, unknown>;
+  /** The `info` of the enclosing object. The root, and a row of a root list, have none. */
+  readonly parent?: Info<OwnContext>;
 }
 
 /** What `static create` and `static update` are told. */

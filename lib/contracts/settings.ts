@@ -1,5 +1,6 @@
 import type { Messages } from '../errors/english';
 import type { ErrorMap, Issue, Path } from '../errors/issue';
+import type { FieldDefaults, SizeOptions } from './field';
 import type { Info, RuleClass, Scope } from './info';
 import type { Plugin } from './plugin';
 import type { Model, Store } from './store';
@@ -33,6 +34,8 @@ export interface Settings {
   resolve?(this: void, rule: RuleClass): unknown;
   unknown?: UnknownKeys;
   naming?: Naming;
+  /** Options for every field that does not set them. */
+  fieldDefaults?: FieldDefaults;
   /** The IANA zone of date-times that come without an offset. UTC by default. */
   timeZone?: string;
   locale?: string;
@@ -77,7 +80,8 @@ export interface SerializeOptions extends ShapeOptions {
   store?: Store;
 }
 
-export interface CallOptions extends SerializeOptions {
+/** The options of a validation. `allowEmpty`, `minLength` and `maxLength` bound the list under `many`. */
+export interface CallOptions extends SerializeOptions, SizeOptions {
   /** The stored object being updated; with `many`, a list matched by primary key. */
   instance?: object | null;
   /** Reads a plain object as a parsed form or query string. */

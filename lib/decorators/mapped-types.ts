@@ -1,16 +1,32 @@
 import type { ActionShape, Declaration, MetaOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf, mergeMeta } from '../metadata/inheritance';
-import { copyPropertyMetadata, editRecord } from '../metadata/registry';
+import { badFlags, badNames, firstMistake, unknownOption } from '../metadata/mistakes';
+import { copyPropertyMetadata, editRecord, unionOf } from '../metadata/registry';
 import { copyTransformations } from '../metadata/transformer';
 import { suggest } from '../support/names';
-import type { Class } from '../support/objects';
+import { getOrCreate, type Class } from '../support/objects';
 import { mixin } from './mixin';
 
 export interface DeriveOptions {
   /** `false` drops the class rules, `@UniqueTogether` and the object hook: all of phases 3 and 4. */
   objectRules?: boolean;
 }
+
+/** The options of `PartialType`. */
+export interface PartialOptions extends DeriveOptions {
+  /** Makes nested classes partial too. */
+  deep?: boolean;
+}
+
+/** A type with every property optional, also in the objects that it holds. */
+export type DeepPartial<Value> = Value extends Date | { arrayBuffer: unknown } | ((...args: never[]) => unknown)
+  ? Value
+  : Value extends readonly unknown[]
+    ? { [Index in keyof Value]: DeepPartial<Value[Index]> }
+    : Value extends string | number | bigint
+      ? Value
+      : { [Key in keyof Value]?: DeepPartial<Value[Key]> };
 
 export type Derived<Instance> = new () => Instance;
 
@@ -20,6 +36,18 @@ interface Derivation extends DeriveOptions {
   keeps?: (property: string) => boolean;
   keepsDefaults?: boolean;
   declare: () => Declaration;
+}
+
+function checkArguments(owner: string, sources: unknown[], options: object = {}, ownOptions: string[] = []): void {
+  const known = ['objectRules', ...ownOptions];
+  const mistake = firstMistake(
+    sources.some((source) => typeof source !== 'function') && `${owner} needs a class. Check for a circular import.`,
+    unknownOption(owner, options, known),
+    badFlags(options, known),
+  );
+  if (mistake) throw new DefinitionError(mistake);
+  if ((sources as Class[]).some(unionOf))
+    throw new DefinitionError(`${owner} cannot derive from a UnionType. Derive from its members, and unite those.`);
 }
 
 function derive<Instance>(derivation: Derivation): Derived<Instance> {
@@ -37,19 +65,44 @@ function derive<Instance>(derivation: Derivation): Derived<Instance> {
 }
 
 /** The class with every field optional and without defaults. `null` stays refused. */
-export function PartialType<Dto extends object>(source: Class<Dto>, options?: DeriveOptions): Derived<Partial<Dto>> {
+export function PartialType<Dto extends object>(
+  source: Class<Dto>,
+  options: PartialOptions & { deep: true },
+): Derived<DeepPartial<Dto> & object>;
+export function PartialType<Dto extends object>(source: Class<Dto>, options?: PartialOptions): Derived<Partial<Dto>>;
+export function PartialType(source: Class, options: PartialOptions = {}): Class {
+  checkArguments('PartialType', [source], options, ['deep']);
+  const { deep, objectRules = true } = options;
   const declare = (): Declaration => {
     const declaration = declarationOf(source);
     for (const property of declaration.properties.values()) {
       property.field &&= {
         ...property.field,
-        options: { ...property.field.options, required: false, default: undefined },
+        options: { ...property.field.options, required: false, default: undefined, requiredIf: undefined },
       };
+      if (deep) {
+        const { mapClass } = property;
+        property.mapClass = (nested) => deepPartialOf(mapClass?.(nested) ?? nested, objectRules);
+      }
       property.storedDefault = undefined;
     }
     return declaration;
   };
-  return derive({ ...options, name: `Partial${source.name}`, sources: [source], keepsDefaults: false, declare });
+  return derive({
+    objectRules,
+    name: `${deep ? 'Deep' : ''}Partial${source.name}`,
+    sources: [source],
+    keepsDefaults: false,
+    declare,
+  });
+}
+
+const deepPartials = new WeakMap<Class, Map<boolean, Class>>();
+
+/** Made once for each class, so that one which holds itself comes to an end. */
+function deepPartialOf(source: Class, objectRules: boolean): Class {
+  const made = getOrCreate(deepPartials, source, () => new Map<boolean, Class>());
+  return getOrCreate(made, objectRules, () => PartialType(source, { deep: true, objectRules }));
 }
 
 /** The class with only these fields. */
@@ -76,6 +129,9 @@ function narrow<Instance>(
   named: readonly string[],
   options: DeriveOptions | undefined,
 ): Derived<Instance> {
+  checkArguments(`${verb}Type`, [source], options);
+  const mistake = badNames('its second argument', named ?? null);
+  if (mistake) throw new DefinitionError(`${verb}Type(${source.name}): ${mistake}`);
   const keeps = (property: string): boolean => named.includes(property) === (verb === 'Pick');
   const declare = (): Declaration => {
     const { properties, rules, together, meta, removed } = declarationOf(source);
@@ -111,8 +167,9 @@ export type IntersectionOf<Parts> = Parts extends [Class<infer First>, ...infer 
 export function IntersectionType<Parts extends [Class, Class, ...Class[]]>(
   ...parts: Parts | [...Parts, DeriveOptions]
 ): Derived<IntersectionOf<Parts>> {
-  const sources = parts.filter((part): part is Class => typeof part === 'function');
-  const options = parts.find((part): part is DeriveOptions => typeof part === 'object');
+  const options = typeof parts.at(-1) === 'object' ? (parts.at(-1) as DeriveOptions) : undefined;
+  const sources = (options ? parts.slice(0, -1) : parts) as Class[];
+  checkArguments('IntersectionType', sources, options);
   const name = sources.map((source) => source.name).join('And');
   return derive({ ...options, name, sources, declare: () => sources.map(declarationOf).reduce(join) });
 }

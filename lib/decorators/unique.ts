@@ -1,6 +1,6 @@
 import type { UniqueOptions, UniqueTogetherOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
+import { badFlags, firstMistake, unknownOption } from '../metadata/mistakes';
 import { decorateClass, decorateProperty } from '../metadata/registry';
 import type { Class } from '../support/objects';
 import type { DtoDecorator } from './meta';
@@ -16,6 +16,7 @@ const SHARED_OPTIONS = ['model', 'lookup', 'caseInsensitive', 'scope', 'defer', 
 function mistakeIn(decorator: string, options: UniqueOptions, ownOptions: string[]): string | undefined {
   return firstMistake(
     unknownOption(decorator, options, [...SHARED_OPTIONS, ...ownOptions]),
+    badFlags(options, ['caseInsensitive', 'defer']),
     options.model !== undefined && options.lookup && `${decorator} has both model and lookup. Keep one.`,
     'model' in options &&
       options.model === undefined &&

@@ -1,7 +1,7 @@
 import type { RuleOptions } from '../contracts/declarations';
 import type { Rule } from '../contracts/info';
 import { DefinitionError } from '../errors/definition-error';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
+import { badFlags, badNames, firstMistake, unknownOption } from '../metadata/mistakes';
 import { decorateClass, decorateProperty, isClassDecoration } from '../metadata/registry';
 import type { Class } from '../support/objects';
 
@@ -28,6 +28,8 @@ export function ValidateWith<Value = unknown>(rule: Rule<Value>, options: RuleOp
   const mistake = firstMistake(
     typeof rule !== 'function' && '@ValidateWith needs a function or a rule class. Check for a circular import.',
     unknownOption('@ValidateWith', options, ['message', 'code', 'defer', 'requires']),
+    badNames('requires', options.requires),
+    badFlags(options, ['defer']),
   );
   // Stacked decorators are applied bottom first, hence `unshift`.
   return (target: unknown, keyOrContext?: unknown): void => {

@@ -3,6 +3,7 @@ import { DefinitionError } from '../errors/definition-error';
 import { toErrorMap } from '../errors/issue';
 import { Halt } from '../errors/halt';
 import { problem } from '../errors/problem';
+import { sizeBounds } from '../fields/bounds';
 import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Shape } from '../plan/shape';
 import type { Row } from '../support/objects';
@@ -65,13 +66,21 @@ function readForm(run: Run, shape: Shape, form: unknown): unknown {
 
 /** A list of rows, or no input at all. */
 function enterUnusual(run: Run, shape: Shape, input: unknown, mode: number): unknown {
-  const { instance } = run.options;
+  const { instance, minLength, maxLength, allowEmpty } = run.options;
   if (!Array.isArray(input)) {
     addIssue(run, [run.environment.wholeKey], input === null || input === undefined ? NULL : NOT_A_LIST);
     return FAILED;
   }
   if (instance && !Array.isArray(instance)) {
     throw new DefinitionError(`${shape.dto.name}: with many, pass a list of stored objects as the instance.`);
+  }
+  const refused =
+    (minLength ?? maxLength ?? allowEmpty) === undefined
+      ? undefined
+      : sizeBounds(run.options, true).before(input.length);
+  if (refused) {
+    addIssue(run, [run.environment.wholeKey], refused.problems[0]);
+    return FAILED;
   }
   run.countItems(input.length);
   const entry = entryOf(shape, run.environment);

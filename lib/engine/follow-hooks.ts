@@ -19,12 +19,19 @@ export function followHooks(frames: Frame[]): Set<Frame> {
   const originals = new Set<unknown>(frames.map(({ data }) => data));
   const finals = new Map<Frame, unknown>();
   const lists = new Map<unknown[], Map<unknown, unknown>>();
+  const members = new Map<object, Set<unknown>>();
 
   function find({ parent, key, data }: Frame): unknown {
     if (parent === undefined) return data;
     const holder = finalOf(parent);
     if (typeof holder !== 'object' || holder === null) return undefined;
-    const current = getAttribute(holder, parent.shape ? parent.fieldAt(key)!.property : String(key));
+    // A plug-in may nest objects in these.
+    if (holder instanceof Map || holder instanceof Set)
+      return getOrCreate(members, holder, () => new Set<unknown>(holder.values())).has(data) ? data : undefined;
+    const current = getAttribute(
+      holder,
+      parent.shape ? parent.fieldAt(key)!.property : String(parent.notes?.convertedKeys?.get(key) ?? key),
+    );
     if (!Array.isArray(holder)) return current;
     if (current === data && !(ORIGINAL in data)) return data;
     const kept = getOrCreate(lists, holder, () => byOriginal(holder)).get(data);

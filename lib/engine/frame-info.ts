@@ -6,7 +6,7 @@ import type { Shapes } from '../plan/shapes';
 import { getOwn, getPath, isRecord, setOwn, type Row } from '../support/objects';
 import { PARTIAL, type Frame, type Key } from './frame';
 
-/** What a user function is told. `path` and `merged` cost nothing until they are read. */
+/** What a user function is told. `path`, `parent` and `merged` cost nothing until they are read. */
 export class FrameInfo implements Info {
   declare readonly context: Context;
   declare readonly instance: Row | undefined;
@@ -29,6 +29,11 @@ export class FrameInfo implements Info {
 
   get path(): Path {
     return this.#frame.pathTo(this.#key);
+  }
+
+  get parent(): Info | undefined {
+    const holder = this.#frame.owner?.parent?.owner;
+    return holder && new FrameInfo(holder, undefined);
   }
 
   get merged(): Row {

@@ -49,6 +49,10 @@ export interface FrameNotes {
   /** A dictionary's keys, and the place of each among them. */
   keys?: string[];
   ranks?: Map<Key, number>;
+  /** What each key of a dictionary was converted to. */
+  convertedKeys?: Map<Key, string>;
+  /** The reports that are held back at each key, while a field that may not be the right one is tried there. */
+  held?: Map<Key, (() => void)[] | undefined>;
   /** The errors of the items go to the list itself. */
   isFlat?: boolean;
   /** The stored counterparts of a list's rows, by key, and the keys that rows have taken. */

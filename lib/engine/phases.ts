@@ -6,6 +6,7 @@ import { immutableStep } from './steps/create-only';
 import { presenceStep, readerOf, transformStep } from './steps/input';
 import type { Planner } from './steps/nested';
 import { allOf, pipe, type Phase } from './steps/compose';
+import { requiredIfStep } from './steps/required-if';
 import { uniqueStep } from './lookups/unique';
 import { fieldHookStep, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
 import { hasContent, valueStep } from './steps/value';
@@ -44,6 +45,8 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
     })),
 
     object: pipe(
+      // 1, once all fields are known: those that are required only sometimes
+      ...inputs.map((field) => requiredIfStep(shape, field)),
       // 3. object rules, and then composite uniqueness
       allOf(classRules(3, false)),
       shape.together.length > 0 || shape.hook ? stopIfAFieldFailed : undefined,

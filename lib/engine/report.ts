@@ -31,6 +31,11 @@ export function report(frame: Frame, key: Key, problem: Problem, field?: BoundFi
     frame.failed = true;
     return isFirst ? report(frame.parent!, frame.key, problem, field) : FAILED;
   }
+  const held = heldReportsAt(frame, key);
+  if (held !== undefined) {
+    if (held.length <= limits.maxErrors) held.push(() => report(frame, key, problem, field, tail));
+    return FAILED;
+  }
   if (run.issues !== undefined && run.issues.length >= limits.maxErrors) throw new LimitReached('maxErrors', limits);
 
   const path = frame.pathTo(key);
@@ -39,6 +44,10 @@ export function report(frame: Frame, key: Key, problem: Problem, field?: BoundFi
   const issue = addIssue(run, path, problem, field);
   if (run.scheduler !== undefined) run.use(positions).set(issue, frame.positionOf(key));
   return FAILED;
+}
+
+function heldReportsAt({ notes, parent, key: ownKey }: Frame, key: Key): (() => void)[] | undefined {
+  return notes?.held?.get(key) ?? (parent && heldReportsAt(parent, ownKey));
 }
 
 /** Records a problem of a field's value. An object, or a list of objects, has its own under `non_field_errors`. */
@@ -52,7 +61,7 @@ export function quoting(problem: Problem, input: unknown, frame: Frame, key: Key
   return problem.withParams({ input: isQuotable ? shorten(String(input)) : '…' });
 }
 
-function isSecret(frame: Frame, key: Key): boolean {
+export function isSecret(frame: Frame, key: Key): boolean {
   return (
     frame.fieldAt(key)?.writesOutput === false || (frame.parent !== undefined && isSecret(frame.parent, frame.key))
   );

@@ -4,6 +4,7 @@ import type { Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
 import { Frame, REJECTS_UNKNOWN, type Enter, type Rows } from './frame';
 import type { Entry } from './steps/nested';
+import { unionEntry } from './steps/union';
 import { Plan } from './walk';
 import { generateEnter, generateRows } from './generated/skeleton';
 
@@ -13,6 +14,7 @@ export function entryOf(shape: Shape, environment: Environment): Entry {
 
 function buildEntry(shape: Shape, environment: Environment): Entry {
   const planner = { environment, entryOf };
+  if (shape.union) return { enter: unionEntry(shape, planner), rows: () => undefined };
   if (shape.plugin) return { enter: shape.plugin.enter(shape, planner) as Enter, rows: () => undefined };
   const plan = new Plan(shape, planner);
   const { Blank, meta } = shape;

@@ -1,4 +1,5 @@
 import type { Shape } from '../plan/shape';
+import { tagOfInstance } from '../plan/unions';
 import { toList, type Row } from '../support/objects';
 import { Frame } from './frame';
 import type { Run } from './run';
@@ -19,7 +20,7 @@ export function recordOrigins(
   mode: number,
   matched: Frame[],
 ): void {
-  for (const frame of matched) origins.set(frame.data, frame);
+  for (const frame of matched) record(frame);
   const { many, instance } = run.options;
   const list = many
     ? new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, data as Row, 0)
@@ -29,6 +30,15 @@ export function recordOrigins(
     const origin = list
       ? new Frame(run, list, index, shape, (input as unknown[])[index], undefined, mode, row)
       : new Frame(run, undefined, undefined, shape, input, instance ?? undefined, mode, row);
-    origins.set(row, origin);
+    record(origin);
   });
+}
+
+/** A row of a class that stands for several is saved as the member that it is. */
+function record(frame: Frame): void {
+  const { run, parent, key, shape, input, instance, mode, data } = frame;
+  const union = shape?.union;
+  if (!union) return void origins.set(data, frame);
+  const member = run.environment.shapes.forCall(union.targets.get(tagOfInstance(union, data)!)!, run.options);
+  if (member.isSaveable) record(new Frame(run, parent, key, member, input, instance, mode, data));
 }

@@ -2,7 +2,7 @@ import type { ScalarType } from '../contracts/field';
 import { Failure } from '../errors/problem';
 import type { Environment } from '../plan/environment';
 import type { BoundField, Shape } from '../plan/shape';
-import { defineOwn, isRecord, type Row } from '../support/objects';
+import { defineOwn, hasNamedFields, type Row } from '../support/objects';
 import { FAILED, Pending, Signal } from '../support/signal';
 import { deferredFrames } from './steps/deferred';
 import { TRACED, type Enter, type Frame, type Shortcut, type ValueStep } from './frame';
@@ -35,7 +35,7 @@ export class Plan {
   readonly fields: readonly FieldPlan[];
   readonly object: ValueStep | undefined;
   readonly deferred: ValueStep | undefined;
-  /** Such a rule runs although fields have failed, and must know which. */
+  /** Such a rule, or a `requiredIf`, runs although fields have failed, and must know which. */
   readonly hasRequiringRule: boolean;
   private readonly checkUnknownKeys: (frame: Frame) => void;
   private readonly environment: Environment;
@@ -49,7 +49,8 @@ export class Plan {
     this.prepare = phases.prepare;
     this.object = phases.object;
     this.deferred = phases.deferred;
-    this.hasRequiringRule = shape.rules.some((rule) => rule.requires);
+    this.hasRequiringRule =
+      shape.rules.some((rule) => rule.requires) || shape.fields.some(({ options }) => options.requiredIf);
     this.checkUnknownKeys = unknownKeysCheck(shape);
     this.fields = phases.fields.map(({ field, step }) => {
       const scalar = planner.wrap ? undefined : bareScalarOf(field);
@@ -59,7 +60,7 @@ export class Plan {
         property: field.property,
         read: isReadDirectly(field) ? undefined : readerOf(shape, field),
         step,
-        parse: scalar?.parse,
+        parse: field.options.convert === false ? undefined : scalar?.parse,
         keeps: scalar?.keeps,
         shortcut: isBare(field) && !planner.wrap ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
         needsDefining: field.property in shape.dto.prototype,
@@ -71,7 +72,7 @@ export class Plan {
   walk(frame: Frame, start: number): unknown {
     const { fields, environment } = this;
     const input = frame.prepared;
-    if (!isRecord(input)) return report(frame, undefined, NOT_AN_OBJECT, frame.parent?.fieldAt(frame.key));
+    if (!hasNamedFields(input)) return report(frame, undefined, NOT_AN_OBJECT, frame.parent?.fieldAt(frame.key));
     const isTraced = (frame.mode & TRACED) !== 0;
 
     for (let index = start; index < fields.length; index++) {

@@ -1,13 +1,7 @@
-import type { Bounds, JsonSchema } from '../contracts/field';
+import type { Bounds, JsonSchema, SizeOptions } from '../contracts/field';
 import { failure } from '../errors/problem';
 
-export interface SizeOptions {
-  /** `true` by default. */
-  allowEmpty?: boolean;
-  minLength?: number;
-  /** A longer input is refused before its items are read. */
-  maxLength?: number;
-}
+export type { SizeOptions };
 
 export const SIZE_OPTIONS = ['allowEmpty', 'minLength', 'maxLength'];
 export const NOT_A_LIST = failure('not_a_list');

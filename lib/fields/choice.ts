@@ -1,8 +1,8 @@
-import type { ScalarType } from '../contracts/field';
+import type { ScalarType, SizeOptions } from '../contracts/field';
 import { failure, type Failure } from '../errors/problem';
 import { firstMistake } from '../metadata/mistakes';
 import { getOwn, isIterable, isRecord } from '../support/objects';
-import { NOT_A_LIST, sizeBounds, sizeSchema, type SizeOptions } from './bounds';
+import { NOT_A_LIST, sizeBounds, sizeSchema } from './bounds';
 import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 
 export type Choice = string | number | boolean;

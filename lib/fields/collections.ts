@@ -1,6 +1,6 @@
-import type { Field, FieldType } from '../contracts/field';
+import type { CollectionType, Field, FieldType, SizeOptions } from '../contracts/field';
 import { badLengths, firstMistake } from '../metadata/mistakes';
-import { SIZE_OPTIONS, sizeBounds, type SizeOptions } from './bounds';
+import { SIZE_OPTIONS, sizeBounds } from './bounds';
 import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from './declare';
 import { JSONField } from './json';
 
@@ -9,20 +9,35 @@ export interface ManyOptions<Many extends boolean = boolean> extends SizeOptions
   many?: Many;
 }
 
+/** The options of `ListField`. */
+export interface ListOptions extends SizeOptions {
+  /** Splits text into items, as for `?tags=red,blue`. */
+  separator?: string;
+  /** Refuses an item that equals an earlier one. */
+  unique?: boolean;
+}
+
+/** The options of `DictField`. */
+export interface DictOptions extends SizeOptions {
+  /** A field that checks and converts each key. */
+  key?: FieldDecorator<string> | FieldDecorator<number> | FieldDecorator<bigint> | FieldDecorator<never>;
+}
+
 export type OneOrMany<Value, Many> = NoInfer<Many extends true ? Value[] : Value>;
 
-function collectionType(kind: 'list' | 'dictionary', name: string, child: unknown, options: SizeOptions): FieldType {
+type OwnPart = Pick<CollectionType, 'kind' | 'name' | 'optionNames'> & Partial<CollectionType>;
+
+function collectionType(own: OwnPart, child: unknown, options: SizeOptions): FieldType {
   return {
-    kind,
-    name,
-    optionNames: SIZE_OPTIONS,
+    ...own,
+    optionNames: [...SIZE_OPTIONS, ...own.optionNames],
     mistake: firstMistake(
-      !fieldOf(child) && `${name} needs a field first, as in ${name}(CharField()).`,
+      !fieldOf(child) && `${own.name} needs a field first, as in ${own.name}(CharField()).`,
       badLengths(options),
+      own.mistake,
     ),
     child: fieldOf(child) ?? fieldOf(JSONField())!,
     bounds: sizeBounds(options),
-    omittedInForm: kind === 'dictionary' ? () => ({}) : undefined,
   };
 }
 
@@ -34,9 +49,22 @@ export function ListField<
   Default extends readonly NoInfer<Item>[] | null = never,
 >(
   child: FieldDecorator<Item>,
-  options: SizeOptions & FieldOptions<NoInfer<Item>[], Null, Required, Default> = {},
+  options: ListOptions & FieldOptions<NoInfer<Item>[], Null, Required, Default> = {},
 ): DecoratorFor<Exclude<Item, undefined>[], Null, Required, Default> {
-  return declareField(collectionType('list', 'ListField', child, options), options);
+  const { separator, unique } = options;
+  const mistake =
+    separator !== undefined &&
+    !(typeof separator === 'string' && separator !== '') &&
+    "separator must be text, such as ','.";
+  const own = {
+    kind: 'list',
+    name: 'ListField',
+    optionNames: ['separator', 'unique'],
+    separator,
+    unique,
+    mistake,
+  } as const;
+  return declareField(collectionType(own, child, options), options);
 }
 
 /** An object with any keys, whose values pass `child`. */
@@ -47,9 +75,22 @@ export function DictField<
   Default extends Record<string, NoInfer<Item>> | null = never,
 >(
   child: FieldDecorator<Item>,
-  options: SizeOptions & FieldOptions<Record<string, NoInfer<Item>>, Null, Required, Default> = {},
+  options: DictOptions & FieldOptions<Record<string, NoInfer<Item>>, Null, Required, Default> = {},
 ): DecoratorFor<Record<string, Exclude<Item, undefined>>, Null, Required, Default> {
-  return declareField(collectionType('dictionary', 'DictField', child, options), options);
+  const key = fieldOf(options.key);
+  const mistake =
+    options.key !== undefined &&
+    (key?.type.kind !== 'scalar' || key.type.isList === true) &&
+    'key must be a field for single values, such as SlugField().';
+  const own = {
+    kind: 'dictionary',
+    name: 'DictField',
+    optionNames: ['key'],
+    key,
+    mistake,
+    omittedInForm: () => ({}),
+  } as const;
+  return declareField(collectionType(own, child, options), options);
 }
 
 /** Declares a field of `type`, or under `many: true` a list of such fields. */

@@ -1,9 +1,9 @@
 import type { CommonOptions, Field, FieldType } from '../contracts/field';
-import type { InfoFunction } from '../contracts/info';
+import type { Info, InfoFunction } from '../contracts/info';
 import { mistakeIn } from '../metadata/mistakes';
 import { decorateProperty } from '../metadata/registry';
-
-export type Fits<Declared, Out> = [Out] extends [Declared] ? unknown : { 'property type must accept': Out };
+import { isRecord } from '../support/objects';
+import type { Fits } from './fits';
 
 /** A legacy and standard decorator for a property whose type accepts `Out`. Also a child for lists. */
 export interface FieldDecorator<Out> {
@@ -18,6 +18,17 @@ export interface FieldDecorator<Out> {
   ): void;
 }
 
+/** The types that a list of fields give. */
+export type ValuesOf<Fields> = {
+  -readonly [Index in keyof Fields]: Fields[Index] extends FieldDecorator<infer Out>
+    ? Exclude<Out, undefined>
+    : unknown;
+};
+
+/** A function of the other fields' values. It may declare `data` to be of its class, which the second member allows. */
+export type RequiredIf<Verdict = boolean> =
+  { call(data: Record<string, unknown>, info: Info): Verdict | PromiseLike<Verdict> }['call'] | CallableFunction;
+
 /** The options of every field. The last three parameters let the compiler work out the property's type. */
 export interface FieldOptions<
   Value = unknown,
@@ -28,6 +39,8 @@ export interface FieldOptions<
   allowNull?: Null;
   /** `true` unless the field has a default or is `readOnly`. */
   required?: Required;
+  /** Makes the field optional, but for when this holds. It sees the other fields converted, over the stored ones. */
+  requiredIf?: RequiredIf<Required>;
   /** Stands in for an absent value, except under `partial`. */
   default?: Default | InfoFunction<Default | PromiseLike<Default>>;
 }
@@ -51,7 +64,10 @@ export interface FieldFactory<Value, Own = object> {
 const fields = new WeakMap<object, Field>();
 
 export function declareField<Out>(type: FieldType, options: object): FieldDecorator<Out> {
-  const field: Field = { type, options: { ...options } };
+  const misplaced = !isRecord(options) && `${type.name} takes its options as an object, as in { required: false }.`;
+  const field: Field = misplaced
+    ? { type: { ...type, mistake: misplaced }, options: {} }
+    : { type, options: { ...options } };
   const decorator = (target: unknown, keyOrContext: unknown): void =>
     decorateProperty(target, keyOrContext, (declaration) => {
       const other = declaration.field?.type.name;
@@ -66,7 +82,10 @@ export function declareField<Out>(type: FieldType, options: object): FieldDecora
 export function fieldFactory<Value, Own extends object>(
   typeFor: (options: Own & Field['options']) => FieldType,
 ): FieldFactory<Value, Own> {
-  return (options = {} as never) => declareField(typeFor(options), options);
+  return (options = {} as never) => {
+    const own = options as Own & Field['options'];
+    return declareField({ ...typeFor(own), withOptions: (more) => typeFor({ ...own, ...more }) }, options);
+  };
 }
 
 /** The field behind a decorator, or `undefined` for anything else. */

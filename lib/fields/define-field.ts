@@ -2,6 +2,7 @@ import type { Direction, JsonSchema } from '../contracts/field';
 import { DefinitionError } from '../errors/definition-error';
 import type { Message } from '../errors/english';
 import { Failure, Problem } from '../errors/problem';
+import { closestName, snakeCase } from '../support/names';
 import { getOwn } from '../support/objects';
 import { fieldFactory, type FieldFactory } from './declare';
 
@@ -28,6 +29,9 @@ export interface FieldDefinition<Value, Options> {
   messages?: Record<string, Message>;
 }
 
+const MEMBERS = ['name', 'parse', 'serialize', 'jsonSchema', 'messages'];
+const DRF_NAMES = { to_representation: 'serialize', default_error_messages: 'messages', error_messages: 'messages' };
+
 /** Makes a new field decorator. */
 export function defineField<Value, Options extends object = object>(
   definition: FieldDefinition<Value, Options>,
@@ -35,6 +39,12 @@ export function defineField<Value, Options extends object = object>(
   const { name, jsonSchema = {}, messages = {} } = definition;
   if (typeof name !== 'string' || typeof definition.parse !== 'function') {
     throw new DefinitionError('defineField needs a name and a parse function.');
+  }
+  // A definition may have helpers of its own, so only what looks meant for us is refused.
+  for (const key of Object.keys(definition).filter((one) => !MEMBERS.includes(one))) {
+    const meant = getOwn(DRF_NAMES, snakeCase(key)) ?? closestName(key, MEMBERS);
+    if (meant && !(meant in definition))
+      throw new DefinitionError(`${name}: defineField has no "${key}". Did you mean "${meant}"?`);
   }
   const fail = (code: string, params?: Record<string, unknown>): Refusal =>
     new Failure([new Problem(code, code, params, undefined, getOwn(messages, code))]);

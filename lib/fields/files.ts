@@ -1,7 +1,9 @@
 import type { ScalarType } from '../contracts/field';
+import type { Info } from '../contracts/info';
 import { Failure, failure, problem } from '../errors/problem';
-import { badCount } from '../metadata/mistakes';
+import { badCount, firstMistake } from '../metadata/mistakes';
 import { isThenable } from '../support/objects';
+import { isListOfText } from '../support/values';
 import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 import { imageTypeOf, SIGNATURE_LENGTH } from './formats/image';
 import { isUploadLike, noteFormPart, uploadOf, type Upload } from './formats/upload';
@@ -12,6 +14,8 @@ export interface FileOptions {
   /** Such as `'application/pdf'` or `'image/*'`. An image's type is read from its bytes, any other's is the client's word. */
   mimeTypes?: readonly string[];
   allowEmptyFile?: boolean;
+  /** Makes the URL to write out in place of the file's name. */
+  url?(this: void, name: string, info: Info): string;
 }
 
 /** Makes decorators for uploads. The property may be a web `File` or a multer file. */
@@ -26,7 +30,8 @@ const NO_NAME = failure('no_name');
 const EMPTY = failure('empty.file');
 const NOT_AN_IMAGE = failure('invalid_image');
 
-function fileType(name: string, { maxSize, mimeTypes, allowEmptyFile }: FileOptions, isImage: boolean): ScalarType {
+function fileType(name: string, options: FileOptions & { allowNull?: boolean }, isImage: boolean): ScalarType {
+  const { maxSize, mimeTypes, allowEmptyFile, url } = options;
   const tooLarge = problem('max_size', { max_size: maxSize });
   const wrongType = problem('invalid_mime_type', { mime_types: mimeTypes });
 
@@ -40,8 +45,13 @@ function fileType(name: string, { maxSize, mimeTypes, allowEmptyFile }: FileOpti
   return {
     kind: 'scalar',
     name,
-    optionNames: ['maxSize', 'mimeTypes', 'allowEmptyFile'],
-    mistake: badCount({ maxSize }),
+    optionNames: ['maxSize', 'mimeTypes', 'allowEmptyFile', 'url'],
+    mistake: firstMistake(
+      badCount({ maxSize }),
+      mimeTypes !== undefined && !isListOfText(mimeTypes) && "mimeTypes must be a list, such as ['image/*'].",
+      url !== undefined && typeof url !== 'function' && 'url must be a function of the name and info.',
+    ),
+    isExact: () => true,
     mayWait: isImage,
     fromForm: noteFormPart,
     parse(input) {
@@ -56,7 +66,12 @@ function fileType(name: string, { maxSize, mimeTypes, allowEmptyFile }: FileOpti
     },
     serialize: (value) =>
       typeof value === 'string' ? value : isUploadLike(value) ? (value.originalname ?? value.name) : NOT_A_FILE,
-    jsonSchema: (io) => (io === 'input' ? { type: 'string', format: 'binary' } : { type: 'string' }),
+    // An empty name stands for no file, which has no URL.
+    present: url && ((stored, info) => (stored ? url(stored as string, info) : options.allowNull ? null : '')),
+    jsonSchema: (io) => ({
+      type: 'string',
+      ...(io === 'input' ? { format: 'binary' } : url && { format: 'uri-reference' }),
+    }),
   };
 }
 

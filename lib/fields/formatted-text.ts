@@ -1,6 +1,6 @@
 import { problem } from '../errors/problem';
 import { isListOfText } from '../support/values';
-import { declareField, fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
+import { fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
 import { isEmail, isUsualEmail } from './formats/email';
 import { isUrl } from './formats/url';
 import { textType, type TextOptions } from './text';
@@ -71,18 +71,20 @@ export function RegexField<
   options: TextOptions & FieldOptions<string, Null, Required, Default> = {},
 ): DecoratorFor<string, Null, Required, Default> {
   const ownCopy = copyOf(pattern);
-  const type = textType('RegexField', options, {
-    test(text) {
-      // A `g` or `y` pattern would go on from its last match.
-      ownCopy!.lastIndex = 0;
-      return ownCopy!.test(text);
-    },
-    problem: problem('invalid.pattern', { pattern: ownCopy?.source }),
-    schema: ownCopy && suitsJsonSchema(ownCopy) ? { pattern: ownCopy.source } : {},
-    argument: String(ownCopy),
-    mistake: !ownCopy && 'RegexField needs a valid pattern first, as in RegexField(/^[A-Z]+$/).',
-  });
-  return declareField(type, options);
+  const factory = fieldFactory<string, TextOptions>((all) =>
+    textType('RegexField', all, {
+      test(text) {
+        // A `g` or `y` pattern would go on from its last match.
+        ownCopy!.lastIndex = 0;
+        return ownCopy!.test(text);
+      },
+      problem: problem('invalid.pattern', { pattern: ownCopy?.source }),
+      schema: ownCopy && suitsJsonSchema(ownCopy) ? { pattern: ownCopy.source } : {},
+      argument: String(ownCopy),
+      mistake: !ownCopy && 'RegexField needs a valid pattern first, as in RegexField(/^[A-Z]+$/).',
+    }),
+  );
+  return factory(options);
 }
 
 function copyOf(pattern: RegExp | string, flags?: string): RegExp | undefined {

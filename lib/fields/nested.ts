@@ -1,4 +1,5 @@
-import { firstMistake } from '../metadata/mistakes';
+import type { UnionType } from '../contracts/field';
+import { firstMistake, unknownOption } from '../metadata/mistakes';
 import { isRecord, type Class } from '../support/objects';
 import { declareOneOrMany, type ManyOptions, type OneOrMany } from './collections';
 import type { DecoratorFor, FieldOptions } from './declare';
@@ -60,16 +61,18 @@ export function UnionField<
   definition: UnionDefinition<Types>,
   options: ManyOptions<Many> & FieldOptions<OneOrMany<MemberOf<Types>, Many>, Null, Required, Default> = {},
 ): DecoratorFor<OneOrMany<MemberOf<Types>, Many>, Null, Required, Default> {
+  return declareOneOrMany(unionTypeOf('UnionField', definition), options);
+}
+
+export function unionTypeOf(name: string, definition: UnionDefinition<UnionType['types']>): UnionType {
   const { discriminator, types } = definition ?? {};
   const thunks = isRecord(types) ? Object.values(types) : [];
   const mistake = firstMistake(
     !['string', 'function'].includes(typeof discriminator) &&
-      'UnionField needs a discriminator: a key, or a function that returns the tag.',
+      `${name} needs a discriminator: a key, or a function that returns the tag.`,
     (thunks.length === 0 || !thunks.every(isClassThunk)) &&
-      'UnionField needs types that map each tag to a function, as in { video: () => Video }.',
+      `${name} needs types that map each tag to a function, as in { video: () => Video }.`,
+    unknownOption(`the first argument of ${name}`, definition, ['discriminator', 'types']),
   );
-  return declareOneOrMany(
-    { kind: 'union', name: 'UnionField', optionNames: [], mistake, discriminator, types },
-    options,
-  );
+  return { kind: 'union', name, optionNames: [], mistake, discriminator, types };
 }

@@ -65,6 +65,7 @@ function relatedType(
     mistake: firstMistake(
       own.mistake,
       !model && !readOnly && `${name} needs a model to look in. If you gave one, check for a circular import.`,
+      scope !== undefined && typeof scope !== 'function' && 'scope must be a function of info.',
       represent && !isClassThunk(represent) && 'wrap the class in a function: represent: () => Dto.',
       keyField && fieldOf(keyField)?.type.kind !== 'scalar' && 'keyField must be a field such as IntegerField().',
     ),
@@ -101,7 +102,20 @@ export const HyperlinkedRelatedField: RelatedFactory<LinkOptions> = (options) =>
 
 /** Writes out the link to the object itself. */
 export function HyperlinkedIdentityField(options: LinkOptions & Omit<OutputOptions, 'source'>): FieldDecorator<never> {
-  const type = relatedType('HyperlinkedIdentityField', { readOnly: true }, { ...linkTo(options), isOutputOnly: true });
+  const link = linkTo(options);
+  const hasSource = ![undefined, '*'].includes((options as OutputOptions).source);
+  const type = relatedType(
+    'HyperlinkedIdentityField',
+    { readOnly: true },
+    {
+      ...link,
+      isOutputOnly: true,
+      mistake: firstMistake(
+        link.mistake,
+        hasSource && 'this field links to the object itself. Use a HyperlinkedRelatedField for a source.',
+      ),
+    },
+  );
   return declareField(type, { ...options, source: '*' });
 }
 

@@ -1,6 +1,8 @@
+import type { CompositeType } from '../contracts/field';
 import type { Environment } from '../plan/environment';
 import { LimitReached } from '../plan/limit-reached';
 import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
+import { splitList } from '../plan/separated-lists';
 import { tagPlaceOf } from '../plan/unions';
 import { getOrCreate, isPlainObject, setOwn, type Row } from '../support/objects';
 import { FormNode } from './form-node';
@@ -18,6 +20,11 @@ export function isFormContainer(input: unknown): input is Iterable<[string, unkn
 /** The part of a form that an object was made from. */
 export function formNodeOf(input: unknown): FormNode | undefined {
   return nodes.get(input as object);
+}
+
+/** What a composite type brings for forms. */
+export interface ReadsForms {
+  readForm(node: FormNode, field: BoundField, depth: number, reader: FormReader): unknown;
 }
 
 /** The fields of a shape as a form names them. */
@@ -93,6 +100,7 @@ export class FormReader {
   }
 
   object(given: FormNode, shape: Shape, depth: number): Row {
+    if (shape.union) return this.undecided(given, shape.union, depth - 1) as Row;
     const { fields, compound } = layoutOf(shape);
     const node = this.underWireNames(given, shape, () => [...shape.declared.values()].map(({ key }) => key));
     const moved = new Map(compound.map((key) => [key, node.part()]));
@@ -105,7 +113,10 @@ export class FormReader {
     }
     return this.record(given, children, (child, key) => {
       const field = fields.get(key);
-      if (!field) return this.untyped(child, depth);
+      if (!field)
+        return node.source.isSheet && !shape.prepare && hasOnlyEmptyCells(child)
+          ? undefined
+          : this.untyped(child, depth);
       return this.isForTransform(child, field) ? child.values[0] : this.value(child, field, depth);
     });
   }
@@ -142,6 +153,8 @@ export class FormReader {
         return last === null ? undefined : blankValue(field);
     }
     if (isListField(field)) return this.list(node, field, depth);
+    if (type.kind === 'composite' && !(node.isSingle && isBlank(last, field, this.environment)))
+      return (type as CompositeType & ReadsForms).readForm(node, field, depth, this);
     if (node.entries.length === 0 && (node.isSingle || type.kind !== 'json'))
       return isBlank(last, field, this.environment) ? blankValue(field) : singleValue(last, field);
 
@@ -171,7 +184,9 @@ export class FormReader {
   private list(node: FormNode, field: BoundField, depth: number): unknown {
     const { type, child, options } = field;
     const [only] = node.values;
+    const isSeparated = type.kind === 'list' && type.separator !== undefined;
     if (node.isSingle) {
+      if (isSeparated && isBlank(only, field, this.environment)) return blankValue(field);
       if (only === null || (only === '' && options.allowNull)) return null;
       const parsed = child?.holdsObjects ? parseJson(only) : undefined;
       if (Array.isArray(parsed)) return parsed;
@@ -181,7 +196,14 @@ export class FormReader {
     const read = (item: FormNode): unknown =>
       child ? this.value(item, child, itemDepth) : this.untyped(item, itemDepth);
     const items = node.items()?.filter((item) => !(node.source.isSheet && hasOnlyEmptyCells(item)));
-    return items?.map(read) ?? this.untyped(node, depth);
+    const split = (item: FormNode): FormNode[] => {
+      const [text] = item.values;
+      if (!item.isSingle || typeof text !== 'string') return [item];
+      const pieces = splitList(text, field, this.environment.limits);
+      node.source.count(Math.max(pieces.length - 1, 0));
+      return pieces.map((piece) => node.part(piece));
+    };
+    return (isSeparated ? items?.flatMap(split) : items)?.map(read) ?? this.untyped(node, depth);
   }
 
   /** Reads a union before its class is chosen. */
@@ -218,7 +240,7 @@ export class FormReader {
     return record;
   }
 
-  private checkDepth(depth: number): void {
+  checkDepth(depth: number): void {
     const { limits } = this.environment;
     if (depth > limits.maxDepth) throw new LimitReached('maxDepth', limits);
   }

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import type { Declaration, PropertyDeclaration } from '../contracts/declarations';
+import type { Field } from '../contracts/field';
 import { DefinitionError } from '../errors/definition-error';
 import { getOrCreate, lineageOf, type Class } from '../support/objects';
 
@@ -18,6 +19,8 @@ export interface ClassRecord extends Declaration {
   mistake?: [property: string, fix: string];
   /** The properties whose metadata a mapped type has copied. */
   annotated?: string[];
+  /** Set on a class that stands for one of several. */
+  union?: Field;
   wasRead?: boolean;
 }
 
@@ -41,6 +44,13 @@ export function readRecords(type: Class): ClassRecord[] {
   const records = [type.prototype as object, ...(standard ? [standard] : [])].map(recordOn);
   for (const record of records) record.wasRead = true;
   return records;
+}
+
+/** The union that a class stands for, if it comes from `UnionType`. */
+export function unionOf(type: Class): Field | undefined {
+  return lineageOf(type)
+    .flatMap(readRecords)
+    .find((record) => record.union)?.union;
 }
 
 /** Gives a mapped type what other libraries' decorators, such as Swagger's, have recorded on the fields of its source. */

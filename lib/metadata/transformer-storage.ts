@@ -35,7 +35,10 @@ export function transformerStorages(): Storage[] {
 }
 
 function bundledStorages(): Storage[] {
-  if (typeof module === 'object' && typeof module.filename === 'string') return [];
+  const isOurs = ({ exports }: { exports?: Partial<StorageModule> }): boolean =>
+    exports?.defaultMetadataStorage === defaultMetadataStorage;
+  // Only Node.js's own loader lists what a module has required. In a bundle, `module` is another's, or a stand-in.
+  if (typeof module === 'object' && (module.children as NodeJS.Module[] | undefined)?.some(isOurs)) return [];
   try {
     /* eslint-disable @typescript-eslint/no-require-imports -- an import would fail in Node.js */
     const builds = [
@@ -45,7 +48,7 @@ function bundledStorages(): Storage[] {
     /* eslint-enable @typescript-eslint/no-require-imports */
     return builds.map((build) => build.defaultMetadataStorage);
   } catch {
-    // class-transformer was left out of the bundle, so Node.js loads it.
+    // A loader that cannot read these builds has not given them to the program either.
     return [];
   }
 }

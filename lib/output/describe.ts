@@ -1,5 +1,6 @@
 import type { Model } from '../contracts/store';
 import type { Shape } from '../plan/shape';
+import type { Class } from '../support/objects';
 
 export interface FieldDescription {
   property: string;
@@ -16,11 +17,14 @@ export interface FieldDescription {
 export interface DtoDescription {
   model: Model | undefined;
   fields: FieldDescription[];
+  /** The class of each tag, if the class is a `UnionType`. It then has no fields. */
+  members?: Record<string, Class>;
 }
 
-export function describeShape({ model, fields }: Shape): DtoDescription {
+export function describeShape({ model, fields, union }: Shape): DtoDescription {
   return {
     model,
+    ...(union && { members: Object.fromEntries(union.targets) }),
     fields: fields.map(({ property, key, source, type, readsInput, writesOutput }) => ({
       property,
       name: key,

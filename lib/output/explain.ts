@@ -1,4 +1,4 @@
-import type { Field } from '../contracts/field';
+import type { Field, UnionType } from '../contracts/field';
 import type { ShapeOptions } from '../contracts/settings';
 import type { BoundField, BoundRule, BoundUnique, Shape } from '../plan/shape';
 import { classesIn, type Shapes } from '../plan/shapes';
@@ -12,6 +12,13 @@ const PHASE_NAMES = ['prepare', 'field', 'field hook', 'object rule', 'object ho
 
 export function explainWith(shapes: Shapes, dto: Class, options: ShapeOptions): string {
   const shape = shapes.forCall(dto, options);
+  if (shape.union) {
+    const members = [...shape.union.targets].map(([tag, member]) => `${tag}: ${explainWith(shapes, member, options)}`);
+    return [
+      `${dto.name}: UnionType(discriminator: ${show((shape.union.type as UnionType).discriminator)})`,
+      ...members,
+    ].join('\n');
+  }
   const deferred: Line[] = [];
 
   function linesOf(
@@ -59,6 +66,9 @@ export function explainWith(shapes: Shapes, dto: Class, options: ShapeOptions): 
       addRules(1, place, [...field.rules, ...field.uniques]);
       if (field.hook) lines.push([2, depth, place + field.hook.name]);
     }
+    for (const { key, options: own, readsInput } of fields) {
+      if (readsInput && own.requiredIf) lines.push([1, depth, `${prefix}${key}: requiredIf`]);
+    }
     addRules(3, prefix && `${prefix}*: `, [...rules, ...together]);
     if (hook) lines.push([4, depth, `${type.name}.validate`]);
     deferred.push(...ownDeferred);
@@ -86,17 +96,22 @@ function describeField(field: BoundField): string {
     ...(!readsInput && !type.isOutputOnly && { readOnly: true }),
     ...(!writesOutput && { writeOnly: true }),
     validators: undefined,
+    requiredIf: undefined,
+    ...(options.requiredIf && { required: false }),
   };
-  return (
-    describeType(field, { ...options, ...implied }, classesIn(field)) + (generated.note ? `  (${generated.note})` : '')
-  );
+  return describeType(field, { ...options, ...implied }) + (generated.note ? `  (${generated.note})` : '');
 }
 
-function describeType({ type }: Field, options: object, targets: Class[] = []): string {
-  const isCollection = (type.kind === 'list' && !type.many) || type.kind === 'dictionary';
-  const first = isCollection
-    ? describeType(type.child, type.child.options, targets)
-    : (type.argument ?? targets.map((target) => target.name).join(' | '));
+function describeType(field: Field & Partial<BoundField>, options: object): string {
+  const { type } = field;
+  const describeInner = (inner: Field): string => describeType(inner, inner.options);
+  const first =
+    (type.kind === 'list' && !type.many) || type.kind === 'dictionary'
+      ? describeInner(field.child ?? type.child)
+      : type.kind === 'composite' && type.parts.length > 0
+        ? `[${(field.parts ?? type.parts).map(describeInner).join(', ')}]`
+        : (type.argument ??
+          [...((field.child ?? field).targets?.values() ?? [])].map((target) => target.name).join(' | '));
   return `${type.name}(${[first, withOptions({ ...options, represent: undefined })].filter(Boolean).join(', ')})`;
 }
 

@@ -2,7 +2,7 @@ import { DefinitionError } from '../errors/definition-error';
 import { TO_PLAIN } from '../metadata/transformer';
 import { conventionalHolder } from '../model/model-info';
 import type { BoundField, Shape } from '../plan/shape';
-import { getAttribute, isBuiltInKey, isDate, isThenable, type Row } from '../support/objects';
+import { getAttribute, isBuiltInKey, isDate, isThenable, lineageOf, type Row } from '../support/objects';
 import { loadedAttribute, relationOf } from '../support/relations';
 import { settled, type Trail, type Writer } from './trail';
 import { jsonWriter, valueWriter, type OutputPlanner } from './value-writer';
@@ -18,6 +18,7 @@ export interface FieldWriter {
 export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlanner): FieldWriter {
   const { key, source, property, label, options, getter } = field;
   const writeValue = transformingWriter(field, planner);
+  const compute = classGetterOf(shape, field);
 
   function write(attribute: unknown, trail: Trail): unknown {
     const value: unknown = typeof attribute === 'function' ? attribute.call(trail.object) : attribute;
@@ -32,6 +33,8 @@ export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlan
 
   function writeMissing(trail: Trail): unknown {
     if (trail.call.options.partial) return undefined;
+    const computed = compute && !(trail.object instanceof shape.dto) ? compute(trail.object) : undefined;
+    if (computed !== undefined) return write(computed, trail);
     const fallback = field.makeDefault?.(trail.info(field));
     if (fallback !== undefined) return write(fallback, trail);
     if (options.allowNull) return null;
@@ -61,6 +64,29 @@ export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlan
       const transformed = isEmpty && field.transformation.toPlain.length > 0 ? writeValue(attribute, trail) : undefined;
       return transformed === undefined ? write(attribute, trail) : transformed;
     },
+  };
+}
+
+/** Runs a getter that carries a field for an object of another class, which borrows the getters and methods of ours. */
+function classGetterOf({ dto }: Shape, { source, label }: BoundField): ((object: Row) => unknown) | undefined {
+  const prototype = dto.prototype as object;
+  const member = lineageOf(dto)
+    .map((type) => Object.getOwnPropertyDescriptor(type.prototype, source))
+    .findLast(Boolean);
+  if (!member?.get || member.set) return undefined;
+  return (object) => {
+    const self: object = new Proxy(Object.create(prototype) as object, {
+      get: (_, key): unknown => (key in object ? Reflect.get(object, key) : Reflect.get(prototype, key, self)),
+    });
+    try {
+      return Reflect.get(prototype, source, self) as unknown;
+    } catch (cause) {
+      if ((cause as Error | undefined)?.name !== 'TypeError') throw cause;
+      throw new DefinitionError(
+        `${label}: its getter fails on an object that is no ${dto.name}. Use a SerializerMethodField.`,
+        { cause },
+      );
+    }
   };
 }
 

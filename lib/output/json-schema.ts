@@ -1,25 +1,32 @@
-import type { Direction, JsonSchema, RelatedType } from '../contracts/field';
-import type { ShapeOptions } from '../contracts/settings';
+import type { CompositeType, Direction, JsonSchema, RelatedType, SizeOptions } from '../contracts/field';
+import type { ShapeOptions, UnknownKeys } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { Failure } from '../errors/problem';
-import { sizeSchema } from '../fields/bounds';
+import { sizeBounds, sizeSchema } from '../fields/bounds';
 import type { Environment } from '../plan/environment';
 import { targetOf, type BoundField, type Shape } from '../plan/shape';
-import { classesIn } from '../plan/shapes';
+import { classesOf } from '../plan/shapes';
 import { tagPlaceOf } from '../plan/unions';
 import { setOwn, type Class } from '../support/objects';
 
 export type SchemaTarget = 'draft-2020-12' | 'draft-07' | 'openapi-3.0';
 
-export interface JsonSchemaOptions extends ShapeOptions {
+export interface JsonSchemaOptions extends ShapeOptions, SizeOptions {
   /** `'input'` by default. */
   io?: Direction;
   /** `'draft-2020-12'` by default. */
   target?: SchemaTarget;
   many?: boolean;
   partial?: boolean;
+  unknown?: UnknownKeys;
   /** Gives the URI of a nested class. By default nested classes are written out, and recursive ones defined once. */
   ref?(this: void, dto: Class): string;
+}
+
+/** What a composite type brings for schemas. */
+export interface Describes {
+  /** `parts` are the schemas of its fields. */
+  schema(parts: JsonSchema[], io: Direction, target: SchemaTarget): JsonSchema;
 }
 
 const DIALECTS: Record<string, { $schema?: string; definitions: string }> = {
@@ -38,7 +45,9 @@ export function jsonSchemaOf(environment: Environment, dto: Class, options: Json
   const object = builder.object(environment.shapes.forCall(dto, options), environment.rejectsUnknown);
   return {
     ...($schema && { $schema }),
-    ...(options.many ? { type: 'array', items: object } : object),
+    ...(options.many
+      ? { type: 'array', items: object, ...(options.io !== 'output' && sizeSchema(sizeBounds(options), 'Items')) }
+      : object),
     ...(builder.definitions.size > 0 && { [definitions]: Object.fromEntries(builder.definitions) }),
   };
 }
@@ -58,13 +67,24 @@ class SchemaBuilder {
 
   object(shape: Shape, parentRejects: boolean): JsonSchema {
     const isInput = this.io === 'input';
-    const rejects = shape.meta.unknown === undefined ? parentRejects : shape.meta.unknown === 'reject';
+    const unknown = this.options.unknown ?? shape.meta.unknown;
+    const rejects = unknown === undefined ? parentRejects : unknown === 'reject';
+    if (shape.union) {
+      const { shapes } = this.environment;
+      const isNarrowed = (this.options.fields ?? this.options.exclude) !== undefined;
+      return this.union(shape.union, (member) =>
+        isNarrowed ? this.object(shapes.forCall(member, this.options), rejects) : this.nested(member, rejects),
+      );
+    }
     const fields = shape.fields.filter((field) =>
       isInput ? field.readsInput && field.type.kind !== 'hidden' : field.writesOutput,
     );
     const properties: JsonSchema = {};
     for (const field of fields)
-      setOwn(properties, field.key, { ...this.value(field, rejects), ...this.annotations(field) });
+      setOwn(properties, field.key, {
+        ...this.value(field, rejects, this.mayBeNull(field)),
+        ...this.annotations(field),
+      });
     const required = fields.filter((field) => this.isRequired(field)).map((field) => field.key);
     return {
       type: 'object',
@@ -72,6 +92,11 @@ class SchemaBuilder {
       ...(required.length > 0 && { required }),
       ...(isInput && rejects && { additionalProperties: false }),
     };
+  }
+
+  /** In output, `null` along a dotted source gives `null`. */
+  private mayBeNull({ options, source, property }: BoundField): boolean {
+    return Boolean(options.allowNull) || (this.io === 'output' && source !== property && source.includes('.'));
   }
 
   private isRequired({ required, options, makeDefault }: BoundField): boolean {
@@ -105,13 +130,12 @@ class SchemaBuilder {
     return written instanceof Failure ? undefined : written;
   }
 
-  private value(field: BoundField, rejects: boolean): JsonSchema {
+  private value(field: BoundField, rejects: boolean, allowsNull = field.options.allowNull): JsonSchema {
     const schema = this.content(field, rejects);
     const isOpenApi = this.options.target === 'openapi-3.0';
     // OpenAPI 3.0 ignores whatever stands beside a `$ref`.
-    const open =
-      schema.$ref !== undefined && isOpenApi && field.options.allowNull ? { type: 'object', allOf: [schema] } : schema;
-    return field.options.allowNull ? orNull(open, isOpenApi) : open;
+    const open = schema.$ref !== undefined && isOpenApi && allowsNull ? { type: 'object', allOf: [schema] } : schema;
+    return allowsNull ? orNull(open, isOpenApi) : open;
   }
 
   private content(field: BoundField, rejects: boolean): JsonSchema {
@@ -120,17 +144,27 @@ class SchemaBuilder {
       case 'scalar':
         return type.jsonSchema(this.io);
       case 'list':
-        return { type: 'array', items: this.value(child!, rejects), ...sizeSchema(type.bounds, 'Items') };
+        return {
+          type: 'array',
+          items: this.value(child!, rejects),
+          ...sizeSchema(type.bounds, 'Items'),
+          ...(type.unique && this.io === 'input' && { uniqueItems: true }),
+        };
       case 'dictionary':
         return {
           type: 'object',
           additionalProperties: this.value(child!, rejects),
           ...sizeSchema(type.bounds, 'Properties'),
+          ...this.keyNames(field),
         };
+      case 'composite': {
+        const parts = field.parts.map((part) => this.value(part, rejects));
+        return (type as CompositeType & Describes).schema(parts, this.io, this.options.target ?? 'draft-2020-12');
+      }
       case 'nested':
         return this.nested(targetOf(field)!, rejects);
       case 'union':
-        return this.union(field, rejects);
+        return this.union(field, (member) => this.nested(member, rejects));
       case 'related':
         return type.represent && this.io === 'output' ? this.nested(targetOf(field)!, rejects) : this.key(type);
       case 'label':
@@ -140,6 +174,12 @@ class SchemaBuilder {
     }
   }
 
+  /** OpenAPI 3.0 cannot describe keys, and no schema can say what else than text they stand for. */
+  private keyNames({ parts }: BoundField): JsonSchema | undefined {
+    const names = parts.length > 0 && this.io === 'input' ? this.content(parts[0], false) : undefined;
+    return names?.type === 'string' && this.options.target !== 'openapi-3.0' ? { propertyNames: names } : undefined;
+  }
+
   private key({ viewName, keyField }: RelatedType): JsonSchema {
     if (viewName) return { type: 'string', format: 'uri-reference' };
     return keyField?.type.kind === 'scalar'
@@ -147,11 +187,11 @@ class SchemaBuilder {
       : { anyOf: [{ type: 'integer' }, { type: 'string' }] };
   }
 
-  private union(field: BoundField, rejects: boolean): JsonSchema {
+  private union(field: BoundField, describe: (member: Class) => JsonSchema): JsonSchema {
     const place = tagPlaceOf(field, this.environment.shapes);
-    if (!place) return { anyOf: [...field.targets.values()].map((target) => this.nested(target, rejects)) };
+    if (!place) return { anyOf: [...field.targets.values()].map(describe) };
     const members = [...field.targets].map(([tag, target]) => {
-      const member = this.nested(target, rejects);
+      const member = describe(target);
       const spellings = [tag, ...[Number(tag), true, false].filter((value) => String(value) === tag)];
       const tagged = { type: 'object', properties: { [place.key]: { enum: spellings } }, required: [place.key] };
       const { properties } = member as { properties?: JsonSchema };
@@ -176,7 +216,7 @@ class SchemaBuilder {
   }
 
   private isRecursive(dto: Class): boolean {
-    const partsOf = (type: Class): Class[] => this.environment.shapes.of(type).fields.flatMap(classesIn);
+    const partsOf = (type: Class): Class[] => classesOf(this.environment.shapes.of(type));
     const reached = new Set(partsOf(dto));
     for (const type of reached) for (const part of partsOf(type)) reached.add(part);
     return reached.has(dto);

@@ -1,12 +1,13 @@
 import type { SerializeOptions } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import type { Environment } from '../plan/environment';
-import type { Shape } from '../plan/shape';
+import type { BoundField, Shape } from '../plan/shape';
 import { isIterable, isRecord, setOwn, type Row } from '../support/objects';
 import { SourceCode } from '../support/source-code';
 import { kindOf } from '../support/values';
 import { fieldWriter, type FieldWriter } from './field-writer';
 import { settled, Trail, type ObjectWriter } from './trail';
+import { unionWriter } from './value-writer';
 
 export function serializeWith(
   environment: Environment,
@@ -33,7 +34,8 @@ function writerOf(shape: Shape, environment: Environment): ObjectWriter {
 }
 
 function buildWriter(shape: Shape, environment: Environment): ObjectWriter {
-  const { dto, represent } = shape;
+  const { dto, represent, union } = shape;
+  if (union) return memberWriter(union, environment);
   const fields = shape.fields
     .filter((field) => field.writesOutput)
     .map((field) => fieldWriter(shape, field, { environment, writerOf }));
@@ -47,6 +49,21 @@ function buildWriter(shape: Shape, environment: Environment): ObjectWriter {
     );
     return reshaped === undefined ? output : reshaped;
   };
+}
+
+/** Writes an object of a class that stands for several, as the member that it is. */
+function memberWriter(union: BoundField, environment: Environment): ObjectWriter {
+  const write = unionWriter(
+    union,
+    { environment, writerOf },
+    (member) =>
+      (_, { call, object, parent, field, index }) => {
+        // The call's `fields` and `exclude` narrow only the top level.
+        const shape = environment.shapes.forCall(member, parent ? { action: call.options.action } : call.options);
+        return writerOf(shape, environment)(new Trail(call, shape, object, parent, field, index));
+      },
+  );
+  return (trail) => write(trail.object, trail);
 }
 
 function walkingWriter(fields: FieldWriter[]): ObjectWriter {

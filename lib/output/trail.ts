@@ -32,7 +32,7 @@ export class Trail {
     readonly shape: Shape,
     readonly object: Row,
     readonly parent?: Trail,
-    readonly key?: string,
+    readonly field?: BoundField,
     readonly index?: number | string,
   ) {
     this.depth = parent === undefined ? 1 : parent.depth + 1;
@@ -40,31 +40,54 @@ export class Trail {
 
   /** The trail to the value of `field`. */
   into(field: BoundField, shape: Shape, object: Row, index: number | string | undefined): Trail {
-    if (this.depth > SHALLOW && (this.depth > DEEPEST || this.passes(shape, object))) throw cycleIn(field);
-    return new Trail(this.call, shape, object, this, field.key, index);
+    const trail = new Trail(this.call, shape, object, this, field, index);
+    if (this.depth > SHALLOW && (this.depth > DEEPEST || this.passes(shape, object)))
+      throw cycleIn(trail.firstWayBack() ?? field);
+    return trail;
   }
 
   info(field?: BoundField): Info {
-    const { context, action, partial = false } = this.call.options;
-    const { object } = this;
-    const path = field ? [...this.path(), field.key] : this.path();
-    return {
-      context: (context ?? NO_CONTEXT) as Context,
-      instance: object,
-      partial,
-      action,
-      path,
-      input: object,
-      merged: object,
-    };
+    return new TrailInfo(this, field ? [...this.path(), field.key] : this.path());
   }
 
   private path(): Path {
-    return [...(this.parent?.path() ?? []), ...[this.key, this.index].filter((step) => step !== undefined)];
+    return [...(this.parent?.path() ?? []), ...[this.field?.key, this.index].filter((step) => step !== undefined)];
+  }
+
+  /** The field that first led to an object which was being written already. */
+  private firstWayBack(): BoundField | undefined {
+    return this.parent?.firstWayBack() ?? (this.parent?.passes(this.shape, this.object) ? this.field : undefined);
   }
 
   private passes(shape: Shape, object: Row): boolean {
     return (this.object === object && this.shape === shape) || (this.parent?.passes(shape, object) ?? false);
+  }
+}
+
+/** What a user function is told during output. `parent` costs nothing until it is read. */
+class TrailInfo implements Info {
+  readonly context: Context;
+  readonly instance: Row;
+  readonly partial: boolean;
+  readonly action: string | undefined;
+  readonly input: Row;
+  readonly merged: Row;
+  readonly #trail: Trail;
+
+  constructor(
+    trail: Trail,
+    readonly path: Path,
+  ) {
+    const { context, action, partial = false } = trail.call.options;
+    this.#trail = trail;
+    this.context = (context ?? NO_CONTEXT) as Context;
+    this.instance = this.input = this.merged = trail.object;
+    this.partial = partial;
+    this.action = action;
+  }
+
+  get parent(): Info | undefined {
+    return this.#trail.parent?.info();
   }
 }
 

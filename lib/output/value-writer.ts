@@ -1,9 +1,10 @@
-import type { RelatedType, ScalarType, UnionType } from '../contracts/field';
+import type { CompositeType, RelatedType, ScalarType, UnionType } from '../contracts/field';
 import { DefinitionError } from '../errors/definition-error';
 import { Failure } from '../errors/problem';
 import { writeText } from '../fields/text';
 import { needUrls, type Environment } from '../plan/environment';
-import { keyAttributeOf } from '../plan/keys';
+import { keyAttributeOf, primaryKeyOf, rowIdentity } from '../plan/keys';
+import { splitList } from '../plan/separated-lists';
 import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
 import { getPath, isDate, isIterable, isRecord, setOwn, type Class, type Row } from '../support/objects';
@@ -15,6 +16,11 @@ import { settled, type ObjectWriter, type Trail, type Writer } from './trail';
 export interface OutputPlanner {
   readonly environment: Environment;
   writerOf(shape: Shape, environment: Environment): ObjectWriter;
+}
+
+/** What a composite type brings for output. */
+export interface Writes {
+  writer(field: BoundField, planner: OutputPlanner): Writer;
 }
 
 /** Writes a value that is neither missing nor `null`, nor a promise. */
@@ -30,7 +36,9 @@ export function valueWriter(field: BoundField, planner: OutputPlanner): Writer {
     case 'nested':
       return classWriter(field, targetOf(field)!, planner);
     case 'union':
-      return unionWriter(field, type, planner);
+      return unionWriter(field, planner, (member) => classWriter(field, member, planner));
+    case 'composite':
+      return (type as CompositeType & Writes).writer(field, planner);
     case 'related':
       return type.represent ? classWriter(field, targetOf(field)!, planner) : keyWriter(field, type, planner);
     case 'label':
@@ -40,7 +48,7 @@ export function valueWriter(field: BoundField, planner: OutputPlanner): Writer {
   }
 }
 
-function unfit(
+export function unfit(
   { label, type, source }: BoundField,
   value: unknown,
   fix = 'Fix the object, or use another field.',
@@ -52,21 +60,39 @@ function accepted(field: BoundField, value: unknown, written: unknown, fix?: str
   return written instanceof Failure ? unfit(field, value, fix) : written;
 }
 
-function scalarWriter(field: BoundField, { serialize }: ScalarType, { environment }: OutputPlanner): Writer {
-  return (value) => {
+function scalarWriter(field: BoundField, { serialize, present }: ScalarType, { environment }: OutputPlanner): Writer {
+  /** A store may hold a blank for `null`, and an object of its own, such as a decimal, for a value's text. */
+  function writeOtherForm(value: unknown): unknown {
+    if (value === '' && field.options.allowNull) return null;
+    const text = typeof value === 'bigint' || (isRecord(value) && !isDate(value)) ? textOf(value) : undefined;
+    return typeof text === 'string' ? accepted(field, value, serialize(text, environment)) : unfit(field, value);
+  }
+  const write = (value: unknown): unknown => {
     const written = serialize(value, environment);
-    return typeof written === 'object' ? accepted(field, value, settled(written, field.label)) : written;
+    if (typeof written !== 'object') return written;
+    return written instanceof Failure ? writeOtherForm(value) : settled(written, field.label);
   };
+  return present ? (value, trail) => settled(present(write(value), trail.info(field)), field.label) : write;
 }
 
-function itemWriter(child: BoundField, planner: OutputPlanner): Writer {
+function textOf(value: Row | bigint): unknown {
+  const json: unknown =
+    typeof value === 'object' && typeof value.toJSON === 'function'
+      ? (value as { toJSON(): unknown }).toJSON()
+      : undefined;
+  return typeof json === 'string' ? json : writeText(value);
+}
+
+export function itemWriter(child: BoundField, planner: OutputPlanner): Writer {
   const write = valueWriter(child, planner);
   return (item, trail, index) =>
     item === null || item === undefined ? null : write(settled(item, child.label), trail, index);
 }
 
 function listWriter(field: BoundField, write: Writer): Writer {
-  return (items, trail) => {
+  const isSeparated = field.type.kind === 'list' && field.type.separator !== undefined;
+  return (stored, trail) => {
+    const items = isSeparated && typeof stored === 'string' ? splitList(stored, field) : stored;
     if (!isIterable(items)) return unfit(field, items);
     const written = [...items];
     for (let index = 0; index < written.length; index++) written[index] = write(written[index], trail, index);
@@ -106,9 +132,10 @@ export function jsonWriter(field: BoundField, planner: OutputPlanner): Writer {
     );
 }
 
-function unionWriter(field: BoundField, { discriminator }: UnionType, planner: OutputPlanner): Writer {
+export function unionWriter(field: BoundField, planner: OutputPlanner, writerFor: (member: Class) => Writer): Writer {
+  const { discriminator } = field.type as UnionType;
   const place = tagPlaceOf(field, planner.environment.shapes);
-  const writers = new Map([...field.targets].map(([tag, target]) => [tag, classWriter(field, target, planner)]));
+  const writers = new Map([...field.targets].map(([tag, target]) => [tag, writerFor(target)]));
   const tagIn = (value: Row): unknown =>
     place
       ? (getPath(value, place.source) ?? getPath(value, place.property) ?? tagOfInstance(field, value))
@@ -138,8 +165,15 @@ function keyWriter(field: BoundField, type: RelatedType, { environment }: Output
       field.source === '*' ? shape.model : type.model,
     );
 
+  // An object that is not saved yet has no link to itself.
+  const isUnsaved = (value: unknown, { call, shape }: Trail): boolean =>
+    type.viewName !== undefined &&
+    field.source === '*' &&
+    rowIdentity(value as Row, primaryKeyOf(call.options.store ?? environment.store, shape.model)) === undefined;
+
   return (value, trail) => {
     const key = isRecord(value) && !isDate(value) ? settled(getPath(value, attributeFor(trail)), label) : value;
+    if (key === undefined && isUnsaved(value, trail)) return null;
     if (key === undefined) return unfit(field, value, `It has no "${attributeFor(trail)}".`);
     if (key === null) return null;
     const plain = typeof key === 'number' ? key : writeText(key);

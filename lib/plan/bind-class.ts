@@ -1,29 +1,32 @@
 import type { Declaration, TogetherDeclaration } from '../contracts/declarations';
-import type { Naming } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf } from '../metadata/inheritance';
+import { unionOf } from '../metadata/registry';
 import { suggest } from '../support/names';
 import type { Class, Row } from '../support/objects';
-import { bindField, bindRules, bindUnique, type Owner } from './bind-field';
+import { bindField, bindUnique, type ClassSettings, type Owner } from './bind-field';
 import { sampleOf } from './defaults';
-import { checkHooks, methodsOf } from './hooks';
+import { checkHooks, hasAnyHook, methodsOf, saveHookOf } from './hooks';
 import type { Reading } from './plugin';
+import { bindRules } from './rules';
 import type { BoundField, BoundUnique, Hook, Shape } from './shape';
 
 /** The whole shape of a class. Mistakes that show only in the class as a whole are reported here. */
-export function bindClass(dto: Class, naming: Naming, reading?: Reading): Shape {
+export function bindClass(dto: Class, settings: ClassSettings, reading?: Reading): Shape {
   const { declaration, hasHooks } = reading ?? { declaration: declarationOf(dto), hasHooks: true };
   const { meta, properties } = declaration;
-  if (properties.size === 0 && !reading) {
+  const union = unionOf(dto);
+  if (union) checkBareUnion(dto, declaration);
+  if (properties.size === 0 && !reading && !union) {
     throw new DefinitionError(`${dto.name} has no fields. Decorate its properties, as in @CharField() name!: string.`);
   }
   const [methods, statics] = [
     hasHooks ? methodsOf(dto, 'instance') : new Map<string, Hook>(),
     methodsOf(dto, 'static'),
   ];
-  const owner: Owner = { dto, meta, naming: meta.naming ?? naming, methods, statics };
+  const owner: Owner = { ...settings, dto, meta, naming: meta.naming ?? settings.naming, methods, statics };
   const fields = [...properties].map(([property, declared]) => bindField(owner, property, declared));
-  if (hasHooks) checkHooks(dto, [...properties.keys()], declaration.removed, sampleOf(dto));
+  if (hasHooks) checkHooks(dto, fields, declaration.removed, sampleOf(dto));
   checkNames(dto, declaration);
   checkKeys(fields);
 
@@ -38,19 +41,29 @@ export function bindClass(dto: Class, naming: Naming, reading?: Reading): Shape 
     model: meta.model,
     fields,
     declared: new Map(fields.map((field) => [field.property, field])),
+    union: union && { ...bindField(owner, '*', { field: union, rules: [], uniques: [] }), label: dto.name },
     ownKeys: Object.keys(sampleOf(dto)),
     rules: bindRules(declaration.rules),
     together: declaration.together.map((together) => bindTogether(owner, fields, together)),
     prepare: statics.get('prepare'),
     hook: methods.get('validate'),
     represent: statics.get('represent'),
-    create: statics.get('create'),
-    update: statics.get('update'),
-    isSaveable: meta.model !== undefined || statics.has('create') || statics.has('update'),
+    create: hasHooks ? saveHookOf(owner, 'create') : statics.get('create'),
+    update: hasHooks ? saveHookOf(owner, 'update') : statics.get('update'),
+    isSaveable: union !== undefined || meta.model !== undefined || statics.has('create') || statics.has('update'),
     Blank: Blank as unknown as new () => Row,
     plugin: undefined,
     cache: { validation: undefined, output: undefined },
   };
+}
+
+function checkBareUnion(dto: Class, { properties, rules, together, meta }: Declaration): void {
+  const { actions = {}, ...options } = meta;
+  const declared = [...properties.keys(), ...rules, ...together, ...Object.keys({ ...actions, ...options })];
+  if (declared.length === 0 && !hasAnyHook(dto)) return;
+  throw new DefinitionError(
+    `${dto.name} is a UnionType, which only chooses a class. Put its fields, rules, hooks and @Meta on the members.`,
+  );
 }
 
 function bindTogether(

@@ -2,26 +2,31 @@ import {
   HIDDEN_SOURCES,
   type Declaration,
   type PropertyDeclaration,
-  type RuleDeclaration,
   type UniqueOptions,
 } from '../contracts/declarations';
-import type { Field, FieldType } from '../contracts/field';
-import type { Rule } from '../contracts/info';
+import type { FieldDefaults } from '../contracts/field';
 import type { Naming } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { mistakeIn } from '../metadata/mistakes';
 import { transformationOf } from '../metadata/transformer';
 import { pascalCase, snakeCase } from '../support/names';
 import type { Class } from '../support/objects';
+import { withParts } from './bind-parts';
 import { defaultFromInitializer, defaultFromOption, NO_DEFAULT } from './defaults';
 import { methodFor } from './hooks';
-import type { BoundField, BoundRule, BoundUnique, Hook } from './shape';
+import { bindRules, rulesIn } from './rules';
+import type { BoundField, BoundUnique, Hook } from './shape';
+
+/** What a Validator's settings say of every class. */
+export interface ClassSettings {
+  naming: Naming;
+  fieldDefaults: FieldDefaults;
+}
 
 /** What the fields of one class share. */
-export interface Owner {
+export interface Owner extends ClassSettings {
   dto: Class;
   meta: Declaration['meta'];
-  naming: Naming;
   methods: Map<string, Hook>;
   statics: Map<string, Hook>;
 }
@@ -71,7 +76,7 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     source,
     readsInput: !isReadOnly && transformation.readsInput,
     writesOutput: !isWriteOnly && transformation.writesOutput,
-    required: options.required ?? (!isReadOnly && !fallback.makeDefault),
+    required: options.required ?? (!isReadOnly && !fallback.makeDefault && !options.requiredIf),
     ...fallback,
     rules: bindRules([...rulesIn(field), ...declaration.rules]),
     uniques: declaration.uniques.map(({ column = source, ...unique }) =>
@@ -83,50 +88,15 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     holdsObjects: false,
     errorMessages: undefined,
     child: undefined,
+    parts: [],
     targets: new Map(),
     generated: { note: declaration.note, storedDefault: declaration.storedDefault },
   };
-  return withParts(bound, () => transformation.type?.() ?? reflectedType);
-}
-
-/** Adds what the field holds: its child, or its classes. */
-function withParts(bound: BoundField, impliedClass: () => unknown): BoundField {
-  const { type, options } = bound;
-  const { kind } = type.kind === 'list' && type.many ? type.child.type : type;
-  const field = { ...bound, holdsObjects: kind === 'nested' || kind === 'union', errorMessages: options.errorMessages };
-  if (type.kind !== 'list' && type.kind !== 'dictionary')
-    return { ...field, targets: targetsOf(field, type, impliedClass) };
-  const rules = bindRules(rulesIn(type.child));
-  const child = { ...field, ...type.child, ...NO_DEFAULT, required: true, rules, uniques: [], hook: undefined };
-  return { ...field, child: withParts(child, impliedClass) };
-}
-
-function targetsOf({ label }: BoundField, type: FieldType, impliedClass: () => unknown): Map<string, Class> {
-  const thunks: [string, () => unknown][] =
-    type.kind === 'union'
-      ? Object.entries(type.types)
-      : type.kind === 'nested'
-        ? [['', type.target ?? impliedClass]]
-        : type.kind === 'related' && type.represent
-          ? [['', type.represent]]
-          : [];
-  return new Map(
-    thunks.map(([tag, thunk]) => {
-      const target = thunk();
-      if (typeof target === 'function' && target !== Object && target !== Array) return [tag, target as Class];
-      throw new DefinitionError(
-        `${label}: its class is not known. Name it, as in NestedField(() => Dto), and check for a circular import.`,
-      );
-    }),
-  );
-}
-
-function rulesIn({ options }: Field): RuleDeclaration[] {
-  return (options.validators ?? []).map((rule) => ({ rule: rule as Rule<never> }));
-}
-
-export function bindRules(rules: RuleDeclaration[]): BoundRule[] {
-  return rules.map((rule, index) => ({ ...rule, name: rule.rule.name || rule.code || `rule ${index + 1}` }));
+  const impliedClass = (): unknown => {
+    if (!transformation.hasSubtypes) return transformation.type?.() ?? reflectedType;
+    throw new DefinitionError(`${label}: NestedField does not follow the discriminator of @Type. Use a UnionField.`);
+  };
+  return withParts(bound, { fieldDefaults: owner.fieldDefaults, impliedClass, mapClass: declaration.mapClass });
 }
 
 export function bindUnique(

@@ -4,7 +4,7 @@ import { DefinitionError } from '../errors/definition-error';
 import { NON_FIELD_ERRORS } from '../errors/issue';
 import { Languages } from '../errors/languages';
 import { badTimeZone } from '../fields/formats/time-zone';
-import { badPolicy, firstMistake, unknownOption } from '../metadata/mistakes';
+import { badChoice, badFlags, badPolicy, firstMistake, misspeltCode, unknownOption } from '../metadata/mistakes';
 import { badPlugins, type ClassPlugin } from './plugin';
 import { Shapes } from './shapes';
 
@@ -23,7 +23,7 @@ export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'local
 
 export const SETTINGS = [
   ...['store', 'resolve', 'unknown', 'naming', 'timeZone', 'locale', 'locales', 'messages', 'nonFieldErrorsKey'],
-  ...['limits', 'compile', 'urls', 'scopes', 'plugins'],
+  ...['limits', 'compile', 'urls', 'scopes', 'plugins', 'fieldDefaults'],
 ];
 
 export const NO_CONTEXT = Object.freeze({});
@@ -36,6 +36,9 @@ export function createEnvironment(settings: Settings): Environment {
     unknownOption('limits', settings.limits ?? {}, Object.keys(limits)),
     !Object.values(limits).every((limit) => limit >= 1) && 'Each of the limits must be a number, 1 or more.',
     badPolicy(settings),
+    badFlags(settings, ['compile']),
+    badFieldDefaults(settings),
+    misspeltCode('messages', settings.messages),
     badScopes(settings),
     badPlugins(settings.plugins),
     badTimeZone(settings.timeZone),
@@ -43,7 +46,10 @@ export function createEnvironment(settings: Settings): Environment {
   if (mistake) throw new DefinitionError(mistake);
 
   return {
-    shapes: new Shapes(settings.naming ?? 'as-declared', (settings.plugins ?? []) as ClassPlugin[]),
+    shapes: new Shapes(
+      { naming: settings.naming ?? 'as-declared', fieldDefaults: { ...settings.fieldDefaults } },
+      (settings.plugins ?? []) as ClassPlugin[],
+    ),
     languages: new Languages(settings.locales, settings.messages),
     store: settings.store,
     scopes: settings.scopes ?? [],
@@ -56,6 +62,15 @@ export function createEnvironment(settings: Settings): Environment {
     limits,
     compile: settings.compile ?? true,
   };
+}
+
+function badFieldDefaults({ fieldDefaults = {} }: Settings): string | undefined {
+  const flags = ['trimWhitespace', 'allowBlank', 'convert'];
+  return (
+    unknownOption('fieldDefaults', fieldDefaults, [...flags, 'normalize']) ??
+    badFlags(fieldDefaults, flags) ??
+    badChoice('normalize', fieldDefaults.normalize, ['NFC', 'NFKC'])
+  );
 }
 
 function badScopes({ scopes = [] }: Settings): string | false {

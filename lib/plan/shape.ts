@@ -51,9 +51,17 @@ export interface BoundField extends Field {
   readonly errorMessages: Messages | undefined;
   /** The item of a list or dictionary. */
   readonly child: BoundField | undefined;
+  /** The fields of a composite, or the key of a dictionary. */
+  readonly parts: readonly BoundField[];
   /** The classes that the value is read or written as, by tag for a union. */
   readonly targets: ReadonlyMap<string, Class>;
   readonly generated: Pick<PropertyDeclaration, 'note' | 'storedDefault'>;
+}
+
+/** What a composite type tells those who walk its values. */
+export interface HasParts {
+  /** The value, with each of its parts replaced by what `convert` makes of it. */
+  mapParts(field: BoundField, value: unknown, convert: (part: BoundField, value: unknown) => unknown): unknown;
 }
 
 /** A plug-in's part in a class that it has claimed. */
@@ -74,6 +82,8 @@ export interface Shape {
   readonly fields: readonly BoundField[];
   /** Every field of the class by property, also those that this shape leaves out. */
   readonly declared: ReadonlyMap<string, BoundField>;
+  /** Set, in place of any fields, where the class stands for one of several. */
+  readonly union: BoundField | undefined;
   /** The keys that a new instance has by itself. */
   readonly ownKeys: readonly string[];
   readonly rules: readonly BoundRule[];

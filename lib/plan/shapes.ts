@@ -1,11 +1,12 @@
 import type { ActionShape } from '../contracts/declarations';
-import type { Naming, ShapeOptions } from '../contracts/settings';
+import type { ShapeOptions } from '../contracts/settings';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf } from '../metadata/inheritance';
-import { registry } from '../metadata/registry';
+import { registry, unionOf } from '../metadata/registry';
 import { getOrCreate, getOwn, type Class } from '../support/objects';
 import { kindOf } from '../support/values';
 import { bindClass } from './bind-class';
+import type { ClassSettings } from './bind-field';
 import type { ClassPlugin, Reading } from './plugin';
 import type { BoundField, Shape } from './shape';
 
@@ -21,7 +22,7 @@ export class Shapes {
   private revision = registry.revision;
 
   constructor(
-    private readonly naming: Naming,
+    private readonly settings: ClassSettings,
     readonly plugins: readonly ClassPlugin[],
   ) {}
 
@@ -49,7 +50,11 @@ export class Shapes {
     this.dropStale();
     if (this.wholes.has(type as Class)) return true;
     const dto = type as Class;
-    return getOrCreate(this.verdicts, dto, () => declarationOf(dto).properties.size > 0 || !!this.pluginFor(dto));
+    return getOrCreate(
+      this.verdicts,
+      dto,
+      () => declarationOf(dto).properties.size > 0 || !!unionOf(dto) || !!this.pluginFor(dto),
+    );
   }
 
   private pluginFor(dto: Class): ClassPlugin | undefined {
@@ -68,12 +73,12 @@ export class Shapes {
     if (typeof dto !== 'function' || !dto.prototype) {
       throw new DefinitionError(`Expected a DTO class, and got ${kindOf(dto)}. Check for a circular import.`);
     }
-    const bind = (reading?: Reading): Shape => bindClass(dto, this.naming, reading);
+    const bind = (reading?: Reading): Shape => bindClass(dto, this.settings, reading);
     const shape = this.pluginFor(dto)?.bind(dto, bind) ?? bind();
     this.wholes.set(dto, shape);
     try {
       // A mistake in a nested class shows at once, and not with the first input that happens to reach it.
-      for (const target of shape.fields.flatMap(classesIn)) this.of(target);
+      for (const target of classesOf(shape)) this.of(target);
     } catch (error) {
       this.wholes.delete(dto);
       throw error;
@@ -97,7 +102,12 @@ export class Shapes {
 
 /** The classes that a field's value, or its items, are read or written as. */
 export function classesIn(field: BoundField): Class[] {
-  return field.child ? classesIn(field.child) : [...field.targets.values()];
+  return field.child ? classesIn(field.child) : [...field.targets.values(), ...field.parts.flatMap(classesIn)];
+}
+
+/** The classes that a shape holds, or stands for. */
+export function classesOf({ union, fields }: Shape): Class[] {
+  return union ? classesIn(union) : fields.flatMap(classesIn);
 }
 
 function isSelected({ property }: BoundField, { fields, exclude }: ActionShape): boolean {

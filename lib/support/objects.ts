@@ -8,6 +8,16 @@ export function isRecord(value: unknown): value is Row {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+/** Whether an object has its content in its keys. A `Map`, a promise or a file would pass for an empty one. */
+export function hasNamedFields(value: unknown): value is Row {
+  if (!isRecord(value)) return false;
+  const { [Symbol.toStringTag]: tag } = value as { [Symbol.toStringTag]?: unknown };
+  return (
+    tag === undefined ||
+    !(Symbol.iterator in value || 'then' in value || 'byteLength' in value || 'arrayBuffer' in value)
+  );
+}
+
 /** True for object literals of any realm, and for the prototype-less objects that query parsers make. */
 export function isPlainObject(value: unknown): value is Row {
   if (!isRecord(value)) return false;

@@ -29,6 +29,9 @@ export function identityOf(value: unknown): string {
     const keys = Object.keys(value).sort();
     return `{${keys.map((key) => `${JSON.stringify(key)}:${identityOf(value[key])}`).join()}}`;
   }
+  // Some ORMs give decimals as objects.
+  if ((value as Record<symbol, unknown>)[Symbol.toStringTag] === 'Decimal')
+    return identityOf((value as { toFixed(): string }).toFixed());
   // An entity may refer back to its parent, so it is not walked.
   if (!objectIds.has(value)) objectIds.set(value, ++lastObjectId);
   return `#${objectIds.get(value)}`;

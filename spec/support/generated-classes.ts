@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import * as f from 'fieldwise';
+import { z } from 'zod';
 
 const DATES = fc
   .date({ min: new Date('0001-01-02'), max: new Date('9999-12-30'), noInvalidDate: true })
@@ -37,6 +38,21 @@ const SCALARS = [
   [(o) => f.ChoiceField([1, 'two', [3, 'Three']], o), fc.constantFrom(1, '1', 'two', 3)],
   [(o) => f.MultipleChoiceField(['a', 'b'], o), fc.array(fc.constantFrom('a', 'b'))],
   [f.JSONField, json],
+  [(o) => f.CharField({ normalize: 'NFKC', case: 'upper', ...o }), word.map((text) => `${text}ｅ\u0301`)],
+  [(o) => f.IntegerField({ convert: false, ...o }), fc.integer()],
+  [(o) => f.DecimalField({ convert: false, decimalPlaces: 1, ...o }), fc.nat().map(String)],
+  [(o) => f.UUIDField({ version: 4, ...o }), fc.uuid({ version: 4 })],
+  [(o) => f.URLField({ requireTld: false, ...o }), word.map((host) => `http://${host}:80`)],
+  [(o) => f.DateTimeField({ requireOffset: true, ...o }), DATES],
+  [
+    (o) => f.ListField(f.SlugField(), { separator: ',', unique: true, ...o }),
+    fc.uniqueArray(word, { maxLength: 3 }).chain((words) => fc.constantFrom(words, words.join())),
+  ],
+  [
+    (o) => f.DictField(f.IntegerField(), { key: f.SlugField({ case: 'upper' }), ...o }),
+    fc.dictionary(word, fc.nat(), { maxKeys: 2 }),
+  ],
+  [(o) => f.SchemaField(z.object({ n: z.number() }), o), fc.record({ n: fc.nat() })],
 ];
 
 const NAMES = ['alpha', 'betaGamma', 'delta', 'it\'s "odd"', 'back\\slash', 'line\nbreak', 'toString', '__proto__'];
@@ -61,12 +77,31 @@ function fieldArbitrary(depth) {
       make: (options, decorate) => f.DictField(make({}, decorate), options),
       valid: fc.dictionary(word, valid, { maxKeys: 2 }),
     })),
+    fc.tuple(inner, scalar).map((parts) => ({
+      make: (options, decorate) =>
+        f.TupleField(
+          parts.map(({ make }) => make({}, decorate)),
+          options,
+        ),
+      valid: fc.tuple(...parts.map(({ valid }) => valid)),
+    })),
+    object.map((recipe) => ({
+      make: (options, decorate) =>
+        f.AnyOfField([f.IntegerField(), nested(recipe, false)({}, decorate), f.EmailField()], options),
+      valid: fc.oneof(
+        fc.nat(),
+        recipe.valid,
+        word.map((name) => `${name}@example.org`),
+      ),
+    })),
     object.map((recipe) => ({ make: nested(recipe, false), valid: recipe.valid })),
     object.map((recipe) => ({ make: nested(recipe, true), valid: fc.array(recipe.valid, few) })),
-    fc.tuple(object, object).map((members) => ({
+    fc.tuple(fc.boolean(), object, object).map(([isClass, ...members]) => ({
       make(options, decorate) {
         const [Left, Right] = members.map((member) => member.build(decorate));
-        return f.UnionField({ discriminator: 'kind', types: { left: () => Left, right: () => Right } }, options);
+        const definition = { discriminator: 'kind', types: { left: () => Left, right: () => Right } };
+        const Either = f.UnionType(definition);
+        return isClass ? f.NestedField(() => Either, options) : f.UnionField(definition, options);
       },
       valid: fc.oneof(
         ...members.map(({ valid }, index) => valid.map((value) => ({ ...value, kind: index ? 'right' : 'left' }))),
@@ -79,7 +114,7 @@ function objectArbitrary(depth) {
   const property = fc.record({
     name: fc.constantFrom(...NAMES),
     field: fieldArbitrary(depth),
-    presence: fc.constantFrom('required', 'optional', 'nullable'),
+    presence: fc.constantFrom('required', 'optional', 'nullable', 'conditional'),
     isRenamed: fc.boolean(),
   });
   return fc.uniqueArray(property, { minLength: 1, maxLength: 6, selector: ({ name }) => name }).map((properties) => {
@@ -93,7 +128,7 @@ function objectArbitrary(depth) {
           ),
         );
     const validValue = ({ field, presence }) =>
-      presence === 'required'
+      presence === 'required' || presence === 'conditional'
         ? field.valid
         : fc.option(field.valid, { nil: presence === 'nullable' ? null : undefined });
     return {
@@ -110,7 +145,9 @@ function objectArbitrary(depth) {
         properties.forEach((one, index) => {
           const options = {
             name: wireName(one),
-            required: one.presence !== 'optional',
+            ...(one.presence === 'conditional'
+              ? { requiredIf: (data) => Object.keys(data).length % 2 === 0 }
+              : { required: one.presence !== 'optional' }),
             allowNull: one.presence === 'nullable',
           };
           one.field.make(options, decorate)(Dto.prototype, one.name);

@@ -1,24 +1,33 @@
 import type { CollectionType } from '../../contracts/field';
 import { Failure, failure } from '../../errors/problem';
 import { NOT_A_LIST } from '../../fields/bounds';
+import { writeText } from '../../fields/text';
+import { splitList } from '../../plan/separated-lists';
 import type { BoundField } from '../../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../../support/objects';
 import { after, FAILED, Pending, Signal } from '../../support/signal';
-import type { Frame, Rows, Shortcut, ValueStep } from '../frame';
+import type { Frame, Key, Rows, Shortcut, ValueStep } from '../frame';
+import { report } from '../report';
+import { pipe } from './compose';
+import { refuseRepeats, REPEATED } from './repeats';
 
 const NOT_A_DICTIONARY = failure('not_a_dict');
 
 /** `shortcut` may give a function that does for this list's rows all that `item` would. */
 export function listStep(
   field: BoundField,
-  { bounds, many }: CollectionType,
+  { bounds, many, separator, unique }: CollectionType,
   item: ValueStep,
   shortcut?: Shortcut<Rows>,
 ): ValueStep {
   const addsLevel = !field.child!.holdsObjects;
   const isFlat = many && field.child!.type.kind === 'related';
-  return (input, frame, key) => {
-    if (!Array.isArray(input)) return NOT_A_LIST;
+  const splits = separator !== undefined && field.options.convert !== false;
+  const step: ValueStep = (input, frame, key) => {
+    if (!Array.isArray(input))
+      return splits && typeof input === 'string'
+        ? step(splitList(input, field, frame.run.environment.limits), frame, key)
+        : NOT_A_LIST;
     const refused = bounds.before(input.length);
     if (refused !== undefined) return refused;
     frame.run.countItems(input.length);
@@ -26,11 +35,17 @@ export function listStep(
     const list = frame.openCollection(key, values, addsLevel);
     frame.run.checkDepth(list.depth);
     if (isFlat) list.note().isFlat = true;
-    return withMinimum(fill(list, input, values, item, shortcut?.(list)), bounds.after(input.length));
+    const filled = fill(list, input, values, item, shortcut?.(list));
+    return withMinimum(unique ? withoutRepeats(filled, field, values, list) : filled, bounds.after(input.length));
   };
+  return step;
 }
 
-export function dictionaryStep({ bounds }: CollectionType, item: ValueStep): ValueStep {
+function withoutRepeats(filled: unknown, { child }: BoundField, values: unknown[], list: Frame): unknown {
+  return after(filled, () => refuseRepeats(child!, values, list));
+}
+
+export function dictionaryStep({ bounds }: CollectionType, item: ValueStep, keyStep?: ValueStep): ValueStep {
   return (input, frame, key) => {
     if (!isPlainObject(input)) return NOT_A_DICTIONARY;
     const keys = Object.keys(input).filter((name) => input[name] !== undefined);
@@ -42,14 +57,33 @@ export function dictionaryStep({ bounds }: CollectionType, item: ValueStep): Val
     dictionary.note().keys = keys;
 
     const values = new Array<unknown>(keys.length);
-    const itemAt: ValueStep = (name) => item(input[name as string], dictionary, name as string);
+    const valueAt: ValueStep = (name) => item(input[name as string], dictionary, name as string);
+    const itemAt = keyStep ? pipe(convertingKeys(keyStep, dictionary), valueAt) : valueAt;
     const filled = after(fill(dictionary, keys, values, itemAt), (outcome) => {
       if (outcome === FAILED) return FAILED;
-      keys.forEach((name, index) => setOwn(dictionary.data, name, values[index]));
+      keys.forEach((name, index) =>
+        setOwn(dictionary.data, dictionary.notes?.convertedKeys?.get(name) ?? name, values[index]),
+      );
       return dictionary.data satisfies Row;
     });
     return withMinimum(filled, bounds.after(keys.length));
   };
+}
+
+/** Checks each key of one dictionary, and notes what it becomes. Two keys may not become the same. */
+function convertingKeys(keyStep: ValueStep, dictionary: Frame): ValueStep {
+  const convertedKeys = (dictionary.note().convertedKeys = new Map<Key, string>());
+  const taken = new Set<string>();
+  return (name) =>
+    after(keyStep(name, dictionary, name as string), (value) => {
+      if (value instanceof Signal) return value;
+      const written = value === null ? name : writeText(value);
+      const text = (typeof written === 'string' ? written : name) as string;
+      if (taken.has(text)) return report(dictionary, name as string, REPEATED);
+      taken.add(text);
+      convertedKeys.set(name as string, text);
+      return name;
+    });
 }
 
 function withMinimum(filled: unknown, tooShort: Failure | undefined): unknown {

@@ -1,6 +1,7 @@
+import type { CompositeType } from '../../contracts/field';
 import { Failure, problem } from '../../errors/problem';
 import { keyAttributeOf } from '../../plan/keys';
-import { targetOf, type BoundField } from '../../plan/shape';
+import { targetOf, type BoundField, type HasParts } from '../../plan/shape';
 import { tagOfInstance } from '../../plan/unions';
 import { getAttribute, getPath, isRecord, type Row } from '../../support/objects';
 import { after } from '../../support/signal';
@@ -45,6 +46,7 @@ function isSame(field: BoundField, value: unknown, stored: unknown, run: Run): b
   if (child?.type.kind === 'related' && type.kind === 'list')
     return haveSameItems(value, stored, (item) => relatedKey(child, item, run));
   if (typeof value !== 'object' || typeof stored !== 'object') return false;
+  if (type.kind === 'composite') return isSameComposite(field, value, stored, run);
 
   const entries = Object.entries(value as Row);
   if (child) {
@@ -58,6 +60,18 @@ function isSame(field: BoundField, value: unknown, stored: unknown, run: Run): b
     const inner = declared.get(property);
     return !inner || isSame(inner, part, inner.source === '*' ? stored : getPath(stored, inner.source), run);
   });
+}
+
+function isSameComposite(field: BoundField, value: object, stored: object, run: Run): boolean {
+  let compared = 0;
+  let same =
+    Array.isArray(value) === Array.isArray(stored) &&
+    (!Array.isArray(value) || value.length === (stored as unknown[]).length);
+  (field.type as CompositeType & HasParts).mapParts(field, value, (part, item) => {
+    same &&= isSame(part, item, item === value ? stored : (stored as unknown[])[compared], run);
+    compared++;
+  });
+  return same && compared > 0;
 }
 
 function relatedKey({ type, label }: BoundField, value: unknown, run: Run): string {

@@ -3,7 +3,7 @@ import { formNodeOf, FormReader } from '../../forms/form-reader';
 import { isStructured } from '../../forms/form-values';
 import { TO_CLASS } from '../../metadata/transformer';
 import type { BoundField, Shape } from '../../plan/shape';
-import { getAttribute, isBuiltInKey, isRecord, setOwn, type Row } from '../../support/objects';
+import { getAttribute, hasNamedFields, isBuiltInKey, setOwn, type Row } from '../../support/objects';
 import { ABSENT, after, FAILED, Signal } from '../../support/signal';
 import { PARTIAL, REJECTS_UNKNOWN, type Frame, type ValueStep } from '../frame';
 import { checkSize } from './json';
@@ -92,7 +92,7 @@ export function transformStep(shape: Shape): ValueStep | undefined {
   const transformAll = allOf(transforms);
   if (!transformAll) return undefined;
   return (input, frame) => {
-    if (!isRecord(input) || frame.readsInstance) return input;
+    if (!hasNamedFields(input) || frame.readsInstance) return input;
     return trace(0, 'class-transformer', transformAll({ ...input }, frame, undefined), frame, undefined);
   };
 }

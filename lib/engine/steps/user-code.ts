@@ -122,7 +122,7 @@ export function fieldHookStep({ dto }: Shape, field: BoundField): ValueStep | un
 }
 
 function mayBeBoolean({ type }: BoundField): boolean {
-  if (type.kind !== 'scalar') return type.kind === 'json' || type.kind === 'hidden';
+  if (type.kind !== 'scalar') return ['json', 'hidden', 'composite'].includes(type.kind);
   const schema = type.jsonSchema('input');
   return (
     schema.type === 'boolean' || (Array.isArray(schema.enum) && schema.enum.some((one) => typeof one === 'boolean'))

@@ -1,4 +1,4 @@
-import type { ScalarType } from '../../contracts/field';
+import type { CompositeType, ScalarType } from '../../contracts/field';
 import type { HintKey } from '../../errors/english';
 import { Failure, problem, type Problem } from '../../errors/problem';
 import { causeOfRefusal } from '../../fields/formats/diagnosis';
@@ -8,19 +8,28 @@ import { after, FAILED, Pending, Signal } from '../../support/signal';
 import { dictionaryStep, listStep } from './collections';
 import type { Frame, Key, ValueStep } from '../frame';
 import { copyJson } from './json';
-import { nestedStep, shortcutOf, unionStep, type Planner } from './nested';
+import { nestedStep, shortcutOf, type Planner } from './nested';
 import { relatedStep } from '../lookups/related';
 import { quoting, report, reportOnValue } from '../report';
 import { allOf, trace } from './compose';
+import { strictStep } from './strict';
+import { unionStep } from './union';
 import { callForValue, ruleStep } from './user-code';
 
 export const NULL = problem('null');
+
+/** What a composite type brings for validation. */
+export interface Validates {
+  /** The conversion of its value, as for any other kind. `parts` are the steps of its fields. */
+  step(field: BoundField, parts: ValueStep[]): ValueStep;
+}
 
 /** Phase 1 for a value that is there: null, conversion, built-in checks, rules. Also serves the items of a list. */
 export function valueStep(field: BoundField, planner: Planner): ValueStep {
   const { name } = field.type;
   const allowsNull = field.options.allowNull === true;
-  const convert = conversionOf(field, planner);
+  const judgesNull = !allowsNull && field.type.kind === 'composite' && field.type.judgesNull === true;
+  const convert = strictStep(field, conversionOf(field, planner));
   const inlineRules = field.rules.filter((rule) => !rule.defer);
   const rules = allOf(inlineRules.map((rule) => ruleStep(1, field.label, rule, field)));
 
@@ -36,7 +45,7 @@ export function valueStep(field: BoundField, planner: Planner): ValueStep {
   }
 
   return (input, frame, key) => {
-    if (input === null || input === undefined)
+    if (input === null ? !judgesNull : input === undefined)
       return trace(1, name, allowsNull ? null : report(frame, key, NULL, field), frame, key);
     const converted = convert(input, frame, key);
     return rules === undefined && !(converted instanceof Signal)
@@ -85,6 +94,7 @@ function hintFor(input: unknown, { type }: BoundField, frame: Frame): HintKey | 
 /** Gives the value, a `Failure` that is still to be reported, or `FAILED` if its parts have reported theirs. */
 function conversionOf(field: BoundField, planner: Planner): ValueStep {
   const { type, child } = field;
+  const parts = field.parts.map((part) => valueStep(part, planner));
   switch (type.kind) {
     case 'scalar':
       return scalarStep(field, type, planner);
@@ -96,11 +106,13 @@ function conversionOf(field: BoundField, planner: Planner): ValueStep {
         shortcutOf(child!, planner, (entry) => entry.rows()),
       );
     case 'dictionary':
-      return dictionaryStep(type, valueStep(child!, planner));
+      return dictionaryStep(type, valueStep(child!, planner), parts.at(0));
+    case 'composite':
+      return (type as CompositeType & Validates).step(field, parts);
     case 'nested':
       return nestedStep(field, planner);
     case 'union':
-      return unionStep(field, type, planner);
+      return unionStep(field, planner);
     case 'related':
       return relatedStep(field, type);
     default:

@@ -1,0 +1,29 @@
+import { DefinitionError } from '../errors/definition-error';
+import { unionTypeOf, type MemberOf, type UnionDefinition } from '../fields/nested';
+import { editRecord } from '../metadata/registry';
+import { pascalCase } from '../support/names';
+import type { Class } from '../support/objects';
+
+/** A class whose data is one of `Member`. */
+export interface UnionClass<Member> {
+  /** What a subclass extends, since a class cannot extend a union: the properties that all members have. */
+  new (): { [Key in keyof Member & PropertyKey]: Member[Key] };
+  /** What a call infers its data from. Needing a type argument hides this signature from `extends`. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  new <_Hidden>(): Member;
+}
+
+/** A class for a whole input that is one of several DTO classes, chosen by a tag. */
+export function UnionType<Types extends Record<string, () => Class>>(
+  definition: UnionDefinition<Types>,
+): UnionClass<MemberOf<Types>> {
+  const type = unionTypeOf('UnionType', definition);
+  if (type.mistake) throw new DefinitionError(type.mistake);
+  class Union {}
+  const name = Object.keys(type.types)
+    .map((tag) => pascalCase(tag.replace(/\W/g, '_')))
+    .join('Or');
+  Object.defineProperty(Union, 'name', { value: name });
+  editRecord(Union.prototype).union = { type, options: {} };
+  return Union as UnionClass<MemberOf<Types>>;
+}
