@@ -1,7 +1,149 @@
+import { ValidationError, type CallOptions, type Info, type Store, type Values } from '../../index';
+import {
+  aliasesOf,
+  findWithin,
+  foreignKeyOf,
+  getPath,
+  isRecord,
+  isUnrestricted,
+  PAIRED,
+  SAVE_STEPS,
+  WRITE_SCOPE,
+  type BoundField,
+} from '../../internal';
+import { readBody } from '../parameters/body';
+import { Answer } from './answer';
+import { checkBulkSize, storedRowsFor } from './bulk';
 import type { ActionInfo } from './options';
-import { Resource } from './resource';
+import { forbidden, Resource, servedRequest, type Hooks } from './resource';
+
+const OUT_OF_REACH = 'This change would put the object out of your reach.';
+
+/** A request's body, validated and not yet saved. */
+interface Change {
+  resource: Resource;
+  answer: Answer;
+  data: object;
+  /** What `extra` is told: once, or in a bulk update for each row of `data`. */
+  info: Info | Map<object, Info>;
+}
 
 /** What an override's `@Body()` gets: the very data that its action saves. */
 export async function validatedBodyOf(route: ActionInfo): Promise<object> {
-  return (await Resource.change(route)).data;
+  const state = servedRequest();
+  return (await changeOf(route, (await state.runtime.controllerOf(state)) as Hooks)).data;
+}
+
+/** Creates or updates what the body says, and gives the answer. */
+export async function applyChange(route: ActionInfo, hooks: Hooks): Promise<unknown> {
+  const { resource, answer, data, info } = await changeOf(route, hooks);
+  const extraFor = async (one: Info): Promise<object> => ({ ...(await hooks.extra(one)), ...resource.scope.values });
+  const extras: object[] = [];
+  if (info instanceof Map) for (const row of data as object[]) extras.push(await extraFor(info.get(row)!));
+
+  // Written before the commit, so that a request whose answer fails has changed nothing.
+  let output: unknown = [];
+  const beforeCommit = async (saved: object[], store: Store): Promise<void> => {
+    const rows = await readBack(resource, saved, store);
+    output = await answer.write(Array.isArray(data) ? rows : rows[0], store);
+  };
+  const options =
+    info instanceof Map
+      ? { [SAVE_STEPS]: { extras, beforeCommit } }
+      : { extra: await extraFor(info), [SAVE_STEPS]: { beforeCommit } };
+  const saving = resource.runtime.validator.save(data, options).catch((error: unknown) => {
+    const leavesScope = error instanceof ValidationError && error.issues.some(({ code }) => code === 'out_of_scope');
+    throw leavesScope ? forbidden(OUT_OF_REACH, error) : error;
+  });
+  await resource.asConflict(saving, 'Something that this refers to does not exist, or is still needed.');
+  return output;
+}
+
+/** Finds the rows to update, if any, and validates the body. It does so once per request. */
+function changeOf(route: ActionInfo, hooks: Hooks): Promise<Change> {
+  const prepare = async (): Promise<Change> => {
+    const resource = await Resource.open(route, hooks);
+    const answer = await Answer.for(resource);
+    return { resource, answer, ...(await (route.isBulk ? validateRows(resource) : validateBody(resource))) };
+  };
+  return (servedRequest().change ??= prepare()) as Promise<Change>;
+}
+
+async function validateBody(resource: Resource): Promise<Pick<Change, 'data' | 'info'>> {
+  const { route, options, state, attributes, runtime } = resource;
+  const instance = route.action === 'create' ? undefined : await resource.find();
+  const { input, form } = await readBody(state.request, state.request.body);
+  const many = route.action === 'create' && options.bulk.includes('create') && Array.isArray(input);
+  if (many) checkBulkSize(resource, input);
+
+  const { call, ignored } = validationOf(resource);
+  const stripped = many ? input.map((row) => without(ignored, row)) : without(ignored, input);
+  const data = await runtime.validator.validateOrThrow(attributes.dto, stripped, { ...call, form, many, instance });
+  return { data, info: resource.info(instance) };
+}
+
+async function validateRows(resource: Resource): Promise<Pick<Change, 'data' | 'info'>> {
+  const { state, attributes, runtime, environment } = resource;
+  const { input } = await readBody(state.request, state.request.body);
+  checkBulkSize(resource, input);
+  const keyName = attributes.wireNameOf(resource.keyProperty);
+  const { stored, issues } = await storedRowsFor(resource, input, keyName);
+
+  const { call, ignored } = validationOf(resource);
+  if (!environment.shapes.forCall(attributes.dto, call).fields.some(({ key }) => key === keyName))
+    ignored.push(keyName);
+  // A row with a bad key is not looked at any further, and the others keep their indexes.
+  const refused = new Set(issues.map(({ path }) => path[0]));
+  const rows = input.map((row, index) => (refused.has(index) ? null : without(ignored, row)));
+  const options = { ...call, many: true as const, instance: stored, [PAIRED]: true };
+  const result = await runtime.validator.validate(attributes.dto, rows, options);
+  resource.refuseFor([...issues, ...result.issues.filter(({ path }) => !refused.has(path[0]))]);
+
+  const data = result.data!;
+  const infoAt = (index: number): Info => resource.info(stored[index], { index, input: input[index] });
+  return { data, info: new Map(data.map((row, index) => [row, infoAt(index)])) };
+}
+
+/**
+ * What the scope decides is not the client's to send, nor to probe other scopes with. Its keys are `ignored` too, or
+ * `unknown: 'reject'` would refuse an object that is sent back as it came.
+ */
+function validationOf(resource: Resource): { call: Omit<CallOptions, 'many'>; ignored: string[] } {
+  const { store, model, scope, ownScope, call, attributes } = resource;
+  const info = store.describe(model);
+  const decided = Object.keys(scope.values).flatMap((property) =>
+    // One part of a composite foreign key leaves the choice of the related row open.
+    aliasesOf(info, property).filter(
+      (alias) => alias === property || foreignKeyOf(info, alias).every((part) => Object.hasOwn(scope.values, part)),
+    ),
+  );
+  const isDecided = ({ source }: BoundField): boolean => decided.includes(source);
+  const scoped = attributes.shape.fields.filter(isDecided);
+  const options = {
+    ...call,
+    exclude: scoped.map(({ property }) => property),
+    partial: resource.isPartial,
+    [WRITE_SCOPE]: { model, restriction: ownScope },
+  };
+  return { call: options, ignored: scoped.map(({ key }) => key) };
+}
+
+function without(keys: string[], row: unknown): unknown {
+  if (!isRecord(row) || !keys.some((key) => Object.hasOwn(row, key))) return row;
+  return Object.fromEntries(Object.entries(row).filter(([key]) => !keys.includes(key)));
+}
+
+/** Reads saved rows through the scope, so that no hook, listener or trigger can have taken them out of it. */
+async function readBack({ model, scope }: Resource, saved: object[], store: Store): Promise<object[]> {
+  const { primaryKey, relations } = store.describe(model);
+  const keys = saved.map((row) => Object.fromEntries(primaryKey.map((name) => [name, getPath(row, name)])));
+  return (await findWithin(store, model, scope, keys)).map(({ rows: [fresh] }, index) => {
+    if (!fresh && !isUnrestricted(scope)) throw forbidden(OUT_OF_REACH);
+    if (!fresh) return saved[index];
+    // What a hook has added beside the columns stays.
+    const added = Object.entries(saved[index]).filter(
+      ([name]) => !Object.hasOwn(relations, name) && (fresh as Values)[name] === undefined,
+    );
+    return Object.assign(fresh, Object.fromEntries(added));
+  });
 }

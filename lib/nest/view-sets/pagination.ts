@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { DefinitionError, type JsonSchema, type ListQuery } from '../../index';
+import { firstMistake, unknownOption } from '../../internal';
 import { notFound } from '../request';
 
 /** The rows in scope, and the request that asks for some of them. */
@@ -14,12 +15,14 @@ export interface PageSource {
   ): Promise<{ row: object; position: unknown[] }[] | undefined>;
 }
 
+/** What a paginator makes of a request. */
 export interface Page {
   rows: object[];
   /** What stands beside `results` in the response. */
   envelope: Record<string, unknown>;
 }
 
+/** A style of pagination. */
 export interface Pagination {
   paginate(source: PageSource): Promise<Page>;
   /** For Swagger: the query parameters, and the envelope's keys. */
@@ -27,6 +30,7 @@ export interface Pagination {
   readonly envelope: Record<string, JsonSchema>;
 }
 
+/** The options that every style of pagination takes. */
 export interface PageSizeOptions {
   /** 100 by default. */
   pageSize?: number;
@@ -42,6 +46,18 @@ const COUNT_AND_LINKS = { count: { type: 'integer' }, ...LINKS };
 
 function wholeNumber(text: string | null): number | undefined {
   return text !== null && /^\d{1,15}$/.test(text) ? Number(text) : undefined;
+}
+
+/** `parameters` has the name of each query parameter, by the option that sets it. */
+function checkOptions(style: string, options: object, parameters: Record<string, unknown>): void {
+  const names = Object.values(parameters);
+  const mistake = firstMistake(
+    typeof options !== 'object' && `${style} takes its options as an object, as in { pageSize: 20 }.`,
+    unknownOption(style, options, ['pageSize', 'maxPageSize', ...Object.keys(parameters)]),
+    !names.every((name, index) => typeof name === 'string' && names.indexOf(name) === index) &&
+      `${style}: ${Object.keys(parameters).join(' and ')} must be two different names.`,
+  );
+  if (mistake) throw new DefinitionError(mistake);
 }
 
 /** A size that is missing or no positive number gives the default, and one that is too large the maximum. */
@@ -68,6 +84,7 @@ export function pageNumberPagination(
   options: PageSizeOptions & { pageQueryParam?: string; pageSizeQueryParam?: string } = {},
 ): Pagination {
   const { pageQueryParam = 'page', pageSizeQueryParam = 'page_size' } = options;
+  checkOptions('pageNumberPagination', options, { pageQueryParam, pageSizeQueryParam });
   const sizes = pageSizes(options, pageSizeQueryParam);
   return {
     parameters: { [pageQueryParam]: { type: 'integer', minimum: 1 }, [pageSizeQueryParam]: sizes.schema },
@@ -93,6 +110,7 @@ export function limitOffsetPagination(
   options: PageSizeOptions & { limitQueryParam?: string; offsetQueryParam?: string } = {},
 ): Pagination {
   const { limitQueryParam = 'limit', offsetQueryParam = 'offset' } = options;
+  checkOptions('limitOffsetPagination', options, { limitQueryParam, offsetQueryParam });
   const sizes = pageSizes(options, limitQueryParam);
   return {
     parameters: { [limitQueryParam]: sizes.schema, [offsetQueryParam]: { type: 'integer', minimum: 0 } },
@@ -141,11 +159,17 @@ function decodeCursor(text: string, order: ListQuery['order']): Cursor | undefin
   }
 }
 
+/** Whether a style puts positions into its links. Only cursors do without a count. */
+export function givesCursors(pagination: Pagination | false): boolean {
+  return pagination !== false && pagination.envelope === LINKS;
+}
+
 /** `?cursor=…`, answered with `next`, `previous` and `results`. Inserts between two requests shift no page. */
 export function cursorPagination(
   options: PageSizeOptions & { cursorQueryParam?: string; pageSizeQueryParam?: string } = {},
 ): Pagination {
   const { cursorQueryParam = 'cursor', pageSizeQueryParam = 'page_size' } = options;
+  checkOptions('cursorPagination', options, { cursorQueryParam, pageSizeQueryParam });
   const sizes = pageSizes(options, pageSizeQueryParam);
   return {
     parameters: { [cursorQueryParam]: { type: 'string' }, [pageSizeQueryParam]: sizes.schema },

@@ -1,216 +1,201 @@
 import { HttpException } from '@nestjs/common';
 import {
   DefinitionError,
-  type DtoDescription,
+  ValidationError,
   type Info,
+  type Issue,
+  type ListQuery,
+  type Match,
   type Model,
-  type Output,
+  type Path,
   type Store,
-  type Values,
 } from '../../index';
-import { readBody } from '../parameters/body';
-import { orderFor } from './ordering';
-import type { PageSource } from './pagination';
-import { addressOf, callOptionsOf, notFound, originOf } from '../request';
+import {
+  CallerScopes,
+  callInfo,
+  environmentOf,
+  errorFor,
+  findWithin,
+  intersect,
+  isSameModel,
+  readCondition,
+  scopesOf,
+  toErrorMap,
+  UNRESTRICTED,
+  type Problem,
+  type Restriction,
+} from '../../internal';
+import { metadataOf, type DtoClass } from '../options';
+import { addressOf, callOptionsOf, notFound } from '../request';
 import { currentRequest, type RequestState, type Runtime } from '../state';
-import type { ActionInfo } from './options';
+import { Attributes } from './attributes';
+import type { ActionInfo, ViewSetSettings } from './options';
 
-type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
+export type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
 
-export interface Change {
-  resource: Resource;
-  instance: object | undefined;
-  data: object;
+/** The methods of a view set that a subclass may fill in. */
+export interface Hooks {
+  extra(info: Info): object | PromiseLike<object>;
+  dtoFor(info: Info): DtoClass | PromiseLike<DtoClass>;
+  authorize(object: object, info: Info): unknown;
 }
 
-/** The rows of one view set, as one request may see and change them. */
+export function servedRequest(): RequestState & { runtime: Runtime } {
+  const state = currentRequest.getStore();
+  if (state?.runtime) return state as RequestState & { runtime: Runtime };
+  throw new DefinitionError(
+    'A ModelViewSet serves requests through FieldwiseModule. Import FieldwiseModule.forRoot({ store }).',
+  );
+}
+
+/** A subclass may have a route or a service of this name. */
+export function authorizerOf(viewSet: object): Hooks['authorize'] | undefined {
+  const { authorize } = viewSet as Partial<Hooks>;
+  return typeof authorize === 'function' && metadataOf('path', authorize) === undefined ? authorize : undefined;
+}
+
+export function forbidden(detail: string, cause?: unknown): HttpException {
+  return new HttpException({ detail }, 403, { cause });
+}
+
+export function conflict(detail: string, cause?: unknown): HttpException {
+  return new HttpException({ detail }, 409, { cause });
+}
+
+/** The rows of one view set, as one request may see them. */
 export class Resource {
-  private scope: Values = {};
-  private readonly store: FullStore;
-  private readonly model: Model;
-  private readonly fields: DtoDescription['fields'];
+  readonly runtime: Runtime;
+  readonly environment: ReturnType<typeof environmentOf>;
+  readonly options: ViewSetSettings;
+  readonly store: FullStore;
+  readonly model: Model;
+  readonly query: URLSearchParams;
+  readonly scopes: CallerScopes;
+  /** Those of the class that serves this request. */
+  attributes: Attributes;
+  /** What the view set's `scope` allows. */
+  ownScope = UNRESTRICTED;
+  /** What the `scopes` setting allows as well. */
+  scope = UNRESTRICTED;
 
   private constructor(
-    private readonly route: ActionInfo,
-    private readonly state: RequestState,
-    private readonly runtime: Runtime,
-    private readonly call: { context: unknown; locale: string | undefined; action: string },
+    readonly route: ActionInfo,
+    readonly hooks: Hooks,
+    readonly state: ReturnType<typeof servedRequest>,
+    readonly call: { context: unknown; locale: string | undefined; action: string },
   ) {
-    const { model, fields } = runtime.validator.describe(route.dto);
-    this.store = runtime.options.store as FullStore;
-    this.model = model!;
-    this.fields = fields;
+    this.runtime = state.runtime;
+    this.environment = environmentOf(this.runtime.validator);
+    this.options = route.options;
+    this.attributes = new Attributes(this.runtime, route.options, route.dto);
+    this.store = this.attributes.store as FullStore;
+    this.model = this.attributes.model;
+    this.query = addressOf(state.request).query;
+    this.scopes = new CallerScopes(this.environment, this.store, callInfo({ ...call, partial: this.isPartial }));
   }
 
-  static async open(route: ActionInfo): Promise<Resource> {
-    const state = currentRequest.getStore();
-    if (!state?.runtime)
-      throw new DefinitionError(
-        'A ModelViewSet serves requests through FieldwiseModule. Import FieldwiseModule.forRoot({ store }).',
-      );
-    const resource = new Resource(route, state, state.runtime, {
-      ...(await callOptionsOf(state)),
-      action: route.action,
-    });
-    if (route.options.scope) resource.restrictTo(await route.options.scope(resource.info()));
+  /** `ownAction` is that of a route of the user's own, which only fetches a row and so needs no class. */
+  static async open(route: ActionInfo, hooks: Hooks, ownAction?: string): Promise<Resource> {
+    const state = servedRequest();
+    const call = { ...(await callOptionsOf(state)), action: ownAction ?? route.action };
+    const resource = new Resource(route, hooks, state, call);
+    if (ownAction === undefined) await resource.chooseClass();
+    await resource.readScopes();
     return resource;
   }
 
-  /** Finds the row to update, if any, and validates the body. It does so once per request. */
-  static change(route: ActionInfo): Promise<Change> {
-    const prepare = async (): Promise<Change> => {
-      const resource = await Resource.open(route);
-      const instance = route.action === 'create' ? undefined : await resource.find();
-      return { resource, instance, data: await resource.validate(instance) };
-    };
-    const state = currentRequest.getStore();
-    return state ? ((state.change ??= prepare()) as Promise<Change>) : prepare();
+  /** The property by which a request names a row. */
+  get keyProperty(): string {
+    return this.options.lookupField ?? this.store.describe(this.model).primaryKey[0];
   }
 
-  info(instance?: object): Info {
+  get isPartial(): boolean {
+    return this.call.action === 'partialUpdate';
+  }
+
+  get hasScopesEntry(): boolean {
+    return scopesOf(this.environment, this.store, this.model).length > 0;
+  }
+
+  /** `row` is one of the rows in the body, by its index. */
+  info(instance?: object, row?: { index: number; input: unknown }): Info {
     const { context, action } = this.call;
-    const input = (this.state.request.body ?? {}) as Values;
     return {
       context,
       action,
       instance,
-      partial: action === 'partialUpdate',
-      path: [],
-      input,
+      partial: this.isPartial,
+      path: row ? [row.index] : [],
+      input: row?.input ?? this.state.request.body ?? {},
       merged: { ...instance },
     } as Info;
   }
 
   /** The row that the path names. One that is out of scope is missing. */
   async find(): Promise<object> {
-    const { model, scope, store } = this;
-    const property = this.route.options.lookupField ?? store.describe(model).primaryKey[0];
-    const key = this.state.request.params[this.route.parameter];
-
-    if (this.excludes(property, key)) throw notFound();
-    const [{ rows }] = await store.find({
-      model,
-      keys: [{ [property]: key, ...scope }],
-      ignoreCase: [],
-      purpose: 'reference',
-    });
-    if (rows.length > 1)
-      throw new DefinitionError(`Several rows have one "${property}". Use a unique lookupField, or add a scope.`);
-    if (rows.length === 0) throw notFound();
-    return rows[0];
+    const key = this.state.request.params[this.route.parameter] as string | undefined;
+    const row = key === undefined ? undefined : (await this.findAll([key]))[0].rows.at(0);
+    if (!row) throw notFound();
+    await this.authorize(this.info(row));
+    return row;
   }
 
-  async page(): Promise<unknown> {
-    const { pagination } = this.route.options;
-    const source = this.pageSource();
-    if (!pagination) return this.write((await source.list({}))!.map(({ row }) => row));
-    const { rows, envelope } = await pagination.paginate(source);
-    return { ...envelope, results: await this.write(rows) };
+  /** At most one row for each key, with one query. */
+  async findAll(keys: unknown[]): Promise<Match[]> {
+    const { store, model, scope, keyProperty } = this;
+    const wanted = keys.map((key) => ({ [keyProperty]: key }));
+    const matches = await findWithin(store, model, scope, wanted);
+    if (matches.some(({ rows }) => rows.length > 1))
+      throw new DefinitionError(`Several rows have one "${keyProperty}". Use a unique lookupField, or add a scope.`);
+    return matches;
   }
 
-  private async validate(instance?: object): Promise<object> {
-    const { request } = this.state;
-    const { action, dto, options } = this.route;
-    const { input, form } = await readBody(request, request.body);
-    const many = action === 'create' && options.bulk === true && Array.isArray(input);
-    // What the scope decides is not the client's to send, nor to probe other scopes with.
-    const isScoped = (source: string): boolean =>
-      [source, `${source}Id`, source.replace(/Id$/, '')].some((name) => Object.hasOwn(this.scope, name));
-    const scoped = this.fields.filter(({ source }) => isScoped(source));
-    const exclude = scoped.map(({ property }) => property);
-    // Their keys go too, or `unknown: 'reject'` would refuse an object that is sent back as it came.
-    const strip = (row: unknown): unknown =>
-      typeof row === 'object' && row !== null && scoped.some(({ name }) => Object.hasOwn(row, name))
-        ? Object.fromEntries(Object.entries(row).filter(([key]) => !scoped.some(({ name }) => name === key)))
-        : row;
-    return this.runtime.validator.validateOrThrow(dto, many ? input.map(strip) : strip(input), {
-      ...this.call,
-      form,
-      many,
-      instance,
-      exclude,
-      partial: action === 'partialUpdate',
-    });
+  list(
+    { values, predicate }: Restriction,
+    part: Omit<ListQuery, 'model' | 'where' | 'predicate'>,
+  ): ReturnType<FullStore['list']> {
+    return this.store.list({ ...part, model: this.model, where: values, ...(predicate && { predicate }) });
   }
 
-  /** Saves, and reads the rows back through the scope before it commits, so that no hook or relation can take them out of it. */
-  save(data: object, extra: object): Promise<object> {
-    const { model, scope } = this;
-    const { primaryKey, relations } = this.store.describe(model);
-    const saving = this.store.transaction(async (store) => {
-      const saved = [await this.runtime.validator.save<Values>(data, { extra: { ...extra, ...scope }, store })].flat();
-      const keys = saved.map((row) => ({
-        ...scope,
-        ...Object.fromEntries(primaryKey.map((property) => [property, row[property]])),
-      }));
-      const matches = await store.find({ model, keys, ignoreCase: [], purpose: 'reference' });
-      const rows = matches.map(({ rows: [fresh] }, index) => {
-        if (
-          (!fresh && this.route.options.scope) ||
-          primaryKey.some((property) => this.excludes(property, saved[index][property]))
-        )
-          throw new HttpException({ detail: 'This change would put the object out of your reach.' }, 403);
-        // What a hook has added beside the columns stays.
-        const added = Object.entries(saved[index]).filter(
-          ([name]) => !Object.hasOwn(relations, name) && (fresh as Values | undefined)?.[name] === undefined,
-        );
-        return fresh ? Object.assign(fresh, Object.fromEntries(added)) : saved[index];
-      });
-      return Array.isArray(data) ? rows : rows[0];
-    });
-    return this.asConflict(saving, 'Something that this refers to does not exist, or is still needed.');
+  /** Asks the view set about `info.instance`. As with a rule, `true` or nothing passes. */
+  async authorize(info: Info): Promise<void> {
+    const verdict = await authorizerOf(this.hooks)?.call(this.hooks, info.instance!, info);
+    if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
   }
 
-  remove(instance: object): Promise<void> {
-    return this.asConflict(this.store.remove(this.model, [instance]), 'Other objects still refer to this one.');
+  issueAt(path: Path, problem: Problem): Issue {
+    const { languages, locale } = this.environment;
+    const message = languages.wordingFor(this.call.locale ?? locale).messageFor(problem, undefined);
+    return { path, code: problem.code, message, params: problem.params };
   }
 
-  async write(objects: object): Promise<Output | Output[]> {
-    const { validator } = this.runtime;
-    await validator.loadRelations(this.route.dto, objects, this.call);
-    return validator.serialize(this.route.dto, objects, { ...this.call, many: Array.isArray(objects) });
+  /** Throws the `ValidationError` for these issues, if there are any. */
+  refuseFor(issues: Issue[]): void {
+    if (issues.length > 0) throw errorFor({ issues, errors: toErrorMap(issues, this.environment.wholeKey) });
   }
 
-  /** A scope may name a key's own column, as in "only my own user". A query could then hold only one of the two values. */
-  private excludes(property: string, value: unknown): boolean {
-    return Object.hasOwn(this.scope, property) && String(this.scope[property]) !== String(value);
-  }
-
-  private asConflict<Result>(writing: Promise<Result>, detail: string): Promise<Result> {
+  /** Answers a write that a foreign key refuses with a 409. */
+  asConflict<Result>(writing: Promise<Result>, detail: string): Promise<Result> {
     return writing.catch((error: unknown) => {
-      throw this.store.violation?.(error)?.kind === 'reference'
-        ? new HttpException({ detail }, 409, { cause: error })
-        : error;
+      const refusal = error instanceof ValidationError ? (error.cause ?? error) : error;
+      throw this.store.violation?.(refusal)?.kind === 'reference' ? conflict(detail, error) : error;
     });
   }
 
-  private restrictTo(scope: object | undefined): void {
-    if (typeof scope !== 'object' || scope === null || Object.values(scope).includes(undefined)) {
-      throw new DefinitionError(
-        `The scope of the view set for ${this.route.dto.name} gave undefined. It must give a value for each of its keys.`,
-      );
-    }
-    this.scope = scope as Values;
+  private async chooseClass(): Promise<void> {
+    const { runtime, store, model, route } = this;
+    const dto = await this.hooks.dtoFor(this.info());
+    if (dto === route.dto) return;
+    const chosen = runtime.validator.isDto(dto) ? runtime.validator.describe(dto).model : undefined;
+    if (!chosen || !isSameModel(store, chosen, model))
+      throw new DefinitionError(`dtoFor must give a class with the model of ${route.dto.name}, or super.dtoFor(info).`);
+    this.attributes = new Attributes(runtime, route.options, dto);
   }
 
-  private pageSource(): PageSource {
-    const { model, store, scope: where } = this;
-    const { request } = this.state;
-    const { path, query } = addressOf(request);
-    const order = orderFor(query.get('ordering'), this.route, this.fields, store.describe(model).primaryKey);
-    return {
-      query,
-      order,
-      count: () => store.count(model, where),
-      list: (part) => store.list({ model, where, order, ...part }),
-      link: (changes) => {
-        const changed = new URLSearchParams(query);
-        for (const [name, value] of Object.entries(changes)) {
-          if (value === undefined) changed.delete(name);
-          else changed.set(name, String(value));
-        }
-        return originOf(request, this.runtime.options) + path + (changed.size > 0 ? `?${changed.toString()}` : '');
-      },
-    };
+  private async readScopes(): Promise<void> {
+    const { store, model, options, route } = this;
+    const label = `The scope of the view set for ${route.dto.name}`;
+    if (options.scope) this.ownScope = readCondition(store, model, await options.scope(this.info()), label);
+    this.scope = intersect(this.ownScope, await this.scopes.of(model));
   }
 }

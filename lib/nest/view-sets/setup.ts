@@ -1,22 +1,28 @@
-import { DefinitionError, type Model, type ModelInfo } from '../../index';
+import { DefinitionError } from '../../index';
+import { nameOfModel } from '../../internal';
 import { VIEW_NAMES } from '../links/route-links';
 import { metadataOf } from '../options';
-import { defaultOrderOf, orderingFieldsOf } from './ordering';
 import type { Controller, Route } from '../routes';
 import type { Runtime } from '../state';
-import { ACTION_INFO, ACTIONS, type ActionInfo } from './options';
+import { checkAgainstModel } from './checks';
+import { ACTION_INFO, ACTIONS, BULK_METHODS, type ActionInfo } from './options';
+import { defineMethod } from './view-set';
 
 const ENHANCERS = ['__guards__', '__interceptors__', '__pipes__', '__exceptionFilters__'];
 const STORE_METHODS = ['list', 'count', 'remove', 'transaction'];
+const ALL = (_key: unknown): boolean => true;
+/** Swagger's words for one row do not fit many. Who may call is the same for both. */
+const FITS_MANY_ROWS = (key: unknown): boolean => !/^swagger\/api(?:Operation|Parameters|Response)$/.test(String(key));
+
+/** The bulk methods that were added to carry the guards of an override. They have no code of the user's. */
+const standIns = new WeakSet<object>();
 
 /** Completes a controller that extends a view set, before Nest reads its routes. */
 export function setUpViewSet(owner: Controller, { validator, options: { store } }: Runtime): void {
   const { controller } = owner;
   for (const action of ACTIONS) {
-    const [handler, ...overridden] = methodsNamed(controller.prototype as object, action);
-    if (!handler || ![handler, ...overridden].some((method) => metadataOf(ACTION_INFO, method))) continue;
-    for (const method of overridden) inheritRoute(handler, method, `${controller.name}.${action}`, owner);
-
+    const handler = completeRoute(owner, action);
+    if (!handler) continue;
     const { dto, options } = metadataOf<ActionInfo>(ACTION_INFO, handler)!;
     const { model } = validator.describe(dto);
     if (!model)
@@ -29,13 +35,36 @@ export function setUpViewSet(owner: Controller, { validator, options: { store } 
       );
     }
     if (action === 'retrieve')
-      Reflect.defineMetadata(VIEW_NAMES, [`${options.basename ?? nameOf(model).toLowerCase()}-detail`], handler);
+      Reflect.defineMetadata(VIEW_NAMES, [`${options.basename ?? nameOfModel(model).toLowerCase()}-detail`], handler);
+    if (BULK_METHODS[action]) guardBulkRoute(owner, BULK_METHODS[action], handler);
   }
 }
 
+/** Gives the method of this name, if it is an action, with all that it inherits. */
+function completeRoute(owner: Controller, name: string): object | undefined {
+  const [handler, ...overridden] = actionMethods(owner, name);
+  for (const method of overridden) inherit(handler, method, `${owner.controller.name}.${name}`, owner);
+  return handler;
+}
+
+/** A request for many rows passes the guards of the action for one, and has the metadata that they read. */
+function guardBulkRoute(owner: Controller, name: string, single: object): void {
+  const prototype = owner.controller.prototype as Record<string, (...parameters: unknown[]) => unknown>;
+  if (actionMethods(owner, name).length === 0) return;
+  // An inherited method is shared with other controllers, whose guards may differ.
+  if (!Object.hasOwn(prototype, name)) {
+    const inherited = prototype[name];
+    defineMethod(prototype, name, function (this: object, ...parameters: unknown[]) {
+      return inherited.apply(this, parameters);
+    });
+    standIns.add(prototype[name]);
+  }
+  inherit(completeRoute(owner, name)!, single, `${owner.controller.name}.${name}`, owner, FITS_MANY_ROWS);
+}
+
 /** An override keeps the route of what it overrides, and adds to its guards and other enhancers. */
-function inheritRoute(handler: object, overridden: object, label: string, { enhancers }: Controller): void {
-  for (const key of Reflect.getOwnMetadataKeys(overridden) as string[]) {
+function inherit(handler: object, overridden: object, label: string, { enhancers }: Controller, keys = ALL): void {
+  for (const key of (Reflect.getOwnMetadataKeys(overridden) as string[]).filter(keys)) {
     const [own, inherited] = [handler, overridden].map((method) => metadataOf<unknown[]>(key, method));
     if (!ENHANCERS.includes(key)) {
       Reflect.defineMetadata(key, own ?? inherited, handler);
@@ -61,46 +90,25 @@ function methodsNamed(prototype: object | null, name: string): object[] {
   ];
 }
 
-function nameOf(model: Model): string {
-  const { name, options } = model as { name?: string; options?: { name?: string } };
-  return typeof model === 'string' ? model : (name ?? options?.name ?? '');
+/** An action's methods, from the last override to the view set's own. */
+function actionMethods({ controller }: Controller, name: string): object[] {
+  const methods = methodsNamed(controller.prototype as object, name).filter(
+    (method, index) => index === 0 || !standIns.has(method),
+  );
+  return methods.slice(0, methods.findLastIndex((method) => metadataOf(ACTION_INFO, method)) + 1);
 }
 
-/** Refuses at start-up the options that would fail with some later request. */
-export function checkAction({ name, handler }: Route, { validator, options: { store } }: Runtime): string[] {
-  const route = metadataOf<ActionInfo>(ACTION_INFO, handler);
-  if (!route) return [];
-  const { model, fields } = validator.describe(route.dto);
-  let info: ModelInfo;
-  try {
-    info = store!.describe(model!);
-  } catch {
-    // The application connects its database later.
-    return [];
-  }
-
-  const {
-    action,
-    options: { lookupField },
-  } = route;
-  const ordered = [
-    ...orderingFieldsOf(route, fields).map(({ source }) => source),
-    ...defaultOrderOf(route, fields).map(({ property }) => property),
-  ];
-  const isColumn = (property: string): boolean =>
-    info.columns.includes(property) ||
-    (info.relations[property]?.kind.endsWith('one') === true && !info.relations[property].heldBy);
-  const unknown = [...(action === 'list' ? ordered : []), ...(lookupField ? [lookupField] : [])].find(
-    (property) => !isColumn(property),
-  );
-  if (unknown)
-    throw new DefinitionError(
-      `${name}: "${unknown}" is no column, so rows cannot be ordered or found by it. Use one of: ${info.columns.join(', ')}.`,
+/** Refuses at start-up what would fail with some later request, and gives the warnings about an action. */
+export function checkAction(route: Route, runtime: Runtime): string[] {
+  const { name, controller, handler, methodName } = route;
+  const info = metadataOf<ActionInfo>(ACTION_INFO, handler);
+  if (!info) return [];
+  const warnings = checkAgainstModel(controller.name, info, runtime);
+  const isOverridden = (method: string): boolean =>
+    actionMethods(route, method).filter((one) => !standIns.has(one)).length > 1;
+  if (info.isBulk && isOverridden(info.action) && !isOverridden(methodName))
+    warnings.push(
+      `${name} has the guards of ${info.action}, but does not run the code of its override. Override ${methodName} too.`,
     );
-  if (action !== 'list' && action !== 'create' && !lookupField && info.primaryKey.length > 1) {
-    throw new DefinitionError(
-      `${name}: the model has a composite key. Name a lookupField, which must be unique within the scope.`,
-    );
-  }
-  return [];
+  return warnings;
 }

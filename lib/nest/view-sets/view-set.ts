@@ -1,9 +1,20 @@
-import { Delete, Get, HttpCode, Patch, Post, Put, SetMetadata } from '@nestjs/common';
-import { DefinitionError, type Info } from '../../index';
-import type { DtoClass } from '../options';
-import { pageNumberPagination } from './pagination';
-import { Resource } from './resource';
-import { ACTION_INFO, ACTIONS, type ActionInfo, type ModelViewSetOptions, type ViewSetAction } from './options';
+import { Delete, Get, HttpCode, Patch, Post, Put, RequestMethod, SetMetadata } from '@nestjs/common';
+import type { Condition, Info } from '../../index';
+import { metadataOf, type DtoClass } from '../options';
+import { Answer } from './answer';
+import { applyChange } from './change';
+import { pageOf } from './listing';
+import {
+  ACTION_INFO,
+  BULK_METHODS,
+  type ActionInfo,
+  type BulkAction,
+  type ModelViewSetOptions,
+  type ViewSetAction,
+} from './options';
+import { destroy } from './removal';
+import { Resource, servedRequest, type Hooks } from './resource';
+import { dtoOfAction, settingsOf } from './settings';
 
 /** The actions find their request by themselves, so an override is free to declare any parameters. */
 export class ViewSet {
@@ -14,30 +25,28 @@ export class ViewSet {
     this.#infoOf = infoOf;
   }
 
-  async list(..._parameters: unknown[]): Promise<unknown> {
-    return (await Resource.open(this.#infoOf('list'))).page();
+  list(..._parameters: unknown[]): Promise<unknown> {
+    return perform(this.#infoOf('list'), this);
   }
 
   create(..._parameters: unknown[]): Promise<unknown> {
-    return this.#change('create');
+    return perform(this.#infoOf('create'), this);
   }
 
-  async retrieve(..._parameters: unknown[]): Promise<unknown> {
-    const resource = await Resource.open(this.#infoOf('retrieve'));
-    return resource.write(await resource.find());
+  retrieve(..._parameters: unknown[]): Promise<unknown> {
+    return perform(this.#infoOf('retrieve'), this);
   }
 
   update(..._parameters: unknown[]): Promise<unknown> {
-    return this.#change('update');
+    return perform(this.#infoOf('update'), this);
   }
 
   partialUpdate(..._parameters: unknown[]): Promise<unknown> {
-    return this.#change('partialUpdate');
+    return perform(this.#infoOf('partialUpdate'), this);
   }
 
   async destroy(..._parameters: unknown[]): Promise<void> {
-    const resource = await Resource.open(this.#infoOf('destroy'));
-    await resource.remove(await resource.find());
+    await perform(this.#infoOf('destroy'), this);
   }
 
   /** Server-side values to save with each create and update. */
@@ -45,18 +54,57 @@ export class ViewSet {
     return {};
   }
 
-  /** For a route of your own: the row that its path names, within the scope. Throws the 404 if there is none. */
-  protected async getObject<Stored = Record<string, unknown>>(): Promise<Stored> {
-    return (await (await Resource.open(this.#infoOf('retrieve'))).find()) as Stored;
+  /** Chooses the class for a request, such as by its API version. It must have the view set's model. */
+  protected dtoFor(info: Info): DtoClass | PromiseLike<DtoClass> {
+    return this.#infoOf(info.action as ViewSetAction).dto;
   }
 
-  async #change(action: ViewSetAction): Promise<unknown> {
-    const { resource, instance, data } = await Resource.change(this.#infoOf(action));
-    return resource.write(await resource.save(data, await this.extra(resource.info(instance))));
+  /** Runs for each object that an action fetches by its key. `true` or nothing passes, and `false` is a 403. */
+  protected authorize(_object: object, _info: Info): boolean | void | PromiseLike<boolean | void> {
+    return true;
+  }
+
+  /** For a route of your own: the row that its path names, within the scope. Throws the 404 if there is none. */
+  protected async getObject<Stored = Record<string, unknown>>(): Promise<Stored> {
+    const resource = await Resource.open(this.#infoOf('retrieve'), hooksOf(this), actionOf(servedRequest().handler));
+    return (await resource.find()) as Stored;
+  }
+
+  /** For a route of your own: the answer of `list`, with its scope, filters and pagination, for the rows that meet the condition. */
+  protected async page(condition?: Condition): Promise<unknown> {
+    return pageOf(await Resource.open(this.#infoOf('list'), hooksOf(this)), condition);
   }
 }
 
-const ROUTES: Record<ViewSetAction, (keyPath: string) => MethodDecorator[]> = {
+/** The further actions of a view set whose `bulk` lists them. Each has the guards of the action for one row. */
+export interface BulkActions {
+  /** `PUT /` */
+  bulkUpdate(...parameters: unknown[]): Promise<unknown>;
+  /** `PATCH /` */
+  bulkPartialUpdate(...parameters: unknown[]): Promise<unknown>;
+  /** `DELETE /?ids=1,2` */
+  bulkDestroy(...parameters: unknown[]): Promise<void>;
+}
+
+function hooksOf(viewSet: ViewSet): Hooks {
+  return viewSet as unknown as Hooks;
+}
+
+async function perform(route: ActionInfo, viewSet: ViewSet): Promise<unknown> {
+  const { action } = route;
+  if (action !== 'list' && action !== 'retrieve' && action !== 'destroy') return applyChange(route, hooksOf(viewSet));
+  const resource = await Resource.open(route, hooksOf(viewSet));
+  if (action === 'retrieve') return (await Answer.for(resource)).write(await resource.find());
+  return action === 'list' ? pageOf(resource) : destroy(resource);
+}
+
+/** A scope may let anyone retrieve, so a route that may change something goes by its own name, as in DRF. */
+function actionOf(handler: object): string {
+  const isReading = [RequestMethod.GET, RequestMethod.HEAD].includes(metadataOf<RequestMethod>('method', handler)!);
+  return isReading ? 'retrieve' : (metadataOf<ActionInfo>(ACTION_INFO, handler)?.action ?? (handler as DtoClass).name);
+}
+
+const ROUTES: Record<ViewSetAction, (keyPath?: string) => MethodDecorator[]> = {
   list: () => [Get()],
   create: () => [Post()],
   retrieve: (keyPath) => [Get(keyPath)],
@@ -65,44 +113,55 @@ const ROUTES: Record<ViewSetAction, (keyPath: string) => MethodDecorator[]> = {
   destroy: (keyPath) => [Delete(keyPath), HttpCode(204)],
 };
 
+/** A base class for a controller, with the routes of a whole resource and those for many rows. */
+export function ModelViewSet<FilterData extends object = object>(
+  options: ModelViewSetOptions<FilterData> & { bulk: readonly BulkAction[] },
+): new () => ViewSet & BulkActions;
 /** A base class for a controller, with the routes of a whole resource. */
+export function ModelViewSet<FilterData extends object = object>(
+  options: ModelViewSetOptions<FilterData>,
+): new () => ViewSet;
 export function ModelViewSet(given: ModelViewSetOptions): new () => ViewSet {
-  const options = { ...given, pagination: given.pagination ?? pageNumberPagination() };
-  const { actions = ACTIONS, lookupField: parameter = 'id' } = options;
-  const unknown = actions.find((action) => !ACTIONS.includes(action));
-  if (unknown)
-    throw new DefinitionError(`ModelViewSet has no action "${String(unknown)}". Use some of: ${ACTIONS.join(', ')}.`);
-  const infoOf = (action: ViewSetAction): ActionInfo => ({ action, dto: dtoFor(options, action), parameter, options });
+  const options = settingsOf(given);
+  const { actions, bulk, lookupField: parameter = 'id' } = options;
+  const infoOf = (action: ViewSetAction, isBulk = false): ActionInfo => ({
+    action,
+    isBulk,
+    dto: dtoOfAction(options, action),
+    parameter,
+    options,
+  });
 
   class ModelViewSet extends ViewSet {
     constructor() {
       super(infoOf);
     }
   }
-  for (const action of actions) {
+  const addRoute = (name: string, route: ActionInfo): void => {
     // Nest keeps a route's metadata on its function, so each view set needs functions of its own.
     const value = function (this: ViewSet): Promise<unknown> {
-      return ViewSet.prototype[action].call(this);
+      return perform(route, this);
     };
-    Object.defineProperty(value, 'name', { value: action });
-    const descriptor = { value, writable: true, configurable: true };
-    Object.defineProperty(ModelViewSet.prototype, action, descriptor);
-    for (const decorate of [...ROUTES[action](`:${parameter}`), SetMetadata(ACTION_INFO, infoOf(action))]) {
-      decorate(ModelViewSet.prototype, action, descriptor);
-    }
+    const descriptor = defineMethod(ModelViewSet.prototype, name, value);
+    const keyPath = route.isBulk ? undefined : `:${parameter}`;
+    for (const decorate of [...ROUTES[route.action](keyPath), SetMetadata(ACTION_INFO, route)])
+      decorate(ModelViewSet.prototype, name, descriptor);
+  };
+  for (const action of actions) {
+    addRoute(action, infoOf(action));
+    const bulkMethod = BULK_METHODS[action];
+    if (bulkMethod && bulk.includes(action === 'destroy' ? action : 'update'))
+      addRoute(bulkMethod, infoOf(action, true));
   }
   return ModelViewSet;
 }
 
-function dtoFor({ dto, actions = ACTIONS }: ModelViewSetOptions, action: ViewSetAction): DtoClass {
-  const chosen =
-    typeof dto === 'object'
-      ? (dto[action] ??
-        (action === 'partialUpdate' ? dto.update : undefined) ??
-        dto.default ??
-        (action === 'destroy' || !actions.includes(action) ? Object.values(dto)[0] : undefined))
-      : dto;
-  if (!chosen)
-    throw new DefinitionError(`ModelViewSet has no dto for ${action}. Give one class, or add a default to the map.`);
-  return chosen;
+export function defineMethod(prototype: object, name: string, value: object): PropertyDescriptor {
+  const descriptor = {
+    value: Object.defineProperty(value, 'name', { value: name }),
+    writable: true,
+    configurable: true,
+  };
+  Object.defineProperty(prototype, name, descriptor);
+  return descriptor;
 }

@@ -1,0 +1,126 @@
+import type { Class, Model, Scope, Store } from '../../index';
+import {
+  aliasesOf,
+  classesIn,
+  environmentOf,
+  snakeCase,
+  transformationOf,
+  type BoundField,
+  type Shape,
+} from '../../internal';
+import type { DtoClass } from '../options';
+import type { Runtime } from '../state';
+import { followPath } from './model-path';
+import type { ViewSetSettings } from './options';
+
+/** A field over some path of the model. It is shown if every caller gets its value. */
+interface Sighting {
+  field: BoundField;
+  isShown: boolean;
+}
+
+/** The field of one value: that of the items, for a list. */
+export function itemOf(field: BoundField): BoundField {
+  return field.child ? itemOf(field.child) : field;
+}
+
+export function scopeOf(field: BoundField): Scope | undefined {
+  const { type } = itemOf(field);
+  return type.kind === 'related' ? type.scope : undefined;
+}
+
+/** What the classes of a view set say about the paths of its model. Where `dto` is silent, the others count. */
+export class Attributes {
+  readonly shape: Shape;
+  readonly model: Model;
+  readonly store: Store;
+  private readonly others: DtoClass[];
+
+  constructor(
+    private readonly runtime: Runtime,
+    readonly options: ViewSetSettings,
+    readonly dto: DtoClass,
+  ) {
+    this.shape = this.shapeOf(dto);
+    this.model = this.shape.model!;
+    this.store = runtime.options.store!;
+    this.others = typeof options.dto === 'object' ? Object.values(options.dto).filter(Boolean) : [options.dto];
+  }
+
+  /** Reads a dotted path of properties, of the classes or else of the models, as the wire and the model name it. */
+  named(path: string): { name: string; source: string } {
+    const [names, sources]: string[][] = [[], []];
+    let shapes = [this.shape];
+    for (const part of path.split('.')) {
+      const fields = shapes.flatMap(({ declared }) => [...declared.values()]);
+      const field = (['property', 'key', 'source'] as const)
+        .map((by) => fields.find((candidate) => candidate[by] === part))
+        .find(Boolean);
+      names.push(field?.key ?? this.spell(part));
+      if (field?.source !== '*') sources.push(field?.source ?? part);
+      const siblings = fields.filter(({ source }) => source === field?.source);
+      shapes = siblings.flatMap(classesIn).map((target) => this.shapeOf(target));
+    }
+    return { name: names.join('__'), source: sources.join('.') };
+  }
+
+  /** The key on the wire of one of the model's own columns. */
+  wireNameOf(column: string): string {
+    return this.fieldsAt(column).at(0)?.key ?? this.spell(column);
+  }
+
+  /** The fields over a path of the model: those that write it out, if any do. */
+  fieldsAt(...paths: string[]): BoundField[] {
+    const fields = this.sightings(paths).map(({ field }) => field);
+    return fields.some(({ writesOutput }) => writesOutput) ? fields.filter(({ writesOutput }) => writesOutput) : fields;
+  }
+
+  /** Whether a path's value is kept from clients, or from some: by a field, by its column, or by `@Exclude`. */
+  isSecret(path: string): boolean {
+    if (this.isShown([path])) return false;
+    const { steps, model, rest } = followPath(this.store, this.model, path);
+    let prefix = '';
+    for (const { owner, name } of [...steps, ...(rest ? [{ owner: model, name: rest }] : [])]) {
+      const info = this.store.describe(owner);
+      const [holder] = name.split('.');
+      const isShown = this.isShown(aliasesOf(info, name).map((alias) => prefix + alias));
+      const isWithheld =
+        info.hidden?.includes(name) ||
+        this.isShown([prefix + holder]) === false ||
+        (typeof owner === 'function' && !transformationOf(owner as Class, holder).writesOutput);
+      if (!(isShown ?? !isWithheld)) return true;
+      prefix += `${name}.`;
+    }
+    return false;
+  }
+
+  /** `undefined` where no class has a field for any of the paths. */
+  private isShown(paths: string[]): boolean | undefined {
+    const sightings = this.sightings(paths);
+    return sightings.length > 0 ? sightings.some(({ isShown }) => isShown) : undefined;
+  }
+
+  private sightings(paths: string[]): Sighting[] {
+    const within = (dto: DtoClass): Sighting[] => paths.flatMap((path) => this.sightingsIn(dto, path, true));
+    const own = within(this.dto);
+    return own.length > 0 ? own : this.others.flatMap(within);
+  }
+
+  private sightingsIn(dto: DtoClass, path: string, isOuterShown: boolean): Sighting[] {
+    return [...this.shapeOf(dto).declared.values()].flatMap((field) => {
+      const isShown = isOuterShown && field.writesOutput && !field.options.when;
+      if (field.source === path) return { field, isShown };
+      const prefix = field.source === '*' ? '' : `${field.source}.`;
+      const targets = path.startsWith(prefix) ? classesIn(field).filter((target) => prefix || target !== dto) : [];
+      return targets.flatMap((target) => this.sightingsIn(target, path.slice(prefix.length), isShown));
+    });
+  }
+
+  private spell(property: string): string {
+    return (this.shape.meta.naming ?? this.runtime.options.naming) === 'snake_case' ? snakeCase(property) : property;
+  }
+
+  private shapeOf(dto: DtoClass): Shape {
+    return environmentOf(this.runtime.validator).shapes.of(dto);
+  }
+}

@@ -1,0 +1,118 @@
+import { DefinitionError, type Model } from '../../index';
+import {
+  classesIn,
+  environmentOf,
+  firstMistake,
+  holdsForeignKey,
+  isSameModel,
+  nameOfModel,
+  scopesOf,
+  type BoundField,
+} from '../../internal';
+import type { DtoClass } from '../options';
+import type { Runtime } from '../state';
+import { anchorKeyOf } from './anchors';
+import { Attributes, itemOf, scopeOf } from './attributes';
+import { filtersOf } from './filters';
+import { reservedNamesOf } from './listing';
+import { followPath, isDescribed, relationBehind, type Step } from './model-path';
+import type { ActionInfo } from './options';
+import { defaultOrderOf, orderingFieldsOf } from './ordering';
+import { givesCursors } from './pagination';
+import { dtoOfAction } from './settings';
+
+/** Refuses the options that would fail with some later request, and warns of those that may show too much. */
+export function checkAgainstModel(controller: string, route: ActionInfo, runtime: Runtime): string[] {
+  const { action, dto, options } = route;
+  const attributes = new Attributes(runtime, options, dto);
+  if (!isDescribed(attributes.store, attributes.model)) return [];
+
+  // A route of the user's own may list, even where there is no such action.
+  const listed = new Attributes(runtime, options, dtoOfAction(options, 'list'));
+  const mistake = firstMistake(badKeyOrOrder(route, attributes, runtime), badFilter(listed, runtime));
+  if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
+
+  const { store, model } = attributes;
+  const isUnguarded = options.scope && scopesOf(environmentOf(runtime.validator), store, model).length === 0;
+  const name = nameOfModel(model);
+  const warnings = (isUnguarded && action !== 'destroy' ? fieldsBeyondScope(route, attributes, runtime) : []).map(
+    (field) =>
+      `${field} reaches rows of ${name} that the view set's scope does not cover. Add ${name} to the scopes setting, or give the field a scope: () => ({}) if any row is meant.`,
+  );
+  if (action === 'list' && givesCursors(options.pagination) && !anchorKeyOf(attributes))
+    warnings.push(`its cursors hold the primary key of ${name}, which is hidden. Name a lookupField that is not.`);
+  return warnings.map((warning) => `${controller}: ${warning}`);
+}
+
+function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, { validator }: Runtime): string | undefined {
+  const { action, options } = route;
+  const { columns, relations, primaryKey } = store.describe(model);
+  const { fields } = validator.describe(route.dto);
+  const ordered = [
+    ...orderingFieldsOf(route, fields).map(({ source }) => source),
+    ...defaultOrderOf(route, fields).map(({ property }) => property),
+  ];
+  const unknown = [...(action === 'list' ? ordered : []), ...(options.lookupField ? [options.lookupField] : [])].find(
+    (property) => !columns.includes(property) && !(relations[property] && holdsForeignKey(relations[property])),
+  );
+  const needsKey = action !== 'list' && action !== 'create' && !options.lookupField;
+  return firstMistake(
+    unknown &&
+      `"${unknown}" is no column, so rows cannot be ordered or found by it. Use one of: ${columns.join(', ')}.`,
+    needsKey &&
+      primaryKey.length > 1 &&
+      'the model has a composite key. Name a lookupField, which must be unique within the scope.',
+  );
+}
+
+function badFilter(attributes: Attributes, { validator }: Runtime): string | undefined {
+  const { options, store } = attributes;
+  const filters = filtersOf(attributes);
+  const own = options.filter ? validator.describe(options.filter.dto, { action: 'list' }).fields : [];
+  const names = [...filters, ...own.filter(({ readsInput }) => readsInput)].map(({ name }) => name);
+  const repeated = names.find((name, index) => names.indexOf(name) < index || reservedNamesOf(options).includes(name));
+  const [secret] = filters.flatMap(({ secrets }) => secrets);
+  const beyond = store.understandsPredicates ? undefined : filters.find(({ isPlain }) => !isPlain);
+  return firstMistake(
+    secret &&
+      `"${secret}" is write-only, hidden or shown only when a condition holds, and a filter or a search would give its values away. Leave it out, or test it in the filter option.`,
+    repeated && `the query parameter "${repeated}" has two meanings. Rename or remove one of them.`,
+    beyond &&
+      `?${beyond.name}= needs more than plain column values, and the store has not said that it understands those. Implement predicates, and set understandsPredicates.`,
+  );
+}
+
+/** The paths of the fields through which an action reads, or takes the keys of, other rows of its own model. */
+function fieldsBeyondScope({ action, dto }: ActionInfo, attributes: Attributes, { validator }: Runtime): string[] {
+  const { store, model: own } = attributes;
+  const { shapes } = environmentOf(validator);
+  const seen = new Set<BoundField>();
+
+  /** `way` is the relation that led to `model`, and `prefix` leads from there to an embedded object. */
+  function search(type: DtoClass, model: Model, prefix: string, takesInput: boolean, way?: Step): string[] {
+    return shapes.forCall(type, { action }).fields.flatMap((field) => {
+      const { type: item } = itemOf(field);
+      const readsInput = takesInput && field.readsInput;
+      if (seen.has(field) || field.getter || item.kind === 'hidden' || !(readsInput || field.writesOutput)) return [];
+      seen.add(field);
+      const path = field.source === '*' ? prefix.slice(0, -1) : prefix + field.source;
+      const behind = item.kind === 'related' ? relationBehind(store.describe(model), path) : undefined;
+      const { steps, model: reached, rest } = followPath(store, model, behind ?? path);
+
+      const targets = classesIn(field);
+      // A foreign key that is only written out is a value of the row itself.
+      const isKeyAlone = item.kind === 'related' && !readsInput && targets.length === 0 && item.isPrimaryKey;
+      const isHarmless = (step: Step, index: number): boolean =>
+        !isSameModel(store, step.relation.model, own) ||
+        (index === 0 && step.name === way?.relation.heldBy) ||
+        (index === steps.length - 1 && Boolean(scopeOf(field) ?? (isKeyAlone && holdsForeignKey(step.relation))));
+      if (!steps.every(isHarmless)) return field.property;
+      return targets
+        .flatMap((target) =>
+          search(target, reached, rest && `${rest}.`, readsInput && item.kind !== 'related', steps.at(-1) ?? way),
+        )
+        .map((inner) => `${field.property}.${inner}`);
+    });
+  }
+  return search(dto, own, '', action !== 'list' && action !== 'retrieve').map((path) => `${dto.name}.${path}`);
+}
