@@ -115,7 +115,6 @@ async function saveForeignKeys(
 ): Promise<Map<object, object>> {
   const { target, heldBy, ownColumns } = relation;
   const keyOf = (owner: object): unknown => {
-    if (!target.relations.has(heldBy!)) return ownColumns[0].read(owner);
     const reference = {};
     for (const column of ownColumns) column.write(reference, column.read(owner));
     return markAsReference(reference);

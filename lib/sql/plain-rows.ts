@@ -5,6 +5,7 @@ import { hasRelation } from '../plan/keys';
 import { getOwn, isRecord, setOwn, type Row } from '../support/objects';
 import { identityOf } from '../support/values';
 import type { RowUpdate } from './batch-update';
+import { familyOfColumn } from './comparable-values';
 import type { Change, Driver } from './driver';
 import { refetch } from './load';
 import { byColumn, isInOwnTable, primaryValues, type Table } from './table';
@@ -22,6 +23,27 @@ export function columnValues(table: Table, values: Values): Row {
   return row;
 }
 
+/** SQLite keeps a decimal as a double, and would round it without a word. The error is SQL's for a number out of range. */
+export function refuseRounding({ dialect }: Driver, table: Table, rows: Values[]): void {
+  const isKept = (text: string): boolean => {
+    const digits = text
+      .split(/e/i)[0]
+      .replace(/\D/g, '')
+      .replace(/^0+|0+$/g, '');
+    const size = Math.abs(Number(text));
+    return (
+      !digits || (size > 1e-300 && size <= Number.MAX_SAFE_INTEGER && (digits.length <= 15 || /^-?\d+$/.test(text)))
+    );
+  };
+  for (const column of dialect === 'sqlite' ? table.columns : []) {
+    if (familyOfColumn(column) !== 'decimal' || column.holds === 'number' || column.transform) continue;
+    if (rows.every((row) => isKept(`${(column.read(row) ?? 0) as string}`))) continue;
+    throw Object.assign(new RangeError(`SQLite cannot hold a value of ${table.name}.${column.property} exactly.`), {
+      code: '22003',
+    });
+  }
+}
+
 /** Gives a row, as the database returned it, the related objects that it was saved with. */
 export function insertedRow(table: Table, values: Values, stored: object): object {
   return withRelated(table, values, {}, stored as Row);
@@ -37,13 +59,18 @@ export async function updatePlainRows(
   changes: Change[],
   write: (updates: RowUpdate[]) => Promise<object[] | void>,
 ): Promise<object[]> {
+  refuseRounding(
+    driver,
+    table,
+    changes.map(({ values }) => values),
+  );
   const edits = changes.map(({ stored, values }) => {
     const differing = [...byColumn(table, columnValues(table, values))].filter(([column, value]) => {
       const before = column.read(stored);
       return before === undefined || !isDeepStrictEqual(column.toDatabase(before), column.toDatabase(value));
     });
     const row = { ...stored };
-    for (const [column, value] of differing) if (!column.isHidden) column.write(row, value);
+    for (const [column, value] of differing) column.write(row, value);
     return { key: primaryValues(table, stored), written: new Map(differing), row };
   });
   const effective = edits.filter(({ written }) => written.size > 0);
@@ -51,9 +78,13 @@ export async function updatePlainRows(
   // The database may round a value, compute a column or run a trigger.
   const rows = effective.map(({ row }) => row);
   (returned ?? (await refetch(driver, table, rows))).forEach((fresh, index) => Object.assign(rows[index], fresh));
-  return changes.map(({ instance, values }, index) =>
-    withRelated(table, values, instance as Row, { ...instance, ...edits[index].row }),
-  );
+  const hidden = table.columns.filter((column) => column.isHidden);
+  return changes.map(({ instance, values }, index) => {
+    const copy = { ...instance, ...edits[index].row };
+    for (const column of hidden)
+      if (column.read(instance) === undefined) Reflect.deleteProperty(copy, column.property!);
+    return withRelated(table, values, instance as Row, copy);
+  });
 }
 
 /** A relation keeps an object only if that is a whole row, and the one that the foreign key now names. */
@@ -62,7 +93,7 @@ function withRelated(table: Table, values: Values, instance: Row, row: Row): Row
     const { property, ownColumns } = relation;
     const holder = getOwn(values, property) === undefined ? instance : values;
     const related = getOwn(holder, property);
-    if (related === undefined || !isInOwnTable(relation)) continue;
+    if (related === undefined || relation.isImplied || !isInOwnTable(relation)) continue;
     const key = ownColumns.map((column) => column.read(row));
     const isCurrent =
       isRecord(related) &&

@@ -19,7 +19,7 @@ export interface StoredIndex extends UniqueIndex {
   readonly where?: string;
 }
 
-export interface StoredRelation extends RelationDescription, Pick<Relation, 'heldBy'> {
+export interface StoredRelation extends RelationDescription, Pick<Relation, 'heldBy' | 'isImplied'> {
   readonly target: () => StoredModel;
   /** Properties, here and in the target. */
   readonly ownColumns: readonly string[];
@@ -79,7 +79,7 @@ function pick<Own extends Column>(columns: readonly Own[], properties: readonly 
 
 /** The target is reached lazily, since tables refer to each other. */
 function plainRelation(columns: readonly Column[], source: StoredRelation): Relation {
-  const { property, kind, heldBy, junction } = source;
+  const { property, kind, heldBy, isImplied, junction } = source;
   const ownColumns = pick(columns, source.ownColumns);
   // A foreign key is stored as what it refers to is.
   const like = (referenced: readonly Column[], names: readonly string[]): Column[] =>
@@ -89,6 +89,7 @@ function plainRelation(columns: readonly Column[], source: StoredRelation): Rela
     property,
     kind,
     heldBy,
+    isImplied,
     ownColumns,
     get target() {
       return plainTable(source.target());

@@ -49,8 +49,10 @@ export interface Relation {
   readonly property: string;
   readonly kind: RelationInfo['kind'];
   readonly target: Table;
-  /** The target's relation or column that holds the foreign key, where it is on that side. */
+  /** The target's relation that holds the foreign key, where it is on that side. */
   readonly heldBy?: string;
+  /** It stands for a foreign key that the model declares no relation for, so rows have no such property. */
+  readonly isImplied?: boolean;
   readonly ownColumns: readonly Column[];
   readonly targetColumns: readonly Column[];
   /** Where it is a model, links are added through the ORM, which may fill in further columns. */

@@ -1,0 +1,68 @@
+import type { Column } from 'drizzle-orm';
+import { familyOf, heldAfter, type ColumnType } from '../model/column-types';
+import type { Dialect } from '../sql/statement';
+
+/** What Drizzle's subclasses of `Column` add. */
+interface Details {
+  /** The item of an array in 0.45. */
+  baseColumn?: Column;
+  /** The depth of an array in 1.0, and the length of a vector in both. */
+  dimensions?: number;
+  config: { customTypeParams?: { toDriver?: unknown; fromDriver?: unknown } };
+}
+
+const HELD: Record<string, ColumnType['holds']> = {
+  string: 'string',
+  number: 'number',
+  bigint: 'bigint',
+  boolean: 'boolean',
+  date: 'Date',
+  'object date': 'Date',
+};
+
+export function columnTypeOf(column: Column, dialect: Dialect): ColumnType {
+  const { baseColumn, dimensions = 0 } = column as unknown as Details;
+  const depth = baseColumn ? 1 : /Vector$/.test(column.columnType) ? 0 : dimensions;
+  if (depth === 0) return singleType(column, dialect);
+  const item = singleType(baseColumn ?? column, dialect);
+  // No field is generated for these.
+  const isOdd = depth > 1 || baseColumn?.columnType === 'PgArray' || item.transform;
+  return isOdd ? { type: 'array', isArray: true } : { ...item, isArray: true };
+}
+
+function singleType(column: Column, dialect: Dialect): ColumnType {
+  const { columnType, dataType, enumValues } = column;
+  const holds = HELD[dataType] ?? HELD[dataType.split(' ')[0]];
+  const members = enumValues?.length ? enumValues : undefined;
+  if (columnType.includes('Enum')) return { type: 'enum', members, holds };
+  if (dataType.endsWith('json')) return { type: column.getSQLType() === 'jsonb' ? 'jsonb' : 'json' };
+  if (holds === 'boolean') return { type: 'boolean', holds };
+
+  const stored = readSqlType(column.getSQLType(), dialect);
+  const transform = {
+    to: (value: unknown): unknown => column.mapToDriverValue(value),
+    from: (value: unknown): unknown => column.mapFromDriverValue(value),
+  };
+  const custom = (column as unknown as Details).config.customTypeParams;
+  if (custom?.toDriver || custom?.fromDriver) return { ...stored, transform, holds: heldAfter(transform, stored.type) };
+  if (columnType === 'SQLiteNumericBigInt') return { type: 'bigint', holds };
+  // Such a mode is a conversion like a custom type's: a date in an integer, or a big integer in a decimal or a blob.
+  const family = familyOf(stored.type);
+  const converts = holds === 'Date' ? family === 'integer' : holds === 'bigint' && family !== 'integer';
+  return { ...stored, members, holds, transform: converts ? transform : undefined };
+}
+
+/** Takes apart such a type as `timestamp (3) with time zone` or `decimal(8,2) unsigned`. */
+function readSqlType(text: string, dialect: Dialect): ColumnType {
+  const [before, sizes = '', after = ''] = text.toLowerCase().split(/[()]/);
+  const words = `${before} ${after}`.split(' ').filter(Boolean);
+  const type = words.filter((word) => word !== 'unsigned').join(' ');
+  const isUnsigned = words.includes('unsigned');
+  const [size, scale] = sizes.match(/\d+/g)?.map(Number) ?? [];
+
+  if (dialect === 'mysql' && type === 'serial') return { type: 'bigint', isUnsigned: true };
+  if (dialect === 'sqlite' && familyOf(type) === 'integer') return { type: 'bigint' };
+  if (familyOf(type) === 'text') return { type, length: size ?? (/^char(?:acter)?$/.test(type) ? 1 : undefined) };
+  if (familyOf(type) !== 'decimal') return { type, isUnsigned };
+  return { type, isUnsigned, precision: size ?? (dialect === 'mysql' ? 10 : undefined), scale };
+}
