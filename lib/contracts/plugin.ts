@@ -1,4 +1,6 @@
 /** Makes a Validator run the decorators of another library, as `classValidator()` does. */
-export interface Plugin {
+export interface ValidatorPlugin {
   readonly name: string;
 }
+
+export type Plugin = ValidatorPlugin;
