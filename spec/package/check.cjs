@@ -1,34 +1,17 @@
 // Tries the packed library as its users meet it: in empty projects, under each Nest, without generated code, in a browser.
+// An argument runs only the checks whose title has it, as in `node spec/package/check.cjs 'nest new'`.
 const assert = require('node:assert/strict');
-const { execFileSync } = require('node:child_process');
-const { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
-const { tmpdir } = require('node:os');
+const { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { gzipSync } = require('node:zlib');
 const esbuild = require('esbuild');
+const { checkNest, checkNewProject } = require('./nest.cjs');
+const { compile, project, root, run, scratch } = require('./projects.cjs');
 
-const root = join(__dirname, '../..');
-const scratch = mkdtempSync(join(tmpdir(), 'fieldwise-package-'));
-const run = (cwd, command, ...args) =>
-  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'], timeout: 900_000 });
 const [, firstExample, firstOutput] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(
   readFileSync(join(root, 'README.md'), 'utf8'),
 );
-
-function project(name, type, packages) {
-  const folder = join(scratch, name);
-  mkdirSync(folder);
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ name, type, private: true }));
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
-  return folder;
-}
-
-function compile(folder, files, options) {
-  const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, types: [], ...options };
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
-  run(folder, process.execPath, require.resolve('typescript/bin/tsc'));
-}
 
 function checkReadme(folder) {
   assert(
@@ -95,31 +78,8 @@ function checkBrowser(folder) {
   return `${Math.round(whole.length / 1000)} kB minified, ${Math.round(gzipSync(whole).length / 1000)} kB gzipped`;
 }
 
-function checkNest(tarball, nest, swagger, typeorm, type) {
-  const packages = ['common', 'core', 'platform-express', 'platform-fastify'].map((name) => `@nestjs/${name}@${nest}`);
-  const folder = project(`nest-${nest}`, type, [
-    tarball,
-    ...packages,
-    `@nestjs/swagger@${swagger}`,
-    `typeorm@${typeorm}`,
-    'sql.js',
-    'rxjs',
-    '@types/node@20',
-  ]);
-  copyFileSync(join(__dirname, 'nest-app.ts'), join(folder, 'app.ts'));
-  compile(folder, ['app.ts'], {
-    experimentalDecorators: true,
-    emitDecoratorMetadata: true,
-    skipLibCheck: true,
-    types: ['node'],
-  });
-  assert.equal(run(folder, process.execPath, 'app.js'), 'served\nserved\n');
-  const versionOf = (name) =>
-    `${name} ${JSON.parse(readFileSync(join(folder, 'node_modules', name, 'package.json'), 'utf8')).version}`;
-  return ['@nestjs/core', '@nestjs/swagger', 'typeorm'].map(versionOf).join(', ');
-}
-
 function check(title, work) {
+  if (!title.includes(process.argv[2] ?? '')) return;
   console.log(`ok: ${title}${[work()].filter(Boolean).map((detail) => ` (${detail})`)}`);
 }
 
@@ -135,9 +95,11 @@ try {
   check("the README's example, from a git URL", () =>
     checkReadme(project('cloned', 'commonjs', [`git+${pathToFileURL(root).href}`])),
   );
-  check('a CommonJS app', () => checkNest(tarball, 10, 8, '0.3', 'commonjs'));
-  check('a CommonJS app', () => checkNest(tarball, 11, 11, '0.3', 'commonjs'));
-  check('an ESM app', () => checkNest(tarball, 12, 12, '1', 'module'));
+  check('a CommonJS app', () => checkNest(tarball, { nest: 10, swagger: 8, graphql: 12, typeorm: '0.3' }, 'commonjs'));
+  check('a CommonJS app', () => checkNest(tarball, { nest: 11, swagger: 11, graphql: 13, typeorm: '0.3' }, 'commonjs'));
+  check('an ESM app', () => checkNest(tarball, { nest: 12, swagger: 12, graphql: 14, typeorm: '1' }, 'module'));
+  check('nest new, as CommonJS and with webpack', () => checkNewProject(tarball, 'cjs'));
+  check('nest new, as ESM', () => checkNewProject(tarball, 'esm'));
 } catch (error) {
   console.error(error.stdout ?? '', error.stderr ?? '', error.message);
   process.exitCode = 1;
