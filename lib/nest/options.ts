@@ -1,8 +1,9 @@
 import type { CallOptions, SerializeOptions, Settings, ValidationError } from '../index';
 
+/** A class with fields. */
 export type DtoClass = abstract new (...args: never[]) => object;
 
-/** The part of Express's and Fastify's requests that is the same in both. */
+/** The part of Express's and Fastify's requests that is the same in both. A message is given this form too. */
 export interface HttpRequest {
   url: string;
   headers: Record<string, string | string[] | undefined>;
@@ -20,15 +21,16 @@ export interface FieldwiseOptions<Request = HttpRequest> extends Settings {
   status?: number;
   /** Makes the body for a `ValidationError`. By default its `errors`. */
   format?(this: void, error: ValidationError): unknown;
-  /** Refuses to start while a route has a body that nothing validates. */
+  /** Makes the start-up warnings errors, such as that of a body which nothing validates. */
   strict?: boolean;
   /** What links start with, in place of the request's protocol and host. */
   baseUrl?: string;
 }
 
+/** How a route's body, payload or GraphQL input is validated. */
 export interface ValidateBodyOptions<Request = HttpRequest> extends Pick<
   CallOptions,
-  'many' | 'partial' | 'action' | 'fields' | 'exclude' | 'unknown'
+  'many' | 'partial' | 'action' | 'fields' | 'exclude' | 'unknown' | 'minLength' | 'maxLength' | 'allowEmpty'
 > {
   /** The class, where the parameter's type cannot name it: a list, or a `Partial<Dto>`. */
   type?: DtoClass;

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { StreamableFile, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
 import { DefinitionError, type Model, type Validator } from '../index';
@@ -6,7 +7,7 @@ import { metadataOf, RESPONSE_OPTIONS, type DtoClass, type ResponseOptions } fro
 import { argumentsOf, hostOf, kindNumberOf } from './parameters/parameter';
 import { callOptionsOf } from './request';
 import { methodNamesOf, responseOptionsOf, type Route } from './routes';
-import { shapeOf, shapesReachedFrom } from './shapes';
+import { fieldsOf, shapeOf, shapesReachedFrom } from './shapes';
 import { currentRequest, writtenAnswers, type RequestState, type Runtime } from './state';
 import { ACTION_INFO, type ActionInfo } from './view-sets/options';
 import { whenReady } from './when-ready';
@@ -41,8 +42,10 @@ export function writerOf(site: Site): Writer | undefined {
   const write: Writer = (result, state) => {
     if (!isData(result, site) || writtenAnswers.has(result) || writtenAnswers.has((result as Row).results as object))
       return result;
-    if (Symbol.asyncIterator in result)
-      return writeEach(result as AsyncIterable<unknown>, (chunk) => write(chunk, state));
+    if (Symbol.asyncIterator in result) {
+      const chunks = writeEach(result as AsyncIterable<unknown>, (chunk) => write(chunk, state));
+      return 'pipe' in result ? Readable.from(chunks) : chunks;
+    }
     const validator = state?.runtime?.validator ?? defaultValidator();
     const [key, envelope] = envelopeOf(result as Row, site, response, validator) ?? [];
     if (!key) return writeData(result, response, validator, state);
@@ -90,7 +93,9 @@ function envelopeOf(
 }
 
 export function hasField(validator: Validator, dto: DtoClass, name: string): boolean {
-  return shapeOf(validator, dto).fields.some(({ key, source }) => key === name || source.split('.')[0] === name);
+  return fieldsOf(validator, shapeOf(validator, dto)).some(
+    ({ key, source }) => key === name || source.split('.')[0] === name,
+  );
 }
 
 function writeData(

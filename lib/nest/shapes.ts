@@ -1,5 +1,5 @@
 import type { ShapeOptions, Validator } from '../index';
-import { classesIn, environmentOf, ownFieldsOf, type Shape } from '../internal';
+import { classesIn, environmentOf, ownFieldsOf, type BoundField, type Shape } from '../internal';
 import type { DtoClass } from './options';
 
 export function shapeOf(validator: Validator, dto: DtoClass, options: ShapeOptions = {}): Shape {
@@ -16,6 +16,18 @@ export function hasOwnFields(validator: Validator, type: unknown): type is DtoCl
 /** The shapes of these classes and of all that they nest. */
 export function shapesReachedFrom(validator: Validator, dtos: readonly DtoClass[]): Shape[] {
   const reached = new Set(dtos.map((dto) => shapeOf(validator, dto)));
-  for (const { fields } of reached) for (const dto of fields.flatMap(classesIn)) reached.add(shapeOf(validator, dto));
+  for (const shape of reached) {
+    for (const dto of [...shape.fields.flatMap(classesIn), ...membersOf(shape)]) reached.add(shapeOf(validator, dto));
+  }
   return [...reached];
+}
+
+/** The classes that a `UnionType` chooses among. */
+export function membersOf({ union }: Shape): DtoClass[] {
+  return union ? classesIn(union) : [];
+}
+
+/** The fields of a class, or of all members of a `UnionType`. */
+export function fieldsOf(validator: Validator, shape: Shape): readonly BoundField[] {
+  return shape.union ? membersOf(shape).flatMap((member) => shapeOf(validator, member).fields) : shape.fields;
 }

@@ -24,6 +24,7 @@ import {
 } from '@nestjs/common';
 import { APP_PIPE, REQUEST } from '@nestjs/core';
 import { AnyFilesInterceptor } from '@nestjs/platform-express';
+import { Test } from '@nestjs/testing';
 import { CharField, HyperlinkedIdentityField, ValidateWith, ValidationError, Validator } from 'fieldwise';
 import { FieldwiseModule, FieldwisePipe, SerializeWith } from 'fieldwise/nest';
 import { defer, map, throwError } from 'rxjs';
@@ -247,6 +248,40 @@ test('applications that share controllers, also by inheritance, keep their own s
   expect(statuses).toEqual([400, 422, 201]);
   expect((await first.call('POST /notes', { title: 'a' })).body).toEqual({ title: 'a', hash: 'h' });
   expect((await first.call('POST /shaped', { title: 'a' })).body).toEqual({ title: 'a' });
+});
+
+test("a handler's own call of the pipe validates", async () => {
+  @Controller()
+  class Notes {
+    @Post() create(@Body() _note: Note) {
+      return new FieldwisePipe().transform({}, { type: 'body', metatype: Note });
+    }
+  }
+  expect((await (await start({ controllers: [Notes] })).call('POST /', { title: 'a' })).status).toBe(400);
+});
+
+test("a testing module's overrides hold", async () => {
+  class Denying {
+    canActivate = () => false;
+  }
+  @Controller()
+  @UseGuards(Denying)
+  class Notes {
+    @Post() create(@Body() note: Note) {
+      return note;
+    }
+  }
+  const builder = Test.createTestingModule({ imports: [FieldwiseModule.forRoot()], controllers: [Notes] });
+  const app = (
+    await builder
+      .overrideGuard(Denying)
+      .useValue({ canActivate: () => true })
+      .compile()
+  ).createNestApplication();
+  apps.push(app);
+  await app.listen(0, '127.0.0.1');
+  const response = await fetch(await app.getUrl(), { method: 'POST', body: new URLSearchParams({ title: ' a ' }) });
+  expect(await response.json()).toEqual({ title: 'a' });
 });
 
 test('a controller that cannot be bound is still validated', async () => {

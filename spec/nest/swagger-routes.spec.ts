@@ -1,8 +1,9 @@
 import { Body, Controller, Get, Headers, ParseArrayPipe, Post, Put, Query, Res } from '@nestjs/common';
 import { ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Validator as OpenApiValidator } from '@seriousme/openapi-schema-validator';
-import { CharField, IntegerField, ListField, NestedField } from 'fieldwise';
+import { CharField, IntegerField, ListField, NestedField, SchemaField, UnionType } from 'fieldwise';
 import { FieldwiseModule, SerializeWith, ValidateBody } from 'fieldwise/nest';
+import { z } from 'zod';
 import { serve } from '../support/nest';
 
 class Line {
@@ -14,13 +15,23 @@ class Filter {
   @ListField(IntegerField()) sizes;
   @NestedField(() => Line, { required: false }) line;
 }
+class Place {
+  @SchemaField(z.object({ x: z.number() })) point;
+  @SchemaField(z.object({ x: z.number() }), { required: false }) other;
+}
 class Client {
   @IntegerField({ name: 'X-Client' }) client;
 }
 
+class Item extends UnionType({ discriminator: 'kind', types: { line: () => Line, client: () => Client } }) {}
+
 @Controller()
 @SerializeWith(Line)
 class Routes {
+  @Post('place') place(@Body() _place: Place) {}
+  @Post('union') @SerializeWith(Item) union(@Body() _item: Item) {}
+  @Get('union') unionQuery(@Query() _item: Item) {}
+  @Put('union') @ValidateBody({ type: Item, partial: true, maxLength: 3 }) unions(@Body() _items: Item[]) {}
   @Get('search') @ApiQuery({ name: 'sizes', description: 'Mine.' }) search(
     @Query() _filter: Filter,
     @Headers() _client: Client,
@@ -71,6 +82,22 @@ test('the parts of a body, and the items of a ParseArrayPipe, are described', ()
     required: ['line'],
   });
   expect(jsonOf(paths['/items'].post.requestBody)).toEqual({ type: 'array', items: line });
+});
+
+test('a UnionType is a component of its members', () => {
+  const componentOf = ({ $ref }) => document.components.schemas[$ref.split('/').at(-1)];
+  const requiredOf = (union) => componentOf(union).oneOf.map(({ allOf }) => componentOf(allOf[0]).required);
+  expect(requiredOf(jsonOf(paths['/union'].post.requestBody))).toEqual([['sku'], ['X-Client']]);
+  const { items, ...list } = jsonOf(paths['/union'].put.requestBody);
+  expect([list, requiredOf(items)]).toEqual([{ type: 'array', maxItems: 3 }, [undefined, undefined]]);
+  expect(paths['/union'].get.parameters.map(({ name }) => name)).toEqual(['sku', 'X-Client']);
+});
+
+test('an object that is written out keeps what it requires', () => {
+  expect(document.components.schemas.Place).toMatchObject({
+    required: ['point'],
+    properties: { point: { required: ['x'] }, other: { required: ['x'] } },
+  });
 });
 
 test('the answers are those that the route gives', () => {

@@ -3,7 +3,7 @@ import type { ApplicationConfig } from '@nestjs/core';
 import type { Observable } from 'rxjs';
 import { ValidationErrorFilter } from '../filter';
 import { castFor, exemptDtos } from '../parameters/other-pipes';
-import { readUnplanned } from '../parameters/pipe';
+import { readOnce, readUnplanned } from '../parameters/pipe';
 import { enhancersOn, pipesOf, type Route } from '../routes';
 import { currentRequest, type Plan, type RequestState, type Runtime } from '../state';
 import { RequestInterceptor, stateOf } from './within';
@@ -50,7 +50,7 @@ export class ModuleEnhancer extends RequestInterceptor implements PipeTransform 
     const reader = state.plan.readers.find(
       ({ parameter }) => parameter.kind === type && parameter.key === data && parameter.metatype === metatype,
     );
-    return reader ? reader.read(value, state) : value;
+    return reader ? readOnce(reader, value, state) : value;
   }
 
   /** Not at start-up, which leaves alone the pipes that serve only routes that are bound more closely. */

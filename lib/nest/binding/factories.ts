@@ -34,7 +34,7 @@ export function bindToFactory(
       : stateOf(execution, operationOf(execution)?.first?.runtime ?? runtime);
     const reader = state?.plan?.readers.find((candidate) => candidate.parameter.index === parameter.index);
     if (!state || !reader) return value;
-    if (state.runtime === runtime) global.exempt(route);
+    if (!isHttp(route)) global.exempt(route);
     return within(state, () => reader.read(value, state));
   };
 

@@ -3,7 +3,7 @@ import { ValidationError } from '../../index';
 import { metadataOf } from '../options';
 import { castFor, passesBy } from '../parameters/other-pipes';
 import type { Argument } from '../parameters/parameter';
-import { FieldwisePipe } from '../parameters/pipe';
+import { FieldwisePipe, readOnce } from '../parameters/pipe';
 import { instanceOf } from '../routes';
 import { currentRequest, type Reader, type Runtime } from '../state';
 import { toHttpException } from '../transports';
@@ -36,7 +36,7 @@ export function pipelineOf(
     index
   ];
   const cast = parameter && castFor(validator, parameter);
-  const read = reader && ((value: unknown) => reader.read(value, currentRequest.getStore()));
+  const read = reader && ((value: unknown) => readOnce(reader, value, currentRequest.getStore()));
   const ownPipe = (read ?? cast) && { transform: read ?? cast };
   const place = outer.findIndex((pipe) => pipe instanceof ModuleEnhancer);
 

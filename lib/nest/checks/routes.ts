@@ -10,7 +10,7 @@ import type { Parameter } from '../parameters/parameter';
 import { actionSaving, bodyOf, isPrimitive } from '../parameters/reader';
 import { whyNoData } from '../response';
 import { isFieldResolver, isHttp, pipesOf, type Method } from '../routes';
-import { shapeOf } from '../shapes';
+import { fieldsOf, shapeOf } from '../shapes';
 
 const LEAVE = 'or add @ValidateBody(false) if that is meant.';
 const PLUG_IN = "Add plugins: [classValidator()], from 'fieldwise/class-validator'";
@@ -99,7 +99,9 @@ function unusedBodyOptions(route: PlannedRoute, validator: Validator): string[] 
     return [`${name}: the view set validates this body, and not by the options of @ValidateBody. Remove them.`];
   if ('type' in bodyOptions && !bodyOptions.type)
     return [`${name}: the type of @ValidateBody is undefined. Check for a circular import.`];
-  const dto = route.readers.find(({ parameter }) => parameter === body)?.dto;
+  const { dto, options } = route.readers.find(({ parameter }) => parameter === body) ?? {};
+  if (options?.many === false && (options.minLength ?? options.maxLength ?? options.allowEmpty) !== undefined)
+    return [`${name}: @ValidateBody bounds a list, and its body is none. Add many: true.`];
   return validator.isDto(dto) ? unknownFields(dto, bodyOptions, validator).map((warning) => `${name}: ${warning}`) : [];
 }
 
@@ -122,7 +124,7 @@ function interceptsFieldResolvers(modules: ModulesContainer): boolean {
 
 /** A call ignores such a name, since a client may have sent it. In a decorator, a misspelt `exclude` hides nothing. */
 function unknownFields(dto: DtoClass, { fields = [], exclude = [] }: ShapeOptions, validator: Validator): string[] {
-  const known = [...shapeOf(validator, dto).declared.keys()];
+  const known = fieldsOf(validator, shapeOf(validator, dto)).map(({ property }) => property);
   return [...fields, ...exclude]
     .filter((name) => !known.includes(name))
     .map((name) => `${dto.name} has no field "${name}" to choose or exclude. ${suggest(name, known)}`);

@@ -1,12 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Validator } from '../../index';
-import { environmentOf, isPlainObject, type BoundField, type Shape } from '../../internal';
+import { environmentOf, isPlainObject, type Shape } from '../../internal';
 import type { HttpRequest } from '../options';
 import { addressOf } from '../request';
-import { hasOwnFields, shapeOf } from '../shapes';
+import { fieldsOf, hasOwnFields, shapeOf } from '../shapes';
 import type { Reader, RequestState } from '../state';
 import { whenReady } from '../when-ready';
 import { isMultipart, readBody, type Input } from './body';
+import { headerReaderOf } from './headers';
 import type { Parameter } from './parameter';
 
 type Subject = Omit<Reader, 'read'>;
@@ -29,7 +30,11 @@ export function inputReaderOf(
   // What another parameter reads from the same source is not unknown.
   const keysOf = (one: Parameter): unknown[] => {
     const other = all.find((candidate) => candidate.parameter === one);
-    return one.key ? [one.key] : other ? shapeOf(validator, other.dto, other.options).fields.map(({ key }) => key) : [];
+    return one.key
+      ? [one.key]
+      : other
+        ? fieldsOf(validator, shapeOf(validator, other.dto, other.options)).map(({ key }) => key)
+        : [];
   };
   const own = new Set(keysOf(parameter));
   const shared = new Set(site.parameters.filter(({ kind }) => kind === parameter.kind).flatMap(keysOf));
@@ -50,7 +55,7 @@ export function inputReaderOf(
 function sourceOf({ kind, key }: Parameter, shape: Shape, transport: string, validator: Validator): InputReader {
   if (transport === 'graphql') return (value) => ({ input: byWireName(value ?? {}, shape, validator), form: false });
   if (transport !== 'http') return (value) => ({ input: value ?? {}, form: false });
-  if (kind === 'headers') return (value) => ({ input: headersFor(shape, value as Row), form: true });
+  if (kind === 'headers') return headerReaderOf(shape, validator);
   if (kind === 'body' && !key) return (value, state) => readBody(state?.request, value);
 
   // A plug-in's class takes what the platform has parsed, as it always has.
@@ -107,31 +112,6 @@ function asSent(query: unknown, request: HttpRequest): unknown {
   return Object.fromEntries(
     Object.entries(sent).map(([name, values]) => [name, values.length > 1 ? values : values[0]]),
   );
-}
-
-/** The headers that a class names, in whatever case. Only `prepare` can have a use for the others. */
-function headersFor({ fields, prepare }: Shape, headers: Row): Row {
-  const named = fields.flatMap((field): [string, unknown][] => {
-    const name = field.key.toLowerCase();
-    if (!Object.hasOwn(headers, name)) return [];
-    const value = headers[name];
-    return [[field.key, typeof value === 'string' && isPlainList(field) ? listIn(value) : value]];
-  });
-  return { ...(prepare && headers), ...Object.fromEntries(named) };
-}
-
-/** A list that does not split its text itself. */
-function isPlainList({ type, options, transformation }: BoundField): boolean {
-  const isList = type.kind === 'list' || (type.kind === 'scalar' && type.isList === true);
-  return isList && !('separator' in options) && transformation.toClass.length === 0;
-}
-
-/** In HTTP, a repeated header and one with commas are the same. */
-function listIn(header: string): string[] {
-  return header
-    .split(',')
-    .map((item) => item.trim())
-    .filter(Boolean);
 }
 
 /** Nest hands GraphQL's input over by property, whatever the schema or the class calls it. */

@@ -2,7 +2,7 @@ import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
 import type { Validator } from '../../index';
 import { defaultValidator } from '../../internal';
 import { BODY_OPTIONS, metadataOf, type ValidateBodyOptions } from '../options';
-import { currentRequest, validatedData, type RequestState } from '../state';
+import { currentRequest, validatedData, type Reader, type RequestState } from '../state';
 import { whenReady } from '../when-ready';
 import type { Parameter } from './parameter';
 import { readersOf } from './reader';
@@ -11,12 +11,19 @@ import { readersOf } from './reader';
 export class FieldwisePipe implements PipeTransform {
   transform(value: unknown, metadata: ArgumentMetadata): unknown {
     const state = currentRequest.getStore();
-    if (state?.plan) return value;
-    const read = (): unknown => readUnplanned(value, metadata, state, state?.runtime?.validator ?? defaultValidator());
+    const validator = state?.runtime?.validator ?? defaultValidator();
+    const read = (): unknown => readUnplanned(value, metadata, state, validator);
     // Code that calls the pipe itself expects a promise of a DTO, and a rejection.
-    const isDto = metadata.type !== 'custom' && defaultValidator().isDto(metadata.metatype);
-    return isDto ? new Promise((resolve) => resolve(read())) : read();
+    return metadata.type !== 'custom' && validator.isDto(metadata.metatype) ? Promise.resolve().then(read) : read();
   }
+}
+
+/** Reads a parameter for a pipe, so that no later one of ours does it again. */
+export function readOnce(reader: Reader, value: unknown, state: RequestState | undefined): unknown {
+  return whenReady(reader.read(value, state), (data) => {
+    if (typeof data === 'object' && data !== null) validatedData.add(data);
+    return data;
+  });
 }
 
 /** Validates a parameter of which only Nest's metadata is known. */
@@ -33,9 +40,5 @@ export function readUnplanned(
   const bodyOptions = state && !key ? metadataOf<ValidateBodyOptions | false>(BODY_OPTIONS, state.handler) : undefined;
   const { handler, controller, transport = 'http' } = state ?? {};
   const [reader] = readersOf({ handler, controller, transport, parameters: [parameter], bodyOptions }, validator);
-  if (!reader) return value;
-  return whenReady(reader.read(value, state), (data) => {
-    if (typeof data === 'object' && data !== null) validatedData.add(data);
-    return data;
-  });
+  return reader ? readOnce(reader, value, state) : value;
 }

@@ -1,8 +1,10 @@
 import type { JsonSchema, JsonSchemaOptions, Validator } from '../../index';
 import { ownFieldsOf } from '../../internal';
 import { metadataOf, type DtoClass } from '../options';
-import { hasOwnFields, shapeOf } from '../shapes';
+import { hasOwnFields, membersOf, shapeOf } from '../shapes';
 import { authoredProperties, writeProperties, type DocumentedField } from './properties';
+
+const SCHEMA = 'swagger/apiSchema';
 
 /** How a route uses a class. */
 export type Usage = Pick<JsonSchemaOptions, 'io' | 'action' | 'partial' | 'fields' | 'exclude'>;
@@ -46,11 +48,25 @@ export class Models {
       parts.add(part);
       return refTo(part);
     };
+    if (shapeOf(this.validator, dto).union) return this.documentUnion(model, dto, own, parts);
     const declared = ownFieldsOf(shapeOf(this.validator, dto)).map(({ property }) => property);
     const others = [...authoredProperties(dto).keys()].filter(
       (property) => !declared.includes(property.replace(/ field$/, '')),
     );
     writeProperties(model, dto, this.fieldsOf(dto, own, ref), others, (uri) => this.byRef.get(uri));
+    return model;
+  }
+
+  /** Swagger makes a component only of a class, and adds to it what `@ApiSchema` says. */
+  private documentUnion(model: DtoClass, dto: DtoClass, usage: Usage, parts: Set<DtoClass>): DtoClass {
+    const ref = (member: DtoClass): string => {
+      const part = this.of(member, usage);
+      parts.add(part);
+      return refTo(part);
+    };
+    const schema = this.validator.toJsonSchema(dto, { io: usage.io, action: usage.action, ref, target: 'openapi-3.0' });
+    const authored = (Reflect.getOwnMetadata(SCHEMA, model) as object[] | undefined)?.at(-1);
+    Reflect.defineMetadata(SCHEMA, [{ ...authored, ...schema }], model);
     return model;
   }
 
@@ -62,6 +78,12 @@ export class Models {
   }
 
   fieldsOf(dto: DtoClass, usage: Usage, ref: (dto: DtoClass) => string = refTo): DocumentedField[] {
+    const members = membersOf(shapeOf(this.validator, dto));
+    if (members.length > 0)
+      return distinct(members.flatMap((member) => this.fieldsOf(member, usage, ref))).map((field) => ({
+        ...field,
+        required: false,
+      }));
     const [input, output] = this.schemasOf(dto, usage, ref);
     const sides = usage.io === 'output' ? [output] : [input, output];
     const fields = ownFieldsOf(shapeOf(this.validator, dto, usage)).flatMap(({ property, key: name }) => {
@@ -71,12 +93,14 @@ export class Models {
         side === input ? simplest(input.properties[name]!, output.properties[name]) : side.properties[name]!;
       return { property, name, schema, required: side.required?.includes(name) ?? false };
     });
-    return [...new Map(fields.map((field) => [field.name, field])).values()];
+    return distinct(fields);
   }
 
   private schemasOf(dto: DtoClass, usage: Usage, ref: (dto: DtoClass) => string): ObjectSchema[] {
-    const schemaOf = (io: Usage['io']): ObjectSchema =>
-      this.validator.toJsonSchema(dto, { ...usage, io, ref, target: 'openapi-3.0' }) as ObjectSchema;
+    const schemaOf = (io: Usage['io']): ObjectSchema => ({
+      properties: {},
+      ...this.validator.toJsonSchema(dto, { ...usage, io, ref, target: 'openapi-3.0' }),
+    });
     return [schemaOf('input'), schemaOf('output')];
   }
 
@@ -89,7 +113,7 @@ export class Models {
     for (const type of reached) isReshaped = textOf(type, { action }) !== textOf(type, {}) || isReshaped;
     const isSplit = io === 'output' && [...reached].some((type) => this.readsAndWritesDifferently(type, action));
 
-    const selection = (fields ?? exclude) && this.validator.describe(dto, usage).fields.map(({ property }) => property);
+    const selection = (fields ?? exclude) && this.propertiesOf(dto, usage);
     const words = [isReshaped && action, ...(selection ?? []), partial && 'partial', isSplit && 'output'].filter(
       Boolean,
     ) as string[];
@@ -104,6 +128,13 @@ export class Models {
     const named = this.standIns.get(dto) ?? new Map<string, DtoClass>();
     if (!named.has(name)) this.standIns.set(dto, named.set(name, { [name]: class {} }[name]));
     return named.get(name)!;
+  }
+
+  private propertiesOf(dto: DtoClass, usage: Usage): string[] {
+    const shapes = [dto, ...membersOf(shapeOf(this.validator, dto))].map((type) =>
+      shapeOf(this.validator, type, usage),
+    );
+    return [...new Set(shapes.flatMap(({ fields }) => fields.map(({ property }) => property)))];
   }
 
   private uniqueNameOf(dto: DtoClass, attempt = 1): string {
@@ -129,6 +160,10 @@ export class Models {
   }
 }
 
+function distinct(fields: DocumentedField[]): DocumentedField[] {
+  return [...new Map(fields.map((field) => [field.name, field])).values()];
+}
+
 /** A decimal is read from text or a number, but is documented as what it is written as. */
 function simplest(read: JsonSchema, written: JsonSchema | undefined): JsonSchema {
   const { anyOf: branches, ...annotations } = read as { anyOf?: JsonSchema[] };
@@ -143,9 +178,7 @@ function simplest(read: JsonSchema, written: JsonSchema | undefined): JsonSchema
 }
 
 function nameOf(type: DtoClass): string {
-  return (
-    (Reflect.getOwnMetadata('swagger/apiSchema', type) as { name?: string }[] | undefined)?.at(-1)?.name ?? type.name
-  );
+  return (Reflect.getOwnMetadata(SCHEMA, type) as { name?: string }[] | undefined)?.at(-1)?.name ?? type.name;
 }
 
 export function refTo(type: DtoClass): string {

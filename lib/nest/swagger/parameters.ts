@@ -1,7 +1,9 @@
+import type { Validator } from '../../index';
 import { needsFactory } from '../binding/factories';
 import type { PlannedRoute } from '../binding/enhancer';
 import type { ValidateBodyOptions } from '../options';
 import { mayBeAbsent } from '../parameters/other-pipes';
+import { shapeOf } from '../shapes';
 import type { Reader } from '../state';
 import type { Entry } from './merge';
 import { refTo, type Models, type Usage } from './models';
@@ -16,8 +18,9 @@ export function usageOf({ action, partial, fields, exclude }: ValidateBodyOption
 }
 
 /** Whether a request without this key is refused. A missing object reads as an empty one. */
-export function needsInput({ parameter, dto, options }: Reader, models: Models): boolean {
+export function needsInput({ parameter, dto, options }: Reader, models: Models, validator: Validator): boolean {
   if (options.many) return !parameter.pipes.some(mayBeAbsent);
+  if (shapeOf(validator, dto).union) return true;
   return models.fieldsOf(dto, usageOf(options)).some(({ required, schema }) => required && !schema.readOnly);
 }
 
@@ -30,20 +33,21 @@ export function parametersFor(reader: Reader, operation: Operation & { route: Pl
   if (parameter.key) {
     const one = { $ref: refTo(operation.use(dto)) };
     const schema = options.many ? { type: 'array', items: one } : one;
-    const required = place === 'path' || needsInput(reader, models);
+    const required = place === 'path' || needsInput(reader, models, operation.runtime.validator);
     return [{ name: parameter.key, in: place, required, type: String, schema, ...(!options.many && style) }];
   }
 
+  const isUnion = shapeOf(operation.runtime.validator, dto).union !== undefined;
   const composite = models
     .fieldsOf(dto, {}, (part) => refTo(operation.use(part)))
     .filter(({ schema }) => !schema.readOnly)
     .flatMap(({ name, required, schema }) => {
       const isObject = schema.$ref !== undefined || schema.type === 'object';
-      if (!isObject && !hasCombinator(schema) && schema.type) return [];
+      if (!isUnion && !isObject && !hasCombinator(schema) && schema.type) return [];
       return { name, required, schema, in: place, type: String, ...(isObject && style) };
     });
   // It lists the plain properties by itself, unless the parameter has become a custom one.
-  if (!needsFactory(operation.route, reader, operation.runtime)) return composite;
+  if (isUnion || !needsFactory(operation.route, reader, operation.runtime)) return composite;
   return documentedProperties(models.itself(dto))
     .filter(({ readOnly }) => !readOnly)
     .map(

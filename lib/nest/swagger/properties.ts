@@ -58,7 +58,9 @@ export function writeProperties(
 
   const keys = fields.map(({ property, name, required, schema }) => {
     const own = authoredOn(dto, property);
-    const generated = { ...asProperty(schema, classOf), name, required };
+    // An object that is written out has a `required` of its own.
+    const presence = Array.isArray(schema.required) ? { selfRequired: required } : { required };
+    const generated = { ...asProperty(schema, classOf), name, ...presence };
     // Swagger reads each property on the prototype, which would run a getter and skip a method's name.
     const key = property in prototype ? `${property} field` : property;
     if (typeof schema.type === 'string' && !schema.allOf && !own)

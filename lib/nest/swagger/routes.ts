@@ -79,7 +79,11 @@ class RouteDocument implements Operation {
 
   /** Swagger leaves out a parameter that takes one key of the body. */
   private describeBodies(readers: Reader[]): void {
-    const schemaOf = ({ dto, options }: Reader): JsonSchema => this.schemaOf(dto, usageOf(options), options.many);
+    const schemaOf = ({ dto, options }: Reader): JsonSchema => {
+      const { many, allowEmpty, minLength = allowEmpty === false ? 1 : undefined, maxLength } = options;
+      const bounds = many && { minItems: minLength, maxItems: maxLength };
+      return { ...this.schemaOf(dto, usageOf(options), many), ...bounds };
+    };
     const wholes = readers.filter(({ parameter }) => !parameter.key);
     const keyed = this.route.parameters.filter(({ kind, key }) => kind === 'body' && key);
     const required: string[] = [];
@@ -87,7 +91,7 @@ class RouteDocument implements Operation {
       const reader = readers.find((candidate) => candidate.parameter === parameter);
       const key = parameter.key as string;
       if (!reader) return [key, PLAIN_SCHEMAS.get(parameter.type) ?? {}];
-      if (needsInput(reader, this.models)) required.push(key);
+      if (needsInput(reader, this.models, this.runtime.validator)) required.push(key);
       return [key, schemaOf(reader)];
     });
     const parts = {
