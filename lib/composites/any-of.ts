@@ -115,6 +115,7 @@ export function AnyOfField<
 ): DecoratorFor<ValuesOf<Fields>[number], Null, Required, Default> {
   const type: Composite = {
     ...madeOf('AnyOfField', fields),
+    partsAre: 'alternatives',
     step,
     readForm,
     writer,

@@ -7,7 +7,10 @@ import type { Writes } from '../output/value-writer';
 import type { HasParts } from '../plan/shape';
 
 /** A field with its own code for each layer. */
-export type Composite = CompositeType & HasParts & ReadsForms & Validates & Writes & Describes;
+export interface Composite extends CompositeType, HasParts, ReadsForms, Validates, Writes, Describes {
+  /** What its parts are to it, if it has any. */
+  readonly partsAre?: 'places' | 'alternatives';
+}
 
 /** The start of the type of a field whose first argument is a list of fields. */
 export function madeOf(name: string, decorators: unknown): CompositeType {

@@ -2,6 +2,7 @@ import { Failure } from '../errors/problem';
 import { hasOwnType } from '../plan/json-types';
 import type { BoundField } from '../plan/shape';
 import { isPlainObject, isRecord } from '../support/objects';
+import type { Composite } from './composite';
 
 type Test = (field: BoundField, value: unknown) => boolean;
 
@@ -13,8 +14,9 @@ function throughout(test: Test, field: BoundField, value: unknown, isDeep: boole
   if (type.kind === 'list') return Array.isArray(value) && value.every((item) => holds(child!, item));
   if (type.kind === 'dictionary')
     return isPlainObject(value) && Object.values(value).every((item) => holds(child!, item));
-  if (type.name === 'AnyOfField') return parts.some((part) => throughout(test, part, value, isDeep));
-  if (type.name !== 'TupleField') return test(field, value);
+  const { partsAre } = type as Partial<Composite>;
+  if (partsAre === 'alternatives') return parts.some((part) => throughout(test, part, value, isDeep));
+  if (partsAre === undefined) return test(field, value);
   return (
     Array.isArray(value) &&
     (!isDeep || (value.length === parts.length && parts.every((part, index) => holds(part, value[index]))))

@@ -66,6 +66,7 @@ export function TupleField<
 ): DecoratorFor<ValuesOf<Fields>, Null, Required, Default> {
   const type: Composite = {
     ...madeOf('TupleField', fields),
+    partsAre: 'places',
     step,
     readForm,
     writer,

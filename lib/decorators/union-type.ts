@@ -9,7 +9,6 @@ export interface UnionClass<Member> {
   /** What a subclass extends, since a class cannot extend a union: the properties that all members have. */
   new (): { [Key in keyof Member & PropertyKey]: Member[Key] };
   /** What a call infers its data from. Needing a type argument hides this signature from `extends`. */
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars
   new <_Hidden>(): Member;
 }
 

@@ -94,6 +94,7 @@ export const optionalTexts = {
   out_of_scope: 'Choose other values: this change would put the object out of your reach.',
   'invalid.type': 'Provide a value of the JSON type {type}.',
   'invalid.uuid_version': 'Enter a UUID of version {version}.',
+  'invalid.encoding': 'Save the file as UTF-8: some characters in this row could not be read.',
   'invalid.columns': 'Keep one column for {field_name}: several headers name it.',
 
   'hint.space': 'Remove the spaces or line breaks around it.',

@@ -6,8 +6,8 @@ import { splitList } from '../plan/separated-lists';
 import { tagPlaceOf } from '../plan/unions';
 import { getOrCreate, isPlainObject, setOwn, type Row } from '../support/objects';
 import { FormNode } from './form-node';
-import { blankValue, isBlank, isListField, isStructured, parseJson, singleValue } from './form-values';
-import { hasOnlyEmptyCells, Headers } from './sheet';
+import { blankValue, isBlank, isListField, isStructured, parseJson, singleValue, unpadded } from './form-values';
+import { checkEncoding, hasOnlyEmptyCells, Headers } from './sheet';
 
 const nodes = new WeakMap<object, FormNode>();
 
@@ -96,7 +96,12 @@ export class FormReader {
       return !(row instanceof FormNode && hasOnlyEmptyCells(row));
     });
     if (numbers.length < rows.length) this.rowNumbers = numbers;
-    return numbers.map((index) => (rows[index] instanceof FormNode ? this.object(rows[index], shape, 1) : rows[index]));
+    return numbers.map((index) => {
+      const row = rows[index];
+      if (!(row instanceof FormNode)) return row;
+      checkEncoding(row, index);
+      return this.object(row, shape, 1);
+    });
   }
 
   object(given: FormNode, shape: Shape, depth: number): Row {
@@ -156,7 +161,9 @@ export class FormReader {
     if (type.kind === 'composite' && !(node.isSingle && isBlank(last, field, this.environment)))
       return (type as CompositeType & ReadsForms).readForm(node, field, depth, this);
     if (node.entries.length === 0 && (node.isSingle || type.kind !== 'json'))
-      return isBlank(last, field, this.environment) ? blankValue(field) : singleValue(last, field);
+      return isBlank(last, field, this.environment)
+        ? blankValue(field)
+        : singleValue(node.source.isSheet ? unpadded(last, field, this.environment) : last, field);
 
     this.checkDepth(depth + 1);
     // A parser drops the indexes of what it takes for a list, so they cannot serve as keys.

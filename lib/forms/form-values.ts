@@ -24,6 +24,13 @@ export function isBlank(value: unknown, { type }: BoundField, environment: Envir
   return (parsed instanceof Failure ? parsed.value : parsed) !== value;
 }
 
+/** A cell without its padding, if its field would refuse that, as a choice does. */
+export function unpadded(cell: unknown, { type }: BoundField, environment: Environment): unknown {
+  if (typeof cell !== 'string' || type.kind !== 'scalar' || type.mayWait || trim(cell) === cell) return cell;
+  const parsed = type.parse(cell, environment);
+  return parsed instanceof Failure && parsed.problems[0].code === 'invalid_choice' ? trim(cell) : cell;
+}
+
 /** An empty input box is a blank where that is allowed, else null where that is, else left out if it may be. */
 export function blankValue(field: BoundField): unknown {
   const { type, options, required } = field;

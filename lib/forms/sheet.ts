@@ -13,6 +13,13 @@ export function hasOnlyEmptyCells({ values, entries }: FormNode): boolean {
   return values.every(isEmptyCell) && entries.every(([, value]) => isEmptyCell(value));
 }
 
+/** A decoder leaves U+FFFD for bytes of another encoding, which would be stored in place of the real letters. */
+export function checkEncoding({ entries }: FormNode, row: number): void {
+  const isGarbled = (text: unknown): boolean => typeof text === 'string' && text.includes('\ufffd');
+  if (entries.some(([header, value]) => isGarbled(header) || isGarbled(value)))
+    throw new Halt(problem('invalid.encoding'), row);
+}
+
 const clean = (header: string): string => trim(visiblePartOf(header));
 const fold = (header: string): string => clean(header).normalize().toLowerCase();
 

@@ -94,6 +94,7 @@ export const de: Required<Locale> = {
   out_of_scope: 'Wählen Sie andere Werte: Nach dieser Änderung hätten Sie keinen Zugriff mehr auf das Objekt.',
   'invalid.type': 'Geben Sie einen Wert vom JSON-Typ {type} an.',
   'invalid.uuid_version': 'Geben Sie eine UUID der Version {version} ein.',
+  'invalid.encoding': 'Speichern Sie die Datei als UTF-8: Einige Zeichen in dieser Zeile waren nicht lesbar.',
   'invalid.columns': 'Behalten Sie nur eine Spalte für {field_name}: Mehrere Überschriften bezeichnen dieses Feld.',
 
   'hint.space': 'Entfernen Sie Leerzeichen und Zeilenumbrüche am Anfang und Ende.',

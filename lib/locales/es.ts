@@ -96,6 +96,7 @@ export const es: Required<Locale> = {
   out_of_scope: 'Elija otros valores: este cambio dejaría el objeto fuera de su alcance.',
   'invalid.type': 'Indique un valor del tipo JSON {type}.',
   'invalid.uuid_version': 'Escriba un UUID de la versión {version}.',
+  'invalid.encoding': 'Guarde el archivo como UTF-8: no se pudieron leer algunos caracteres de esta fila.',
   'invalid.columns': 'Deje una sola columna para {field_name}: varios encabezados nombran este campo.',
 
   'hint.space': 'Quite los espacios o saltos de línea del principio y del final.',

@@ -99,6 +99,7 @@ export const fr: Required<Locale> = {
   out_of_scope: 'Choisissez d’autres valeurs : cette modification mettrait l’objet hors de votre portée.',
   'invalid.type': 'Indiquez une valeur du type JSON {type}.',
   'invalid.uuid_version': 'Saisissez un UUID de version {version}.',
+  'invalid.encoding': 'Enregistrez le fichier en UTF-8 : certains caractères de cette ligne sont illisibles.',
   'invalid.columns': 'Gardez une seule colonne pour {field_name} : plusieurs en-têtes désignent ce champ.',
 
   'hint.space': 'Supprimez les espaces ou les sauts de ligne au début et à la fin.',

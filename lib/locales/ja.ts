@@ -78,6 +78,7 @@ export const ja: Required<Locale> = {
   out_of_scope: 'この変更を行うと対象にアクセスできなくなります。別の値を指定してください。',
   'invalid.type': 'JSON の {type} 型の値を指定してください。',
   'invalid.uuid_version': 'バージョン {version} の UUID を入力してください。',
+  'invalid.encoding': 'この行に読み取れない文字があります。ファイルを UTF-8 で保存してください。',
   'invalid.columns': '{field_name} を指す見出しが複数あります。列を 1 つにしてください。',
 
   'hint.space': '前後の空白や改行を削除してください。',

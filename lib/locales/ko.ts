@@ -78,6 +78,7 @@ export const ko: Required<Locale> = {
   out_of_scope: '이렇게 변경하면 해당 객체에 접근할 수 없게 됩니다. 다른 값을 선택해 주세요.',
   'invalid.type': 'JSON {type} 타입의 값을 입력해 주세요.',
   'invalid.uuid_version': '버전 {version}의 UUID를 입력해 주세요.',
+  'invalid.encoding': '이 행에 읽을 수 없는 문자가 있습니다. 파일을 UTF-8로 저장해 주세요.',
   'invalid.columns': '{field_name} 필드를 가리키는 머리글이 여러 개입니다. 열을 하나만 남겨 주세요.',
 
   'hint.space': '앞뒤의 공백이나 줄 바꿈을 제거해 주세요.',

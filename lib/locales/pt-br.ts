@@ -90,6 +90,7 @@ export const ptBR: Required<Locale> = {
   out_of_scope: 'Escolha outros valores: esta alteração deixaria o objeto fora do seu alcance.',
   'invalid.type': 'Informe um valor do tipo JSON {type}.',
   'invalid.uuid_version': 'Digite um UUID da versão {version}.',
+  'invalid.encoding': 'Salve o arquivo como UTF-8: não foi possível ler alguns caracteres desta linha.',
   'invalid.columns': 'Mantenha uma só coluna para {field_name}: vários cabeçalhos indicam este campo.',
 
   'hint.space': 'Remova os espaços ou as quebras de linha do início e do fim.',

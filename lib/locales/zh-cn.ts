@@ -77,6 +77,7 @@ export const zhCN: Required<Locale> = {
   out_of_scope: '此更改会使您无法再访问该对象，请选择其他值。',
   'invalid.type': '请提供 JSON 类型为 {type} 的值。',
   'invalid.uuid_version': '请输入版本 {version} 的 UUID。',
+  'invalid.encoding': '此行中有无法读取的字符，请将文件保存为 UTF-8。',
   'invalid.columns': '有多个表头指向 {field_name}，请只保留一列。',
 
   'hint.space': '请删除首尾的空格或换行。',

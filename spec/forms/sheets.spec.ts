@@ -40,6 +40,13 @@ test('two columns for one field are refused, and not chosen between', () => {
   });
 });
 
+test('a padded choice is read, and text from a file in another encoding is refused', () => {
+  expect(read([{ size: ' S' }], {}, dtoOf({ size: f.ChoiceField(['S']) })).data).toEqual([{ size: 'S' }]);
+  expect(read([{}, { name: Buffer.from('Zoë', 'latin1').toString() }]).errors).toEqual({
+    1: { non_field_errors: [expect.stringContaining('UTF-8')] },
+  });
+});
+
 test('fields that differ only in case take only their own headers', () => {
   const Dto = dtoOf({ mb: f.IntegerField({ required: false }), MB: f.IntegerField({ required: false }) });
   expect(read([{ mb: '1', ' MB': '2' }], {}, Dto).data).toEqual([{ mb: 1, MB: 2 }]);
