@@ -3,7 +3,8 @@ import { trim, visiblePartOf } from './text';
 
 /** Nobody types more than this into a field that has a format. */
 const LONGEST_TEXT = 2048;
-const UNUSUAL = /[^!-~]/;
+/** Padding, or anything but printable ASCII. */
+const UNUSUAL = /^ | $|[^ -~]/;
 
 function toAscii(text: string): string {
   return text
@@ -22,9 +23,9 @@ const REPAIRS: [HintKey, (text: string) => string][] = [
 
 /** Why a text was refused, if it is a good value that only looks wrong. `inUrl`: a plus may have become a space. */
 export function causeOfRefusal(text: string, accepts: (text: string) => boolean, inUrl = false): HintKey | undefined {
-  if (text.length > LONGEST_TEXT || !UNUSUAL.test(text)) return undefined;
+  if (text.length > LONGEST_TEXT) return undefined;
   let mended = text;
-  for (const [hint, repair] of REPAIRS) {
+  for (const [hint, repair] of UNUSUAL.test(text) ? REPAIRS : []) {
     const before = mended;
     mended = repair(before);
     if (mended !== before && accepts(mended)) return hint;
