@@ -62,7 +62,7 @@ export type {
   UniqueOptions,
   UniqueTogetherOptions,
 } from './contracts/declarations';
-export type { Plugin } from './contracts/plugin';
+export type { ValidatorPlugin } from './contracts/plugin';
 export type { CommonOptions, Direction, FieldDefaults, JsonSchema, SizeOptions } from './contracts/field';
 export type { Context, Info, InfoFunction, Rule, RuleClass, RuleFunction, SaveInfo, Scope } from './contracts/info';
 export type {

@@ -2,7 +2,7 @@ import type { Messages } from '../errors/english';
 import type { ErrorMap, Issue, Path } from '../errors/issue';
 import type { FieldDefaults, SizeOptions } from './field';
 import type { Info, RuleClass, Scope } from './info';
-import type { Plugin } from './plugin';
+import type { ValidatorPlugin } from './plugin';
 import type { Model, Store } from './store';
 
 export type UnknownKeys = 'drop' | 'reject';
@@ -49,7 +49,7 @@ export interface Settings {
   compile?: boolean;
   urls?: UrlResolver;
   /** Runs the decorators of other libraries too, as in `[classValidator()]`. */
-  plugins?: readonly Plugin[];
+  plugins?: readonly ValidatorPlugin[];
 }
 
 /** A step that has run. */

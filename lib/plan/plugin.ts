@@ -1,5 +1,5 @@
 import type { Declaration } from '../contracts/declarations';
-import type { Plugin } from '../contracts/plugin';
+import type { ValidatorPlugin } from '../contracts/plugin';
 import type { Class } from '../support/objects';
 import type { Shape } from './shape';
 
@@ -11,7 +11,7 @@ export interface Reading {
 }
 
 /** All that the library asks of a plug-in. Users see only its name. */
-export interface ClassPlugin extends Plugin {
+export interface ClassPlugin extends ValidatorPlugin {
   claims(dto: Class): boolean;
   /** The shape of a class that it claims, with `plugin` set. */
   bind(dto: Class, bindClass: (reading: Reading) => Shape): Shape;
@@ -25,6 +25,6 @@ export function badPlugins(plugins: unknown = []): string | false {
   const isPlugin = (plugin: Partial<ClassPlugin> | undefined): boolean => typeof plugin?.claims === 'function';
   if (!Array.isArray(plugins) || !plugins.every(isPlugin))
     return 'plugins must be a list of plug-ins, as in [classValidator()].';
-  const names = new Set(plugins.map(({ name }: Plugin) => name));
+  const names = new Set(plugins.map(({ name }: ValidatorPlugin) => name));
   return names.size < plugins.length && 'plugins has one plug-in twice, and only the first would run. Keep one.';
 }
