@@ -10,7 +10,8 @@ import { altersRows, type Client } from './client';
 import type { Catalog, PrismaColumn, PrismaTable } from './description';
 import { causeOf, identifyIndex, noteFailedWrite } from './errors';
 import { insertRows } from './insert';
-import { reread, selectRaw, type ClientDriver } from './select';
+import { reread, type ClientDriver } from './client-rows';
+import { selectRaw } from './select';
 import { removeRows, updateRows } from './update';
 
 export class PrismaDriver implements ClientDriver {

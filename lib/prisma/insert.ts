@@ -7,7 +7,7 @@ import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
 import { getOwn, type Row } from '../support/objects';
 import { altersRows, delegateOf, isIntercepted } from './client';
 import type { PrismaTable } from './description';
-import { keeping, reread, type ClientDriver } from './select';
+import { keeping, plainRow, reread, type ClientDriver } from './client-rows';
 
 const ROWS_AT_ONCE = 2000;
 
@@ -39,15 +39,15 @@ function dataOf({ columns }: PrismaTable, values: Row): Row {
 async function createEach({ client }: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: object[] = [];
   for (const data of rows)
-    stored.push({ ...(await delegateOf(client, table.name).create({ data, ...keeping(table) })) });
+    stored.push(plainRow(await delegateOf(client, table.name).create({ data, ...keeping(table) })));
   return stored;
 }
 
 async function createReturning(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
-  const stored: object[] = [];
+  const stored: Row[] = [];
   for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
     stored.push(...(await delegateOf(driver.client, table.name).createManyAndReturn({ data, ...keeping(table) })));
-  return altersRows(driver.client, table.name) ? stored.map((row) => ({ ...row })) : stored;
+  return stored.map(plainRow);
 }
 
 /** SQLite has no DEFAULT among VALUES. The client would sort the rows by the defaults they need, and lose their order. */

@@ -1,17 +1,6 @@
 import { ROW, type Driver, type RowQuery } from '../sql/driver';
-import { chunksOf } from '../sql/statement';
-import { primaryValues, type Column } from '../sql/table';
 import type { Row } from '../support/objects';
-import { identityOf } from '../support/values';
-import { delegateOf, type Client } from './client';
-import type { PrismaColumn, PrismaTable } from './description';
-
-/** The driver, as the files of this folder need it. */
-export interface ClientDriver extends Driver {
-  readonly client: Client;
-  /** The same, but its `select` sees the tables as they are, past all extensions. */
-  readonly unextended: Driver;
-}
+import type { PrismaColumn } from './description';
 
 /** Reads rows by raw SQL, and gives them the values that the client would. */
 export async function selectRaw(
@@ -42,60 +31,4 @@ export async function selectRaw(
     columns.forEach((column, index) => column.write(row, column.fromDatabase(raw[names[index]])));
     return { row, extras: raw };
   });
-}
-
-export function identify(table: PrismaTable, row: object): string {
-  return identityOf(primaryValues(table, row));
-}
-
-/** A row's key, as the `where` of `findMany` takes it. */
-export function keyOf(table: PrismaTable, row: object): Row {
-  const values = primaryValues(table, row);
-  return Object.fromEntries(
-    (table.primaryKey as PrismaColumn[]).map((column, at) => [column.property, column.normalize(values[at])]),
-  );
-}
-
-/** The client refuses a statement with more parameters than it can split, and an extension may add some of its own. */
-export function keyChunksOf<Item>({ dialect }: Driver, { primaryKey }: PrismaTable, rows: Item[]): Item[][] {
-  const most = dialect === 'sqlite' ? 900 : 5000;
-  return chunksOf(rows, 1, primaryKey.length > 1 ? 900 / primaryKey.length : most);
-}
-
-export function whereAmong(table: PrismaTable, rows: object[]): Row {
-  const keys = rows.map((row) => keyOf(table, row));
-  const [first, ...others] = table.source.primaryKey;
-  return others.length > 0 ? { OR: keys } : { [first]: { in: keys.map((key) => key[first]) } };
-}
-
-/** Undoes an `omit` of the key, or of a column that is asked for. */
-export function keeping(table: PrismaTable, include?: Column): Row {
-  const columns = include ? [...table.primaryKey, include] : table.primaryKey;
-  return { omit: Object.fromEntries(columns.map(({ property }) => [property!, false])) };
-}
-
-/** For each of these rows, what the client's `findMany` gives, or `undefined` where an extension hides it. */
-export async function reread(
-  driver: ClientDriver,
-  table: PrismaTable,
-  rows: object[],
-  include?: Column,
-): Promise<(Row | undefined)[]> {
-  const identities = rows.map((row) => identify(table, row));
-  const found = new Map<string, Row>();
-  for (const chunk of keyChunksOf(driver, table, [...new Map(rows.map((row, at) => [identities[at], row]))])) {
-    // An extension may cap the length of an answer, so the rest is asked for until no more comes.
-    for (let missing = chunk, before = Infinity; missing.length > 0 && missing.length < before;) {
-      const where = whereAmong(
-        table,
-        missing.map(([, row]) => row),
-      );
-      // A row with computed fields is a proxy.
-      for (const row of await delegateOf(driver.client, table.name).findMany({ where, ...keeping(table, include) }))
-        found.set(identify(table, row), { ...row });
-      before = missing.length;
-      missing = missing.filter(([identity]) => !found.has(identity));
-    }
-  }
-  return identities.map((identity) => found.get(identity));
 }

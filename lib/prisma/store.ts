@@ -9,7 +9,7 @@ import { isRecord } from '../support/objects';
 import { catalogOf, isIntercepted, type Client } from './client';
 import { PrismaDriver } from './driver';
 import { schemaOf, type PrismaModel } from './schema';
-import { reread } from './select';
+import { findByClient, reread } from './client-rows';
 import { Visibility } from './visibility';
 
 /** A `Store` with every method. */
@@ -38,7 +38,16 @@ class ClientStore extends SqlStore<PrismaDriver> implements PrismaStore {
 
   override async find(query: KeyQuery): Promise<Match[]> {
     if (query.purpose === 'unique') return super.find(query);
-    return super.find({ ...query, predicate: await this.pastHiddenRows(query.model, query.predicate) });
+    const { driver } = this;
+    const rows = await findByClient(driver, driver.tableOf(query.model), query);
+    const keys = query.keys.filter((_, index) => !rows[index]);
+    const others = await super.find({
+      ...query,
+      keys,
+      predicate: await this.pastHiddenRows(query.model, query.predicate),
+    });
+    let next = 0;
+    return query.keys.map((_, index) => (rows[index] ? { rows: [rows[index]] } : others[next++]));
   }
 
   override async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {

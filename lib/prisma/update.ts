@@ -6,7 +6,7 @@ import type { Column } from '../sql/table';
 import type { Row } from '../support/objects';
 import { altersRows, delegateOf, isIntercepted } from './client';
 import type { PrismaColumn, PrismaTable } from './description';
-import { keeping, keyChunksOf, keyOf, reread, whereAmong, type ClientDriver } from './select';
+import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong, type ClientDriver } from './client-rows';
 
 export async function updateRows(driver: ClientDriver, table: PrismaTable, changes: Change[]): Promise<object[]> {
   const { client, unextended } = driver;
@@ -52,14 +52,14 @@ function write(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): 
 }
 
 async function updateEach({ client }: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<object[]> {
-  const rows: object[] = [];
+  const rows: Row[] = [];
   for (const { key, written } of updates) {
     const [row, data]: Row[] = [{}, {}];
     table.primaryKey.forEach((column, position) => column.write(row, key[position]));
     for (const [column, value] of written) column.write(data, (column as PrismaColumn).toClient(value));
     rows.push(await delegateOf(client, table.name).update({ where: whereUnique(table, row), data, ...keeping(table) }));
   }
-  return rows;
+  return rows.map(plainRow);
 }
 
 async function updateTogether(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<void> {

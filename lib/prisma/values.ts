@@ -1,6 +1,6 @@
 import { DefinitionError } from '../errors/definition-error';
 import { wallTimeOf } from '../fields/formats/calendar';
-import { readIsoDateTime } from '../fields/formats/iso-8601';
+import { readIsoDate, readIsoDateTime } from '../fields/formats/iso-8601';
 import { NUMBER_TEXT } from '../fields/numbers';
 import { familyOf, type ColumnType } from '../model/column-types';
 import type { Column } from '../sql/table';
@@ -42,7 +42,7 @@ const NORMALIZERS: Record<Exclude<ScalarName, 'Enum'>, Convert> = {
 /** Text without an offset is UTC, and a time of day is on 1970-01-01. */
 function dateOf(value: unknown): Date | undefined {
   if (typeof value !== 'string') return isDate(value) && !Number.isNaN(value.getTime()) ? value : undefined;
-  const moment = readIsoDateTime(/^\d\d:/.test(value) ? `1970-01-01T${value}` : value);
+  const moment = readIsoDate(value) ?? readIsoDateTime(/^\d\d:/.test(value) ? `1970-01-01T${value}` : value);
   return moment && new Date(wallTimeOf(moment) - (moment.offset ?? 0) * 1000);
 }
 
@@ -78,13 +78,19 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
       if (!Array.isArray(value)) throw new Refusal('value', facts);
       return value.map(normalizeItem);
     },
-    toClient: (value) => value ?? clientNull,
+    toClient: (value) => (scalar === 'Json' ? literalJson(value) : value) ?? clientNull,
     toDatabase: (value) => (value === null && isJsonNull ? 'null' : encode(value)),
     fromDatabase: (raw) => (isList && raw === null ? [] : decode(raw)),
     isReadAsText:
       !isList && (scalar === 'Json' || (dialect === 'sqlite' && ['BigInt', 'Decimal', 'DateTime'].includes(scalar))),
     cast: castOf(scalar, native?.[0], isList),
   };
+}
+
+/** The client would take these two texts for its own markers of null, unless they come tagged as in its protocol. */
+function literalJson(value: unknown): unknown {
+  if (value !== 'DbNull' && value !== 'JsonNull') return value;
+  return { toJSON: () => ({ $type: 'Json', value: JSON.stringify(value) }) };
 }
 
 function castOf(scalar: ScalarName, native: string | undefined, isList = false): string | undefined {

@@ -8,7 +8,8 @@ import { Sql } from '../sql/statement';
 import { getOrCreate, type Row } from '../support/objects';
 import { hooksOf, isIntercepted, isReplaced, type Client } from './client';
 import type { PrismaColumn, PrismaTable } from './description';
-import { reread, selectRaw, type ClientDriver } from './select';
+import { reread, type ClientDriver } from './client-rows';
+import { selectRaw } from './select';
 import { readWhere } from './where';
 
 const MOST_LISTED_VALUES = 20_000;
