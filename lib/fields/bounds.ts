@@ -1,8 +1,6 @@
 import type { Bounds, JsonSchema, SizeOptions } from '../contracts/field';
 import { failure } from '../errors/problem';
 
-export type { SizeOptions };
-
 export const SIZE_OPTIONS = ['allowEmpty', 'minLength', 'maxLength'];
 export const NOT_A_LIST = failure('not_a_list');
 const EMPTY = failure('empty');

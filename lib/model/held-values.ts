@@ -16,7 +16,13 @@ const INVALID = failure('invalid');
 
 function changed(decorator: Decorator, change: (type: ScalarType) => Partial<ScalarType>): Decorator {
   const { type, options } = fieldOf(decorator)!;
-  return type.kind === 'scalar' ? declareField({ ...type, keeps: undefined, ...change(type) }, options) : decorator;
+  const wrap = (plain: ScalarType): ScalarType => ({
+    ...plain,
+    keeps: undefined,
+    ...change(plain),
+    withOptions: plain.withOptions && ((more) => wrap(plain.withOptions!(more) as ScalarType)),
+  });
+  return type.kind === 'scalar' ? declareField(wrap(type), options) : decorator;
 }
 
 /** `hold` makes the row's value of the field's. `release` does the reverse, for output and for validating `data` again. */
@@ -110,8 +116,13 @@ export function wholeWhenStored(decorator: Decorator, { to }: Transform): Decora
 
 /** Only the call's store tells which database it is. */
 export function onMySql(usual: Decorator, there: Decorator): Decorator {
-  const other = fieldOf(there)!.type as ScalarType;
-  return changed(usual, () => ({
+  const { type, options } = fieldOf(usual)!;
+  const either = (plain: ScalarType, other: ScalarType): ScalarType => ({
+    ...plain,
     forStore: (store) => ((store as { dialect?: string }).dialect === 'mysql' ? other : undefined),
-  }));
+    withOptions:
+      plain.withOptions &&
+      ((more) => either(plain.withOptions!(more) as ScalarType, (other.withOptions?.(more) ?? other) as ScalarType)),
+  });
+  return type.kind === 'scalar' ? declareField(either(type, fieldOf(there)!.type as ScalarType), options) : usual;
 }

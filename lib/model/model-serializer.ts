@@ -1,6 +1,6 @@
 import type { UniqueOptions } from '../contracts/declarations';
 import { DefinitionError } from '../errors/definition-error';
-import type { SizeOptions } from '../fields/bounds';
+import type { SizeOptions } from '../contracts/field';
 import type { DateTimeOptions } from '../fields/dates';
 import type { DecimalOptions } from '../fields/decimal';
 import type { FieldOptions } from '../fields/declare';

@@ -1,8 +1,9 @@
+import type { CompositeType } from '../contracts/field';
 import type { Model, ModelInfo, RelationInfo, Store, Values } from '../contracts/store';
 import { Frame, PARTIAL } from '../engine/frame';
 import { originOf } from '../engine/validated-rows';
 import { DefinitionError } from '../errors/definition-error';
-import { targetOf, type BoundField, type Shape } from '../plan/shape';
+import { targetOf, type BoundField, type HasParts, type Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';
 import { suggest } from '../support/names';
 import { getOwn, getPath, isRecord, setOwn, setPath, toList, type Row } from '../support/objects';
@@ -95,6 +96,10 @@ class DraftFiller {
       const field = frame.shape!.declared.get(property);
       const source = field?.source ?? property;
       const attribute = source === '*' ? prefix.slice(0, -1) : prefix + source;
+      if (field && isComposite(field) && getOwn(this.info.relations, attribute))
+        throw new DefinitionError(
+          `${field.label}: ${field.type.name} cannot be saved to the relation "${attribute}". Use a related field, NestedField or UnionField.`,
+        );
       if (field?.holdsObjects) this.addNested(frame, field, attribute, value);
       else this.addSubmitted(attribute, field ? storable(field, value, frame) : value);
       if (field && (field.child ?? field).type.kind === 'related') this.draft.relatedFields.set(attribute, field);
@@ -152,6 +157,10 @@ class DraftFiller {
   }
 }
 
+function isComposite({ type, child }: BoundField): boolean {
+  return child ? isComposite(child) : type.kind === 'composite';
+}
+
 function shapeOf(field: BoundField, data: object, { run }: Frame): Shape {
   const item = field.child ?? field;
   return run.environment.shapes.of(item.targets.get(tagOfInstance(item, data) ?? '') ?? targetOf(item)!);
@@ -172,6 +181,8 @@ function storable(field: BoundField, value: unknown, frame: Frame): unknown {
   const { child, type } = field;
   if (child && Array.isArray(value)) return value.map((item) => storable(child, item, frame));
   if (child) return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, storable(child, item, frame)]));
+  if (type.kind === 'composite')
+    return (type as CompositeType & HasParts).mapParts(field, value, (part, item) => storable(part, item, frame));
   if (type.kind !== 'nested' && type.kind !== 'union') return value;
 
   const plain: Row = {};

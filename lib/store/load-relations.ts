@@ -1,13 +1,14 @@
+import type { CompositeType } from '../contracts/field';
 import type { SerializeOptions } from '../contracts/settings';
 import type { Model, Store } from '../contracts/store';
 import { intersect, isUnrestricted } from '../model/restriction';
 import { CallerScopes, callInfo } from '../model/scopes';
 import { needStore, type Environment } from '../plan/environment';
 import { hasRelation, rowIdentity } from '../plan/keys';
-import type { BoundField, Shape } from '../plan/shape';
+import type { BoundField, HasParts, Shape } from '../plan/shape';
 import { classesIn } from '../plan/shapes';
 import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
-import { getOrCreate, getOwn, getPath, isIterable, isRecord, toList, type Row } from '../support/objects';
+import { getOrCreate, getOwn, getPath, isIterable, isRecord, toList, type Class, type Row } from '../support/objects';
 import { relationOf, setRelation } from '../support/relations';
 import { fieldScope, rowsOutside, type Claim } from './visible-rows';
 
@@ -52,6 +53,15 @@ class RelationLoader {
     if (objects.length === 0) return;
     for (const object of objects) visited.add(object);
 
+    for (const member of shape.union?.targets.values() ?? []) {
+      const inner = this.environment.shapes.forCall(member, this.options);
+      await this.fill(
+        inner,
+        inner.model,
+        objects.flatMap((one) => this.objectsIn(one, shape.union!, member)),
+        prefix,
+      );
+    }
     for (const field of shape.fields.filter(({ writesOutput, getter }) => writesOutput && !getter)) {
       const reached = await this.follow(
         { model, objects, rest: field.source === '*' ? prefix : `${prefix}${field.source}.` },
@@ -75,7 +85,7 @@ class RelationLoader {
   }
 
   /** The objects in a field's value that are written through `target`. */
-  private objectsIn(value: unknown, field: BoundField, target: unknown): Row[] {
+  private objectsIn(value: unknown, field: BoundField, target: Class): Row[] {
     if (typeof value !== 'object' || value === null) return [];
     const items =
       isIterable(value) && !(value instanceof Map)
@@ -84,6 +94,13 @@ class RelationLoader {
           ? value.values()
           : Object.values(value);
     if (field.child) return [...items].flatMap((item) => this.objectsIn(item, field.child!, target));
+    if (field.type.kind === 'composite') {
+      const found: Row[] = [];
+      (field.type as CompositeType & HasParts).mapParts(field, value, (part, item) => {
+        if (classesIn(part).includes(target)) found.push(...this.objectsIn(item, part, target));
+      });
+      return found;
+    }
     if (field.type.kind !== 'union') return [value as Row];
     const place = tagPlaceOf(field, this.environment.shapes);
     const { discriminator } = field.type;

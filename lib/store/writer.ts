@@ -6,7 +6,7 @@ import { noteUnstoredValues } from '../model/unstored-values';
 import { needStore } from '../plan/environment';
 import { referenceTo } from '../plan/keys';
 import type { Hook } from '../plan/shape';
-import { getOrCreate, getOwn, getPath, isRecord, setOwn, setPath, type Row } from '../support/objects';
+import { getOrCreate, getPath, isRecord, setOwn, setPath, type Row } from '../support/objects';
 import { setRelation } from '../support/relations';
 import { cloneValue, identityOf } from '../support/values';
 import { fillDraft, type Draft } from './draft';
@@ -88,10 +88,7 @@ export class Writer {
     await dropUnlisted(store, families);
     for (const { parent, drafts: children, relation } of dependent) {
       const reference = referenceTo(parent.stored!, relation.references ?? primaryKey);
-      // The foreign key may be a plain column, with no relation back to the parent.
-      const isColumn =
-        !getOwn(store.describe(relation.model).relations, relation.heldBy!) && store.understandsPredicates;
-      for (const child of children) child.extra[relation.heldBy!] = isColumn ? Object.values(reference)[0] : reference;
+      for (const child of children) child.extra[relation.heldBy!] = reference;
     }
     await this.write(dependent.flatMap((family) => family.drafts));
     for (const family of families)

@@ -50,8 +50,7 @@ function valueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
   if (via?.heldBy && names.includes(via.heldBy)) {
     const holder = parent!.owner!;
     if (!holder.instance) return getOrCreate(run.use(newParents), holder, () => new NewParent());
-    const isPlainColumn = part.column !== via.heldBy || info.columns.includes(part.column);
-    return isPlainColumn
+    return part.column !== via.heldBy
       ? keyIn(via.heldBy, holder.instance, via.references ?? primaryKeyOf(store, modelOf(holder)))
       : holder.instance;
   }
