@@ -1,6 +1,6 @@
 // Builds dist/: everything as CommonJS, and the Nest layer once more as ESM, since Nest 12 is ESM only.
 const { execFileSync } = require('node:child_process');
-const { rmSync, writeFileSync } = require('node:fs');
+const { chmodSync, rmSync, writeFileSync } = require('node:fs');
 const { basename, join } = require('node:path');
 const esbuild = require('esbuild');
 
@@ -24,6 +24,7 @@ async function main() {
     cwd: root,
     stdio: 'inherit',
   });
+  chmodSync(join(root, 'dist/prisma/generator/bin.js'), 0o755);
   await esbuild.build({
     absWorkingDir: root,
     entryPoints: ['lib/nest/index.ts'],

@@ -14,7 +14,8 @@ const PAGES = [
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const blocksOf = (page, language) =>
   [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code).join('');
-const WITH_CODE = PAGES.filter((page) => blocksOf(page, 'ts'));
+// The page on Prisma needs a generated client, and has its test in spec/prisma/.
+const WITH_CODE = PAGES.filter((page) => blocksOf(page, 'ts') && page !== 'docs/prisma.md');
 
 afterEach(() => configure({}));
 

@@ -18,7 +18,11 @@ export function typeErrors(sources, overrides = {}) {
   const program = ts.createProgram([...virtual.keys()], options, host);
   return [...virtual.keys()]
     .map((name) => program.getSourceFile(name))
-    .flatMap((file) => [...program.getSyntacticDiagnostics(file), ...program.getSemanticDiagnostics(file)])
+    .flatMap((file) => [
+      ...program.getSyntacticDiagnostics(file),
+      ...program.getSemanticDiagnostics(file),
+      ...(options.declaration ? program.getDeclarationDiagnostics(file) : []),
+    ])
     .map(({ file, start, messageText }) => {
       const line = file.text.split('\n')[file.getLineAndCharacterOfPosition(start).line];
       return `${file.fileName.slice(ROOT.length)}: ${line.trim()}: ${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 400)}`;
