@@ -16,10 +16,11 @@ import { enterOf } from './walk/entry';
 export function bindClaimed(dto: Class, bindClass: (reading: Reading) => Shape, options: Options): Shape {
   const declaration = declarationOf(dto);
   const hasHooks = !isEmpty(declaration);
-  const warnings = restoreMappedRules(dto, declaration);
+  const losses = restoreMappedRules(dto, declaration);
   const rules = rulesOf(dto, options);
   const declared = declaration.properties;
-  const guarded = [...rules.keys(), ...metadataOf(dto).map((one) => one.propertyName)];
+  const constrained = [...rules.keys(), ...metadataOf(dto).map((one) => one.propertyName)];
+  const guarded = constrained.length > 0 ? constrained : transformedProperties(dto);
   const standIns = new Set(guarded.filter((property) => !declared.get(property)?.field));
 
   const properties = new Map(
@@ -30,15 +31,13 @@ export function bindClaimed(dto: Class, bindClass: (reading: Reading) => Shape, 
       return [property, { ...own, field }];
     }),
   );
-  for (const property of new Set(transformedProperties(dto))) {
-    const { type } = typingOf(dto, property, options.transformOptions);
-    if (standIns.has(property) && !rules.get(property)?.nested && !options.groups?.length && hasFields(type))
-      warnings.push(`${dto.name}.${property}: nothing validates its ${type.name}. Add @ValidateNested().`);
-  }
 
   const shape = bindClass({ declaration: { ...declaration, properties }, hasHooks });
+  const hasOwnFields = standIns.size < properties.size;
   const fields = shape.fields.map((field) =>
-    (standIns.has(field.property) ? asStandIn : besideField)(field, rules.get(field.property)),
+    standIns.has(field.property)
+      ? asStandIn(field, rules.get(field.property), hasOwnFields)
+      : besideField(field, rules.get(field.property)),
   );
   return {
     ...shape,
@@ -47,19 +46,36 @@ export function bindClaimed(dto: Class, bindClass: (reading: Reading) => Shape, 
     declared: new Map(fields.map((field) => [field.property, field])),
     plugin: {
       properties: standIns,
-      warnings,
+      warnings: [...losses, ...uncheckedIn(dto, options)],
+      hasOwnRules: !isEmpty(declaration),
       enter: (narrowed, planner) => enterOf(narrowed, planner as Planner, rules, options),
     },
   };
 }
 
-function asStandIn(field: BoundField, rules: PropertyRules | undefined): BoundField {
+/** Warns of what looks validated, and is not. */
+function uncheckedIn(dto: Class, { whitelist, transformOptions }: Options): string[] {
+  const all = metadataOf(dto);
+  if (all.length === 0)
+    return whitelist ? [`${dto.name} has no constraints, so whitelist empties it. Add some, or @Allow().`] : [];
+  const declared = declarationOf(dto).properties;
+  const nested = all.filter(({ type }) => type === 'nestedValidation').map((one) => one.propertyName);
+  return [...new Set(all.map((one) => one.propertyName))].flatMap((property) => {
+    const { type } = typingOf(dto, property, transformOptions);
+    if (nested.includes(property) || declared.get(property)?.field || !hasFields(type)) return [];
+    return `${dto.name}.${property}: nothing validates its ${type.name}. Add @ValidateNested().`;
+  });
+}
+
+function asStandIn(field: BoundField, rules: PropertyRules | undefined, hasOwnFields: boolean): BoundField {
   return {
     ...field,
     // The naming setting is for fieldwise's fields.
     key: field.transformation.name ?? field.property,
     // Even under @Exclude, the constraints see the initial value.
     readsInput: true,
+    // Fields say what a class writes, and the plug-in must not add a password to that.
+    writesOutput: field.writesOutput && (!hasOwnFields || Boolean(field.transformation.isExposed)),
     required: false,
     rules: [...listed(rules), ...field.rules],
   };

@@ -3,7 +3,7 @@ import type { Field } from '../contracts/field';
 import { fieldOf } from '../fields/declare';
 import { NestedField, UnionField } from '../fields/nested';
 import { declarationOf } from '../metadata/inheritance';
-import { ownFieldsOf, type Shape } from '../plan/shape';
+import { methodsOf } from '../plan/hooks';
 import { isRecord, type Class } from '../support/objects';
 import { metadataOf, originsOf } from './constraints/metadata';
 import type { PropertyRules } from './constraints/property-rules';
@@ -15,23 +15,8 @@ export function claims(dto: Class): boolean {
   return transformedProperties(dto).length > 0 && declarationOf(dto).properties.size === 0;
 }
 
-export function isEmpty({ properties, rules, together, meta }: Declaration): boolean {
-  return properties.size + rules.length + together.length === 0 && !saysAnything(meta);
-}
-
-function saysAnything({ actions = {}, ...others }: Declaration['meta']): boolean {
-  return Object.keys({ ...actions, ...others }).length > 0;
-}
-
-/** Whether there is more to run for a class than class-validator's decorators. */
-export function usesFieldwise(shape: Shape): boolean {
-  const { fields, rules, together, meta, hook, prepare } = shape;
-  return (
-    ownFieldsOf(shape).length + rules.length + together.length > 0 ||
-    Boolean(hook ?? prepare) ||
-    saysAnything(meta) ||
-    fields.some((field) => field.hook || field.uniques.length > 0 || field.rules.some((rule) => !('ask' in rule)))
-  );
+export function isEmpty({ properties, rules, together, meta: { actions, ...options } }: Declaration): boolean {
+  return properties.size + rules.length + together.length + Object.keys({ ...actions, ...options }).length === 0;
 }
 
 const ANY_VALUE: Field = { type: { kind: 'json', name: 'ClassValidatorField', optionNames: [] }, options: {} };
@@ -67,12 +52,16 @@ export function restoreMappedRules(dto: Class, declaration: Declaration): string
   const warnings = new Set<string>();
   const hasField = ({ properties }: Declaration): boolean => [...properties.values()].some(({ field }) => field);
   const hasClassRule = ({ rules, together }: Declaration): boolean => rules.length + together.length > 0;
+  const hasHook = (type: Class): boolean =>
+    methodsOf(type, 'static').has('prepare') ||
+    [...methodsOf(type, 'instance').keys()].some((name) => name.startsWith('validate'));
 
   for (const [property, origin] of originsOf(dto)) {
     const source = declarationOf(origin);
     const lost = [
       ...(hasField(source) && !hasField(declaration) ? ['fields'] : []),
       ...(hasClassRule(source) && !hasClassRule(declaration) ? ['class rules'] : []),
+      ...(!isEmpty(source) && hasHook(origin) && !hasHook(dto) ? ['hooks'] : []),
     ];
     if (lost.length > 0) {
       warnings.add(

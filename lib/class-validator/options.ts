@@ -94,5 +94,5 @@ export function differenceFrom(options: Options, pipe: PipeState): string | unde
     ...differing(pipe.transformOptions, options.transformOptions, Object.keys(TRANSFORM_DEFAULTS)),
   ];
   if (names.length === 0) return undefined;
-  return `A ValidationPipe leaves class-validator's classes to the plug-in, so these of its options no longer apply: ${names.join(', ')}. Give them to classValidator(), or take them from the pipe.`;
+  return `A ValidationPipe leaves class-validator's classes to the plug-in, so these of its options no longer apply: ${names.join(', ')}. Give them to classValidator(), take them from the pipe, or put the pipe on the parameter with the class as its expectedType.`;
 }

@@ -1,4 +1,4 @@
-import type { Plugin } from '../contracts/plugin';
+import type { ValidatorPlugin } from '../contracts/plugin';
 import type { ClassPlugin } from '../plan/plugin';
 import { bindClaimed } from './bind';
 import { claims } from './declaration';
@@ -11,7 +11,7 @@ const PARAMETER_CASTS = new Map<unknown, (value: unknown) => unknown>([
 ]);
 
 /** The plug-in that runs the decorators of class-validator and class-transformer, as `ValidationPipe` would. */
-export function classValidator(options: ClassValidatorOptions = {}): Plugin {
+export function classValidator(options: ClassValidatorOptions = {}): ValidatorPlugin {
   const settled = readOptions(options);
   const plugin: ClassPlugin = {
     name: 'class-validator',

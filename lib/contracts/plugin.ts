@@ -2,5 +2,3 @@
 export interface ValidatorPlugin {
   readonly name: string;
 }
-
-export type Plugin = ValidatorPlugin;

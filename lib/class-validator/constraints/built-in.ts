@@ -19,8 +19,8 @@ import type { Metadata } from './metadata';
 export type QuickTest = (value: unknown) => boolean;
 
 interface BuiltIn {
-  /** The decorator, with any arguments. */
-  readonly model: PropertyDecorator;
+  /** Made with any arguments. */
+  readonly decorator: PropertyDecorator;
   quickTest(...constraints: never[]): QuickTest | undefined;
 }
 
@@ -44,29 +44,32 @@ function lengthTest(min = 0, max = Infinity): QuickTest {
 
 const BUILT_INS = new Map<string | undefined, BuiltIn>(
   Object.entries({
-    isEmail: { model: IsEmail(), quickTest: (options?: object) => (options ? undefined : isUsualEmail) },
-    isLength: { model: Length(0), quickTest: lengthTest },
-    minLength: { model: MinLength(0), quickTest: (min: number) => lengthTest(min) },
-    maxLength: { model: MaxLength(0), quickTest: (max: number) => lengthTest(0, max) },
+    isEmail: { decorator: IsEmail(), quickTest: (options?: object) => (options ? undefined : isUsualEmail) },
+    isLength: { decorator: Length(0), quickTest: lengthTest },
+    minLength: { decorator: MinLength(0), quickTest: (min: number) => lengthTest(min) },
+    maxLength: { decorator: MaxLength(0), quickTest: (max: number) => lengthTest(0, max) },
     min: {
-      model: Min(0),
+      decorator: Min(0),
       quickTest: (min: unknown) => (value) => typeof value === 'number' && typeof min === 'number' && value >= min,
     },
     max: {
-      model: Max(0),
+      decorator: Max(0),
       quickTest: (max: unknown) => (value) => typeof value === 'number' && typeof max === 'number' && value <= max,
     },
     // A list of choices may be filled later, so it is read each time.
-    isIn: { model: IsIn([]), quickTest: (all: unknown) => (value) => Array.isArray(all) && all.indexOf(value) >= 0 },
+    isIn: {
+      decorator: IsIn([]),
+      quickTest: (all: unknown) => (value) => Array.isArray(all) && all.indexOf(value) >= 0,
+    },
     isEnum: {
-      model: IsEnum({}),
+      decorator: IsEnum({}),
       quickTest(members: Record<string, unknown>) {
         const names = new Map(Object.entries(members).map(([name, value]) => [value, name]));
         return (value) => names.has(value) && members[names.get(value)!] === value;
       },
     },
     matches: {
-      model: Matches(/^/),
+      decorator: Matches(/^/),
       quickTest: (pattern: unknown) =>
         pattern instanceof RegExp && !pattern.global && !pattern.sticky
           ? (value) => typeof value === 'string' && pattern.test(value)
@@ -75,46 +78,58 @@ const BUILT_INS = new Map<string | undefined, BuiltIn>(
   } satisfies Record<string, BuiltIn>),
 );
 
-const models = new Map<string, Validator>();
+/** What one of class-validator's own decorators makes. */
+interface Model {
+  readonly validator: Validator;
+  readonly place: unknown;
+}
 
-/** What class-validator's own decorator of this name makes. */
-function modelOf(name: string): Validator {
+const models = new Map<string, Model>();
+
+function modelOf(name: string): Model {
   return getOrCreate(models, name, () => {
-    class Model {}
-    BUILT_INS.get(name)!.model(Model.prototype, name);
-    const [{ constraintCls }] = getMetadataStorage().getTargetValidationMetadatas(Model, '', false, false);
-    return new (constraintCls as new () => Validator)();
+    class Decorated {}
+    BUILT_INS.get(name)!.decorator(Decorated.prototype, name);
+    const [{ constraintCls }] = getMetadataStorage().getTargetValidationMetadatas(Decorated, '', false, false);
+    const validator = new (constraintCls as new () => Validator)();
+    return { validator, place: placeOfCode(validator) };
   });
 }
 
 /** Whether a class is the stateless wrapper that `registerDecorator` puts around an object. It needs no container. */
 export function isWrapper(constraintClass: object): constraintClass is new () => Validator {
-  return String(constraintClass as unknown) === String(modelOf('min').constructor);
+  return String(constraintClass as unknown) === String(modelOf('min').validator.constructor);
 }
 
 /** The quick test for a wrapped validator, if that is class-validator's own and not merely named like it. */
 export function quickTestOf({ name, constraints, each }: Metadata, validator: Validator): QuickTest | undefined {
   const builtIn = BUILT_INS.get(name);
-  if (!builtIn) return undefined;
+  // Some runtimes do not tell places apart.
+  if (!builtIn || modelOf('min').place === modelOf('max').place) return undefined;
   const model = modelOf(name!);
   const args = { value: '', constraints, targetName: '', object: {}, property: '' };
   try {
     // The words come first, since they tell most namesakes apart without running their check.
-    if (validator.defaultMessage!(args) !== (each ? 'each value in ' : '') + model.defaultMessage!(args))
-      return undefined;
-    const [theirs, genuine, other] = [validator, model, modelOf(name === 'min' ? 'max' : 'min')].map(placeOfCode);
-    return theirs === genuine && genuine !== other ? builtIn.quickTest(...(constraints as never[])) : undefined;
+    const isGenuine =
+      validator.defaultMessage!(args) === (each ? 'each value in ' : '') + model.validator.defaultMessage!(args) &&
+      placeOfCode(validator) === model.place;
+    return isGenuine ? builtIn.quickTest(...(constraints as never[])) : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** The wrapper hides its function, but a stack trace from within says where in the source that stands. */
-function placeOfCode(validator: Validator): string | undefined {
-  let stack: string | undefined;
+function placeOfCode(validator: Validator): unknown {
+  let stack: unknown;
   const spy = {
     get constraints(): unknown[] {
-      stack ??= new Error().stack;
+      const limit = Error.stackTraceLimit;
+      // This getter, and its caller.
+      Reflect.set(Error, 'stackTraceLimit', 2);
+      const error = new Error();
+      Reflect.set(Error, 'stackTraceLimit', limit);
+      stack ??= error.stack;
       return [[]];
     },
   };

@@ -7,7 +7,7 @@ import type { Problem } from '../../errors/problem';
 import { isThenable, type Class } from '../../support/objects';
 import type { Options } from '../options';
 import { isWrapper, quickTestOf } from './built-in';
-import { constraintProblem, wordMessage } from './messages';
+import { problemMaker } from './messages';
 import type { Condition, Metadata } from './metadata';
 
 /** One check of a property, such as `@MinLength(8)`. */
@@ -44,12 +44,12 @@ export function constraintsOf(dto: Class, metadata: Metadata, options: Options):
       const askItem: AskItem = quickTest
         ? (item, value, object) => quickTest(item) || askOne(item, value, object)
         : askOne;
+      const word = problemMaker(name, metadata);
 
       function problemFor(value: unknown, object: object): Problem {
         const args = argumentsFor(value, object);
-        const usual = (): string =>
-          options.dismissDefaultMessages ? '' : (validatorOf().defaultMessage?.(args) ?? '');
-        return constraintProblem(name, wordMessage(metadata.message || usual(), args), metadata.context);
+        if (metadata.message || options.dismissDefaultMessages) return word(metadata.message || '', args);
+        return word(validatorOf().defaultMessage?.(args) ?? '', args);
       }
       return { name, ask: askingOf(metadata, askItem), problemFor };
     });

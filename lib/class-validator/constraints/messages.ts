@@ -20,18 +20,33 @@ export function constraintProblem(code: string, text: string | undefined, contex
   return new Problem(code, code, params, text);
 }
 
-/** Fills the tokens of a message, one kind after the other, so that a `$` in a value counts as it does there. */
-export function wordMessage(message: Metadata['message'] | undefined, args: ValidationArguments): string | undefined {
-  let text: unknown = typeof message === 'function' ? message(args) : message;
-  if (typeof text !== 'string') return undefined;
-  const fill = (token: string, value: () => string): void => {
-    if ((text as string).includes(token)) text = (text as string).replaceAll(token, value());
+/** Makes the problems of one constraint from its message. One that would be worded as the last is reused. */
+export function problemMaker(
+  code: string,
+  { constraints, context }: Metadata,
+): (message: Metadata['message'], args: ValidationArguments) => Problem {
+  const mayChange = [constraints].flat().some((part) => typeof part === 'object' && !(part instanceof RegExp));
+  let last: { template: string; problem: Problem } | undefined;
+  return (message, args) => {
+    const template: unknown = typeof message === 'function' ? message(args) : message;
+    if (typeof template !== 'string') return constraintProblem(code, undefined, context);
+    if (last?.template === template) return last.problem;
+    const problem = constraintProblem(code, fillTokens(template, args), context);
+    if (!mayChange && !template.includes('$value')) last = { template, problem };
+    return problem;
   };
-  if (Array.isArray(args.constraints))
-    args.constraints.forEach((constraint, index) => fill(`$constraint${index + 1}`, () => asText(constraint)));
-  if (['string', 'number', 'boolean'].includes(typeof args.value)) fill('$value', () => String(args.value));
-  fill('$property', () => args.property);
-  fill('$target', () => args.targetName);
+}
+
+/** One kind of token after the other, so that a `$` in a value has the effect that it has in class-validator. */
+function fillTokens(template: string, args: ValidationArguments): string {
+  let text = template;
+  const fill = (token: string, value: unknown): void => {
+    if (text.includes(token)) text = text.replaceAll(token, asText(value));
+  };
+  if (Array.isArray(args.constraints)) args.constraints.forEach((part, index) => fill(`$constraint${index + 1}`, part));
+  if (['string', 'number', 'boolean'].includes(typeof args.value)) fill('$value', args.value);
+  fill('$property', args.property);
+  fill('$target', args.targetName);
   return text;
 }
 

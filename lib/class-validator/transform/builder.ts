@@ -16,6 +16,10 @@ interface KeyStep {
   readonly read: (raw: unknown, input: Row, object: Row, run: Run, depth: number) => unknown;
 }
 
+/** Clients choose the keys that a class does not know, so only few of their steps are kept. */
+const KEPT_STRAYS = 64;
+const LONGEST_KEPT_STRAY = 64;
+
 /** Does the work of `plainToInstance`, with a plan for each class that is made once. */
 export class Builder {
   private readonly builds = new WeakMap<Class, Build>();
@@ -59,10 +63,16 @@ export class Builder {
     const known = [...metadataOf(type).map((one) => one.propertyName), ...transformedProperties(type)];
     const steps = new Map([...known, ...policy.exposed].map((key) => [key, stepFor(key)]));
     const keepsUnset = this.options.exposeUnsetFields;
+    const strays = new Map<string, KeyStep | undefined>();
 
+    function strayStep(key: string, run: Run): KeyStep | undefined {
+      run.countItems(1);
+      const step = strays.get(key) ?? stepFor(key);
+      if (strays.size < KEPT_STRAYS && key.length <= LONGEST_KEPT_STRAY) strays.set(key, step);
+      return step;
+    }
     function copyKey(key: string, input: Row, object: Row, run: Run, depth: number): void {
-      if (!steps.has(key)) run.countItems(1);
-      const step = steps.has(key) ? steps.get(key) : stepFor(key);
+      const step = steps.has(key) ? steps.get(key) : strayStep(key, run);
       if (!step) return;
       const value = step.read(input[key], input, object, run, depth);
       if (value !== undefined || keepsUnset) object[step.property] = value;
@@ -82,7 +92,8 @@ export class Builder {
       // Implicit conversion makes a list of an object, whose one key may be a huge index.
       if (Array.isArray(object)) run.countItems(object.length);
       preview.add(object, input, run);
-      return object;
+      // A Map that no @Type describes gets the keys as its entries.
+      return type === Map ? (new Map(Object.entries(object)) as unknown as Row) : object;
     };
   }
 

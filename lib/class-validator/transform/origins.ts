@@ -3,7 +3,6 @@ import type { Environment } from '../../plan/environment';
 import { ownFieldsOf, type BoundField } from '../../plan/shape';
 import { defineOwn, getAttribute, getOwn, setOwn, type Class, type Row } from '../../support/objects';
 import { Signal } from '../../support/signal';
-import { usesFieldwise } from '../declaration';
 
 /** What an instance was built from, and what its fieldwise fields held then. */
 interface Origin {
@@ -29,7 +28,7 @@ export function previewOf(type: Class, environment: Environment): Preview {
   const fields = shape ? ownFieldsOf(shape) : [];
   const names = new Set(fields.flatMap(({ key, property }) => [key, property]));
   const inputs = fields.filter((field) => field.readsInput && field.type.kind !== 'hidden');
-  const needsInput = shape !== undefined && usesFieldwise(shape);
+  const needsInput = shape !== undefined && (shape.plugin?.hasOwnRules ?? true);
 
   function convert({ type: own }: BoundField, raw: unknown): unknown {
     const parsed = raw !== null && own.kind === 'scalar' && !own.mayWait ? own.parse(raw, environment) : raw;

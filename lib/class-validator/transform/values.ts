@@ -51,6 +51,8 @@ if (NodeBuffer) CASTS.set(NodeBuffer, toBuffer);
 export function converterOf(typing: Typing, buildOf: (type: Class | undefined) => Build): Convert {
   const { type, container, discriminator } = typing;
   const single = discriminator ? taggedConverter(typing, buildOf) : singleConverter(type, buildOf);
+  // Tags count only in the outermost list.
+  const untagged = discriminator && converterOf({ type }, buildOf);
 
   function convertList(items: Iterable<unknown>, run: Run, depth: number): unknown[] {
     const list = Array.isArray(items) ? (items as unknown[]) : [...items];
@@ -74,7 +76,7 @@ export function converterOf(typing: Typing, buildOf: (type: Class | undefined) =
     if (!isList(item)) return single(item, run, depth);
     // A list of objects is on one level with its rows, but a list within a list is not.
     run.checkDepth(depth + 1);
-    return convertList(item, run, depth + 1);
+    return (untagged ?? convertList)(item, run, depth + 1);
   }
 
   function convertMap(entries: [unknown, unknown][], run: Run, depth: number): Map<unknown, unknown> {

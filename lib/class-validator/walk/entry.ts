@@ -6,10 +6,9 @@ import { NOT_AN_OBJECT, type Planner } from '../../engine/steps/nested';
 import { isFormContainer } from '../../forms/form-reader';
 import type { Environment } from '../../plan/environment';
 import { ownFieldsOf, type BoundField, type Shape } from '../../plan/shape';
-import { getOrCreate, isRecord, setOwn, type Row } from '../../support/objects';
+import { getOrCreate, hasNamedFields, setOwn, type Row } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import type { PropertyRules } from '../constraints/property-rules';
-import { usesFieldwise } from '../declaration';
 import type { Options } from '../options';
 import { Builder } from '../transform/builder';
 import { Unconvertible } from '../transform/values';
@@ -45,19 +44,18 @@ export function enterOf(
   const guarded = [...checks, ...ownFieldsOf(shape)].map(({ property }) => property);
   const keys = new Map([...standIns].map((property) => [property, declared.declared.get(property)!.key]));
   const sweeper = new Sweeper(shape, guarded, keys, options);
-  const { prepare, walk } = usesFieldwise(shape)
+  const { prepare, walk } = shape.plugin!.hasOwnRules
     ? mixedWalk(shape, planner, rules, checks, sweeper, options)
     : { prepare: undefined, walk: plainWalk(checks, sweeper, environment.compile) };
-  const build = getOrCreate(builders, environment, () => new Builder(options.transformOptions, environment)).buildOf(
-    dto,
-  );
+  const builder = getOrCreate(builders, environment, () => new Builder(options.transformOptions, environment));
+  const build = builder.buildOf(dto);
   const readForm = formReaderOf(shape, environment);
   const isTransformed = shape.fields.some(
     (field) => standIns.has(field.property) && field.transformation.toClass.length > 0,
   );
 
   function buildAndWalk(input: unknown, frame: Frame): unknown {
-    if (!isRecord(input)) return report(frame, undefined, NOT_AN_OBJECT, frame.parent?.fieldAt(frame.key));
+    if (!hasNamedFields(input)) return report(frame, undefined, NOT_AN_OBJECT, frame.parent?.fieldAt(frame.key));
     try {
       frame.data = frame.input instanceof dto ? copyOf(input, new Blank()) : build(input, frame.run, frame.depth);
     } catch (error) {

@@ -50,8 +50,8 @@ export function mixedWalk(
       sweeper.sweep(frame);
       // The other keys have been swept, and the engine must not call them unknown.
       const prepared = frame.prepared as Row;
-      if (!frame.readsInstance) frame.prepared = only(ownNames, prepared);
-      else frame.prepared = Object.setPrototypeOf(only(ownNames, prepared), Object.getPrototypeOf(prepared) as object);
+      frame.prepared = only(ownNames, prepared);
+      if (frame.readsInstance) Object.setPrototypeOf(frame.prepared, prepared);
       return plan.walk(frame, 0);
     },
   };

@@ -8,7 +8,7 @@ import type { BoundField, Shape } from '../../plan/shape';
 import { isPlainObject, type Class, type Row } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import { itemsOf } from '../constraints/constraint';
-import { constraintProblem, wordMessage } from '../constraints/messages';
+import { constraintProblem, problemMaker } from '../constraints/messages';
 import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';
 import { transformsOf } from '../transform/metadata';
@@ -49,6 +49,7 @@ export function nestedCheck(
   const { environment } = planner;
   const { shapes } = environment;
   const NOT_AN_OBJECT = constraintProblem('nestedValidation', `nested property ${property} must be an object`, context);
+  const word = problemMaker('nestedValidation', rules.nested!);
   // What a user's function returns may be part of the input, or shared between calls.
   const isTransformed = transformsOf(dto, property, options.transformOptions).length > 0;
   let last: Target | undefined;
@@ -66,7 +67,7 @@ export function nestedCheck(
     if (value === undefined || isSkipped(value, options)) return value;
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) {
       const args = { targetName: 'Function', property, object: declaredBy as object, value, constraints };
-      return report(frame, key, constraintProblem('nestedValidation', wordMessage(message, args), context), field);
+      return report(frame, key, word(message, args), field);
     }
     if (itemsOf(value)) return report(frame, key, NOT_AN_OBJECT, field);
     const { run } = frame;

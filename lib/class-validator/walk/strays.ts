@@ -67,8 +67,10 @@ export class Sweeper {
     for (const property of this.keys.keys()) if (!this.wasSent(property, frame)) delete frame.data[property];
   }
 
-  private wasSent(property: string, { input }: Frame): boolean {
-    return [property, this.keys.get(property) ?? property].some((key) => getAttribute(input as Row, key) !== undefined);
+  private wasSent(property: string, { prepared }: Frame): boolean {
+    return [property, this.keys.get(property) ?? property].some(
+      (key) => getAttribute(prepared as Row, key) !== undefined,
+    );
   }
 
   private refuse(frame: Frame, key: Key, fault: Problem): void {
