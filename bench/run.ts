@@ -5,6 +5,7 @@ import { measureBundles } from './bundle';
 import { measureCalls } from './calls';
 import { chart } from './chart';
 import { CONTENDERS } from './contenders/index';
+import { measureNest } from './nest/index';
 import { publish } from './publish';
 import { report } from './report';
 import { measureStartup } from './startup';
@@ -22,7 +23,7 @@ async function main(): Promise<void> {
     options: { only: { type: 'string' }, with: { type: 'string' }, write: { type: 'boolean' } },
   });
   if (flags.write && (flags.only || flags.with)) throw new Error('--write needs a full run. Drop --only and --with.');
-  const chosen = select('--only', flags.only, [...Object.keys(WORKLOADS), 'startup', 'bundle']);
+  const chosen = select('--only', flags.only, [...Object.keys(WORKLOADS), 'nest', 'startup', 'bundle']);
   const ids = select('--with', flags.with, Object.keys(CONTENDERS));
   const workloads = chosen.filter((name) => name in WORKLOADS);
 
@@ -33,7 +34,7 @@ async function main(): Promise<void> {
     bundles: chosen.includes('bundle') ? measureBundles(ids) : {},
   };
 
-  const markdown = report(results, ids, []);
+  const markdown = report(results, ids, chosen.includes('nest') ? [await measureNest()] : []);
   console.log(markdown);
   if (flags.write) publish(chart(results), markdown);
 }
