@@ -4,6 +4,7 @@ import { firstMistake } from '../metadata/mistakes';
 import { getOwn, isIterable, isRecord } from '../support/objects';
 import { NOT_A_LIST, sizeBounds, sizeSchema } from './bounds';
 import { declareField, type DecoratorFor, type FieldOptions } from './declare';
+import { isUnusual } from './formats/diagnosis';
 
 export type Choice = string | number | boolean;
 
@@ -79,7 +80,7 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
   function parseUnlisted(input: unknown): unknown {
     if (typeof input !== 'string') return invalid;
     // The same accent may be typed as a character of its own.
-    const composed = input.normalize();
+    const composed = isUnusual(input) ? input.normalize() : input;
     if (spellings.has(composed)) return spellings.get(composed);
     inLowerCase ??= new Set(values.map((value) => String(value).toLowerCase()));
     return inLowerCase.has(composed.toLowerCase()) ? invalid.withHint('hint.case') : invalid;

@@ -1,5 +1,6 @@
 import type { Field, UnionType } from '../contracts/field';
 import type { ShapeOptions } from '../contracts/settings';
+import { nameOfModel } from '../model/model-info';
 import type { BoundField, BoundRule, BoundUnique, Shape } from '../plan/shape';
 import { classesIn, type Shapes } from '../plan/shapes';
 import { fieldOf } from '../fields/declare';
@@ -139,7 +140,10 @@ function describeRule(rule: BoundRule | BoundUnique): string {
 function withOptions(options: object, inParentheses = false): string {
   const text = Object.entries(options)
     .filter(([, value]) => value !== undefined)
-    .map(([name, value]) => `${name}: ${show(value)}`)
+    .map(
+      ([name, value]) =>
+        `${name}: ${name === 'model' && typeof value === 'object' && value !== null ? nameOfModel(value) : show(value)}`,
+    )
     .join(', ');
   return text && inParentheses ? `(${text})` : text;
 }
@@ -151,6 +155,5 @@ function show(value: unknown): string {
   if (typeof value === 'bigint') return `${value}n`;
   if (Array.isArray(value)) return `[${value.map(show).join(', ')}]`;
   if (isPlainObject(value)) return `{ ${withOptions(value)} }`;
-  // An entity schema is large, and has its name in its options.
-  return (value as { options?: { name?: string } } | null)?.options?.name ?? JSON.stringify(value);
+  return JSON.stringify(value);
 }

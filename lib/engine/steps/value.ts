@@ -1,7 +1,7 @@
 import type { CompositeType, ScalarType } from '../../contracts/field';
 import type { HintKey } from '../../errors/english';
 import { Failure, problem, type Problem } from '../../errors/problem';
-import { causeOfRefusal } from '../../fields/formats/diagnosis';
+import { causeOfRefusal, isUnusual } from '../../fields/formats/diagnosis';
 import { formNodeOf } from '../../forms/form-reader';
 import type { BoundField } from '../../plan/shape';
 import { after, FAILED, Pending, Signal } from '../../support/signal';
@@ -82,13 +82,15 @@ function isMalformed({ code, hint }: Problem): boolean {
 /** Finds the cause by trying the field on mended text. A user's own field is spared that, since it runs just once. */
 function hintFor(input: unknown, { type }: BoundField, frame: Frame): HintKey | undefined {
   if (type.kind !== 'scalar' || type.mayWait) return undefined;
+  const inForm = formNodeOf(frame.input) !== undefined;
+  if (typeof input === 'string' && !inForm && !isUnusual(input)) return undefined;
   const accepts = (value: unknown): boolean => {
     const parsed = type.parse(type.isList ? [value] : value, frame.run.environment);
     return !(parsed instanceof Failure && parsed.problems.some(isMalformed));
   };
   const text: unknown = type.isList && Array.isArray(input) ? input.find((item) => !accepts(item)) : input;
   if (typeof text !== 'string') return undefined;
-  return causeOfRefusal(text, accepts, text.includes(' ') && formNodeOf(frame.input) !== undefined);
+  return causeOfRefusal(text, accepts, inForm);
 }
 
 /** Gives the value, a `Failure` that is still to be reported, or `FAILED` if its parts have reported theirs. */

@@ -3,8 +3,16 @@ import { trim, visiblePartOf } from './text';
 
 /** Nobody types more than this into a field that has a format. */
 const LONGEST_TEXT = 2048;
-/** Padding, or anything but printable ASCII. */
-const UNUSUAL = /^ | $|[^ -~]/;
+
+/** Whether a text has padding, or anything but printable ASCII. Most bad input has not, and needs no search for a cause. */
+export function isUnusual(text: string): boolean {
+  if (text.length > LONGEST_TEXT) return false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code < 32 || code > 126) return true;
+  }
+  return text.startsWith(' ') || text.endsWith(' ');
+}
 
 function toAscii(text: string): string {
   return text
@@ -25,7 +33,7 @@ const REPAIRS: [HintKey, (text: string) => string][] = [
 export function causeOfRefusal(text: string, accepts: (text: string) => boolean, inUrl = false): HintKey | undefined {
   if (text.length > LONGEST_TEXT) return undefined;
   let mended = text;
-  for (const [hint, repair] of UNUSUAL.test(text) ? REPAIRS : []) {
+  for (const [hint, repair] of REPAIRS) {
     const before = mended;
     mended = repair(before);
     if (mended !== before && accepts(mended)) return hint;
