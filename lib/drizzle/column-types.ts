@@ -1,5 +1,5 @@
 import type { Column } from 'drizzle-orm';
-import { familyOf, heldAfter, type ColumnType } from '../model/column-types';
+import { familyOf, heldAfter, type ColumnType, type Family } from '../model/column-types';
 import type { Dialect } from '../sql/statement';
 
 /** What Drizzle's subclasses of `Column` add. */
@@ -18,6 +18,12 @@ const HELD: Record<string, ColumnType['holds']> = {
   boolean: 'boolean',
   date: 'Date',
   'object date': 'Date',
+};
+
+const SAMPLES: Partial<Record<Family, string>> = {
+  date: '2020-01-02',
+  datetime: '2020-01-02 03:04:05',
+  uuid: '00000000-0000-4000-8000-000000000000',
 };
 
 export function columnTypeOf(column: Column, dialect: Dialect): ColumnType {
@@ -41,15 +47,23 @@ function singleType(column: Column, dialect: Dialect): ColumnType {
   const stored = readSqlType(column.getSQLType(), dialect);
   const transform = {
     to: (value: unknown): unknown => column.mapToDriverValue(value),
-    from: (value: unknown): unknown => column.mapFromDriverValue(value),
+    from: (value: unknown): unknown => column.mapFromDriverValue(asDriverGivesIt(value, dialect)),
   };
   const custom = (column as unknown as Details).config.customTypeParams;
-  if (custom?.toDriver || custom?.fromDriver) return { ...stored, transform, holds: heldAfter(transform, stored.type) };
+  if (custom?.toDriver || custom?.fromDriver)
+    return { ...stored, transform, holds: heldAfter(transform, stored.type, SAMPLES[familyOf(stored.type)]) };
   if (columnType === 'SQLiteNumericBigInt') return { type: 'bigint', holds };
   // Such a mode is a conversion like a custom type's: a date in an integer, or a big integer in a decimal or a blob.
   const family = familyOf(stored.type);
   const converts = holds === 'Date' ? family === 'integer' : holds === 'bigint' && family !== 'integer';
   return { ...stored, members, holds, transform: converts ? transform : undefined };
+}
+
+/** A custom type reads what a field made of the input, and is written for what the driver makes of a row. */
+function asDriverGivesIt(value: unknown, dialect: Dialect): unknown {
+  if (typeof value !== 'bigint') return value;
+  if (dialect !== 'sqlite') return String(value);
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /** Takes apart such a type as `timestamp (3) with time zone` or `decimal(8,2) unsigned`. */

@@ -1,4 +1,4 @@
-import { sql as template, type SQL, type SQLWrapper, type Table } from 'drizzle-orm';
+import { Param, SQL, StringChunk, type SQLChunk, type SQLWrapper, type Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import type { Dialect, Sql } from '../sql/statement';
 import { isRecord, type Row } from '../support/objects';
@@ -30,11 +30,9 @@ export interface Database {
 /** Our text as Drizzle's, with its values still bound. */
 export function toDrizzleSql(sql: Sql, text: string): SQL {
   const { strings, values } = sql.split(text);
-  return template.join(
-    strings.flatMap((part, index) =>
-      index < values.length ? [template.raw(part), template.param(values[index])] : [template.raw(part)],
-    ),
-  );
+  const chunks: SQLChunk[] = [new StringChunk(strings[0])];
+  values.forEach((value, index) => chunks.push(new Param(value), new StringChunk(strings[index + 1])));
+  return new SQL(chunks);
 }
 
 /** Each driver wraps the rows of raw SQL in its own way. */

@@ -21,7 +21,7 @@ export class DrizzleDriver implements Driver {
   readonly db: Database;
   readonly isInTransaction: boolean;
   readonly connection: object | undefined;
-  readonly readsTakeTurns: boolean;
+  readonly readsTakeTurns = true;
 
   constructor(
     readonly given: Database,
@@ -33,7 +33,6 @@ export class DrizzleDriver implements Driver {
     this.db = given.$primary ?? given;
     this.isInTransaction = typeof this.db.rollback === 'function';
     this.connection = this.isInTransaction ? this.db.session : loneConnection(this.db, dialect);
-    this.readsTakeTurns = !this.isInTransaction;
   }
 
   joins(open: Driver | undefined): boolean {

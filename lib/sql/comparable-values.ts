@@ -114,6 +114,9 @@ function isRealMoment(moment: Moment | undefined): boolean {
 
 /** A column as an operand. PostgreSQL's rarer types are compared as text, which no value can make it refuse. */
 export function operand(sql: Sql, column: Column, alias?: string): string {
+  // Its cast would add a mask that no row shows.
+  if (column.type === 'inet' && sql.dialect === 'postgres' && !column.isArray)
+    return `abbrev(${sql.column(column, alias)})`;
   const isRare =
     sql.dialect === 'postgres' &&
     ['json', 'other'].includes(familyOfColumn(column)) &&

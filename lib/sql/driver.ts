@@ -41,7 +41,7 @@ export interface Driver {
   readonly dialect: Dialect;
   /** Set where transactions cannot overlap, since all would use this one connection. */
   readonly connection: object | undefined;
-  /** Whether reads, too, must wait while a transaction has that connection. */
+  /** Whether reads, too, must wait for their turn on that connection. */
   readonly readsTakeTurns?: boolean;
   /** Whether it was made inside a transaction of the user's, which is not ours to repeat. */
   readonly isInTransaction: boolean;

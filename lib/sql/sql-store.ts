@@ -109,7 +109,9 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
   private read<Result>(model: Model, work: (driver: Driver, table: Table) => Promise<Result>): Promise<Result> {
     const { driver } = this;
     const table = driver.tableOf(model);
-    return queued(driver.readsTakeTurns ? driver.connection : undefined, () => work(driver, table));
+    // Inside a transaction, which has the connection already, they wait only for each other.
+    const turn = driver.isInTransaction ? driver : driver.connection;
+    return queued(driver.readsTakeTurns ? turn : undefined, () => work(driver, table));
   }
 
   /** On one connection, overlapping transactions would be nested as savepoints. */

@@ -146,6 +146,7 @@ describe.each(DRIVERS)('on %s', (driver) => {
 
   test('no key makes the database throw', async () => {
     const keys = ['abc', 1e300, '1\0', '1999-02-30', '1999-02-28T10:00:00+23:00', -77.5].map((key) => ({ key }));
+    await database.db.delete(things);
     for (const slugField of Object.keys(kinds).filter((name) => !Array.isArray(kinds[name][2]))) {
       const Dto = dtoOf({ key: SlugRelatedField({ model: things, slugField }) });
       expect([slugField, (await on.check(Dto, keys, { many: true })).length]).toEqual([slugField, keys.length]);

@@ -35,7 +35,11 @@ describe.each(DRIVERS)('on %s', (driver) => {
   });
 
   test('relations need no foreign key in the database, and either side of one may name the columns', async () => {
-    const people = table('people', { id: id(), name: string().notNull(), bossId: integer() });
+    const people = table('people', {
+      id: id().primaryKey({ autoIncrement: true }),
+      name: string().notNull(),
+      bossId: integer(),
+    });
     const passports = table('passports', { holderId: integer().primaryKey(), serial: string().notNull() });
     const letters = table('letters', { id: id(), fromId: integer().notNull(), toId: integer() });
     const schema = {
@@ -97,7 +101,7 @@ describe.each(DRIVERS)('on %s', (driver) => {
       id: 3,
       name: 'Cy',
       bossId: 1,
-      boss: { id: 1, name: 'Ann', bossId: null },
+      boss: { id: 1, name: 'Ann', bossId: null, boss: null },
     });
   });
 
