@@ -76,10 +76,11 @@ serve({
   },
   post: (json: string) => call('POST', '/signups', json),
   get: CALLS.plain,
-  /** Nanoseconds per request. */
+  /** Nanoseconds of processor time per request, which other processes disturb less than they do the clock. */
   async time({ route, requests }: { route: RouteName; requests: number }) {
-    const start = process.hrtime.bigint();
+    const start = process.cpuUsage();
     for (let index = 0; index < requests; index++) await CALLS[route](index);
-    return Number(process.hrtime.bigint() - start) / requests;
+    const { user, system } = process.cpuUsage(start);
+    return ((user + system) * 1000) / requests;
   },
 });
