@@ -12,7 +12,7 @@ const shared = {
     '\\.m?js$': '<rootDir>/spec/support/esm-transformer.cjs',
   },
   transformIgnorePatterns: [
-    '^(?!.*/node_modules/(@nestjs|@seriousme|cookie|content-disposition|path-to-regexp)/).*/node_modules/',
+    '^(?!.*/node_modules/(@nestjs|@seriousme|drizzle-orm-1|cookie|content-disposition|path-to-regexp)/).*/node_modules/',
   ],
   modulePathIgnorePatterns: ['<rootDir>/dist'],
 };

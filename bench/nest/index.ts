@@ -12,8 +12,8 @@ const ROUTES: { route: RouteName; title: string; limit: number }[] = [
   { route: 'dto', title: 'A sign-up in `@Body()`', limit: 0.4 },
   { route: 'plain', title: 'No DTO', limit: 0.2 },
 ];
-const ROUNDS = 101;
-const REQUESTS = { warmUp: 20_000, sample: 500 };
+const ROUNDS = 61;
+const REQUESTS = { warmUp: 15_000, sample: 500 };
 
 interface Server {
   setup: Setup;
@@ -67,7 +67,7 @@ export async function measureNest(): Promise<string> {
     'A request in Nest',
     ['Route', 'No validation', '`ValidationPipe`', '`FieldwiseModule`', 'Share', 'At most'],
     rows,
-    'Express is called directly, with the body already parsed. The share is what the module adds, over what `ValidationPipe` adds to the sign-up.',
+    'Processor time. Express is called directly, with the body already parsed. The share is what the module adds, over what `ValidationPipe` adds to the sign-up.',
   ).join('\n\n');
 }
 

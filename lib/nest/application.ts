@@ -5,7 +5,8 @@ import { getOrCreate } from '../internal';
 import { bindToClass, ModuleEnhancer, type PlannedRoute } from './binding/enhancer';
 import { bindToFactory, needsFactory } from './binding/factories';
 import { awaitRegistration } from './binding/registration';
-import { classWarnings, droppedArguments } from './checks/classes';
+import { classWarnings } from './checks/classes';
+import { graphQlWarnings } from './checks/graphql';
 import { checkModuleOptions } from './checks/options';
 import { differencesFrom, routeWarnings, strayDecorators } from './checks/routes';
 import { RouteLinks } from './links/route-links';
@@ -104,7 +105,7 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
   }
 
   onApplicationBootstrap(): void {
-    this.warn(this.routes.flatMap((route) => droppedArguments(route, this.validator)));
+    this.warn(this.routes.flatMap((route) => graphQlWarnings(route, this.validator)));
   }
 
   versionOf(request: HttpRequest): string | undefined {

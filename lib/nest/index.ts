@@ -11,5 +11,5 @@ export {
   type Pagination,
 } from './view-sets/pagination';
 export { FieldwisePipe } from './parameters/pipe';
-export { ModelViewSet, type ViewSet } from './view-sets/view-set';
-export type { ModelViewSetOptions, ViewSetAction } from './view-sets/options';
+export { ModelViewSet, type BulkActions, type ViewSet } from './view-sets/view-set';
+export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from './view-sets/options';

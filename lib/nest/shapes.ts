@@ -13,6 +13,13 @@ export function hasOwnFields(validator: Validator, type: unknown): type is DtoCl
   return !shape.plugin || ownFieldsOf(shape).length > 0;
 }
 
+/** Whether a class, or one that it nests, has anything of ours to run, which no other pipe would. */
+export function hasOwnRules(validator: Validator, type: unknown): type is DtoClass {
+  return (
+    validator.isDto(type) && shapesReachedFrom(validator, [type]).some(({ plugin }) => plugin?.hasOwnRules ?? true)
+  );
+}
+
 /** The shapes of these classes and of all that they nest. */
 export function shapesReachedFrom(validator: Validator, dtos: readonly DtoClass[]): Shape[] {
   const reached = new Set(dtos.map((dto) => shapeOf(validator, dto)));

@@ -113,7 +113,7 @@ describe.each([
   });
 
   test('several parameters share a query, and only what none of them reads is unknown', async () => {
-    expect((await api.call('/search?page=2&open=true&line[sku]=a&ids=1,2&word=w')).body).toEqual({
+    expect((await api.call('/search?page=2&open=true&line[sku]=a&ids=1,2&word=w&version=2')).body).toEqual({
       page: 2,
       open: true,
       line: { sku: 'a', count: 1 },

@@ -209,14 +209,19 @@ describe('GraphQL', () => {
     );
   });
 
-  test('an input field that validation would drop, and a @SerializeWith that Nest would not run, are named', async () => {
+  test('input that validation would drop or miss, and a @SerializeWith that Nest would not run, are named', async () => {
     @InputType()
     class Partly {
       @Field() @CharField() title!: string;
       @Field() remark!: string;
     }
+    @ArgsType()
+    class Holder {
+      @Field(() => [Seat]) seats!: Seat[];
+    }
     @Resolver(() => Room)
     class Loose {
+      @Query(() => Room) hold(@Args() _holder: Holder) {}
       @Query(() => Room) find(@Args('input') _input: Partly) {}
       @ResolveField(() => String) @SerializeWith(Card) card() {}
     }
@@ -224,6 +229,7 @@ describe('GraphQL', () => {
     await loose.close();
     expect(loose.warnings).toEqual([
       expect.stringMatching(/^Loose\.card: .*fieldResolverEnhancers/),
+      expect.stringMatching(/^Loose\.hold: nothing validates Seat,/),
       expect.stringMatching(/^Partly: GraphQL takes remark,/),
     ]);
   });

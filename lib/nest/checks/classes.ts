@@ -8,11 +8,6 @@ import type { RuleResolver } from '../rule-resolver';
 import { shapesReachedFrom } from '../shapes';
 import { ACTION_INFO, type ActionInfo } from '../view-sets/options';
 
-interface GraphQlStorage {
-  getInputTypeMetadataByTarget(type: unknown): { properties?: { name: string }[] } | undefined;
-  getArgumentsMetadataByTarget(type: unknown): { properties?: { name: string }[] } | undefined;
-}
-
 /** The warnings of every class that a route reads or writes, nested ones too. */
 export function classWarnings(route: PlannedRoute, validator: Validator, rules: RuleResolver | undefined): string[] {
   const { handler, controller } = route;
@@ -27,7 +22,7 @@ export function classWarnings(route: PlannedRoute, validator: Validator, rules: 
   ];
 }
 
-function shapesReadBy({ readers, handler }: PlannedRoute, validator: Validator): Shape[] {
+export function shapesReadBy({ readers, handler }: PlannedRoute, validator: Validator): Shape[] {
   return shapesOf([...readers.map(({ dto }) => dto), metadataOf<ActionInfo>(ACTION_INFO, handler)?.dto], validator);
 }
 
@@ -50,23 +45,4 @@ function halfMigrated({ dto, plugin, declared }: Shape): string[] {
 function rulesOf({ fields, rules }: Shape): object[] {
   const within = (field: BoundField): Shape['rules'] => [...field.rules, ...(field.child ? within(field.child) : [])];
   return [...rules, ...fields.flatMap(within)].map(({ rule }) => rule);
-}
-
-/** What the schema lets a client send, and validation would drop. GraphQL knows its types only once it has started. */
-export function droppedArguments(route: PlannedRoute, validator: Validator): string[] {
-  const { GqlTypeMetadataStorage: storage } = globalThis as { GqlTypeMetadataStorage?: GraphQlStorage };
-  if (route.transport !== 'graphql' || !storage) return [];
-  const propertiesOf = (type: unknown): string[] => {
-    if (typeof type !== 'function') return [];
-    const { properties = [] } =
-      storage.getInputTypeMetadataByTarget(type) ?? storage.getArgumentsMetadataByTarget(type) ?? {};
-    return [...properties.map(({ name }) => name), ...propertiesOf(Object.getPrototypeOf(type))];
-  };
-  return shapesReadBy(route, validator).flatMap(({ dto, plugin, declared }) => {
-    const lost = plugin ? [] : [...new Set(propertiesOf(dto))].filter((property) => !declared.has(property));
-    if (lost.length === 0) return [];
-    return [
-      `${dto.name}: GraphQL takes ${lost.join(', ')}, which would be dropped from the input. Add a field of fieldwise.`,
-    ];
-  });
 }

@@ -10,7 +10,7 @@ import type { Parameter } from '../parameters/parameter';
 import { actionSaving, bodyOf, isPrimitive } from '../parameters/reader';
 import { whyNoData } from '../response';
 import { isFieldResolver, isHttp, pipesOf, type Method } from '../routes';
-import { fieldsOf, shapeOf } from '../shapes';
+import { fieldsOf, hasOwnRules, shapeOf } from '../shapes';
 
 const LEAVE = 'or add @ValidateBody(false) if that is meant.';
 const PLUG_IN = "Add plugins: [classValidator()], from 'fieldwise/class-validator'";
@@ -54,10 +54,10 @@ function unvalidated(
   const what = key ? `"${key as string}" in its ${noun}` : `its ${noun}`;
   const ending = isBody ? `, ${LEAVE}` : '.';
 
+  if (parameter.pipes.some((pipe) => !isOwnPipe(pipe))) return undefined;
   if (!reader && validator.isDto(type))
     return `nothing validates ${what}, although ${type.name} is a DTO. Pass the value to the Validator yourself.`;
   if (validator.isDto(type) && shapeOf(validator, type).plugin) return undefined;
-  if (kind !== 'headers' && parameter.pipes.some((pipe) => !isOwnPipe(pipe))) return undefined;
   const isChecked = classValidatorProperties(type).length > 0;
   if (isChecked && [...globalPipes, ...pipesOf(route, [parameter])].some((pipe) => !isOwnPipe(pipe))) return undefined;
   if (isForeignMappedType(type, validator))
@@ -134,7 +134,8 @@ function unknownFields(dto: DtoClass, { fields = [], exclude = [] }: ShapeOption
 export function differencesFrom(pipes: unknown[], validator: Validator): string[] {
   const { plugins } = environmentOf(validator).shapes;
   return pipes
-    .filter((pipe): pipe is ValidationPipe => pipe instanceof ValidationPipe && !typeNamedBy(pipe))
+    .filter((pipe): pipe is ValidationPipe => pipe instanceof ValidationPipe)
+    .filter((pipe) => !typeNamedBy(pipe) || hasOwnRules(validator, typeNamedBy(pipe)))
     .flatMap((pipe) => plugins.flatMap((plugin) => plugin.differenceFrom(pipe) ?? []));
 }
 

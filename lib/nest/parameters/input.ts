@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Validator } from '../../index';
 import { environmentOf, isPlainObject, type Shape } from '../../internal';
+import { VERSION_PARAMETER } from '../links/versions';
 import type { HttpRequest } from '../options';
 import { addressOf } from '../request';
 import { fieldsOf, hasOwnFields, shapeOf } from '../shapes';
@@ -27,7 +28,7 @@ export function inputReaderOf(
   const rejects = options.unknown ?? shape.meta.unknown ?? (environmentOf(validator).rejectsUnknown && 'reject');
   if (parameter.key || rejects !== 'reject') return read;
 
-  // What another parameter reads from the same source is not unknown.
+  // What another parameter, or the module, reads from the same source is not unknown.
   const keysOf = (one: Parameter): unknown[] => {
     const other = all.find((candidate) => candidate.parameter === one);
     return one.key
@@ -38,6 +39,7 @@ export function inputReaderOf(
   };
   const own = new Set(keysOf(parameter));
   const shared = new Set(site.parameters.filter(({ kind }) => kind === parameter.kind).flatMap(keysOf));
+  if (parameter.kind === 'query') shared.add(VERSION_PARAMETER);
   if (shared.size === own.size) return read;
   const isKept = (name: string, form: boolean): boolean => {
     const names = form ? [name, name.split(/[.[]/, 1)[0]] : [name];

@@ -2,7 +2,7 @@
 import { ParseArrayPipe, ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { Validator } from '../../index';
 import { environmentOf } from '../../internal';
-import { hasOwnFields, shapeOf } from '../shapes';
+import { hasOwnRules, shapeOf } from '../shapes';
 
 /** What these pipes keep to themselves. */
 interface Insides {
@@ -44,7 +44,7 @@ export function passesBy(validator: Validator, pipe: object, declared?: unknown,
   const type = named ?? declared;
   if (!validator.isDto(type)) return false;
   // We validate no custom parameter, and a pipe that names a plug-in's class is meant to run it with its own options.
-  if (shapeOf(validator, type).plugin) return !isCustom && (!named || hasOwnFields(validator, type));
+  if (shapeOf(validator, type).plugin) return !isCustom && (!named || hasOwnRules(validator, type));
   return classValidatorProperties(type).length === 0;
 }
 

@@ -3,7 +3,7 @@ import type { CallOptions, Validator } from '../../index';
 import { errorFor, startValidation } from '../../internal';
 import { metadataOf, type DtoClass, type ValidateBodyOptions } from '../options';
 import { callOptionsOf } from '../request';
-import { hasOwnFields } from '../shapes';
+import { hasOwnFields, hasOwnRules } from '../shapes';
 import type { Reader, RequestOptions, RequestState } from '../state';
 import { missingInstance, parameterRefusal } from '../transports';
 import { validatedBodyOf } from '../view-sets/change';
@@ -65,7 +65,9 @@ function subjectOf(parameter: Parameter, site: Site, validator: Validator): Subj
   // No ValidationPipe has ever seen headers, so a plug-in that stands in for one does not either.
   if (kind === 'headers' && (key || !hasOwnFields(validator, type))) return undefined;
 
-  const namer = pipes.find((pipe) => hasOwnFields(validator, typeNamedBy(pipe)));
+  const namer = pipes.find((pipe) => hasOwnRules(validator, typeNamedBy(pipe)));
+  // A pipe that names the parameter's class checks it with options of its own.
+  if (!namer && !given && type !== undefined && pipes.some((pipe) => typeNamedBy(pipe) === type)) return undefined;
   const options = { ...given };
   const dto = actionSaving(parameter, site)?.dto ?? options.type ?? typeNamedBy(namer) ?? itemType ?? type;
   if (!options.type && !validator.isDto(dto)) return undefined;

@@ -1,0 +1,43 @@
+import type { Validator } from '../../index';
+import type { PlannedRoute } from '../binding/enhancer';
+import { hasOwnFields } from '../shapes';
+import { shapesReadBy } from './classes';
+
+interface Property {
+  name: string;
+  typeFn(): unknown;
+}
+
+interface Storage {
+  getInputTypeMetadataByTarget(type: unknown): { properties?: Property[] } | undefined;
+  getArgumentsMetadataByTarget(type: unknown): { properties?: Property[] } | undefined;
+}
+
+/** What the schema lets a client send, and validation would drop or miss. GraphQL knows its types once it has started. */
+export function graphQlWarnings(route: PlannedRoute, validator: Validator): string[] {
+  if (route.transport !== 'graphql') return [];
+  const dropped = shapesReadBy(route, validator).flatMap(({ dto, plugin, declared }) => {
+    const lost = new Set(propertiesOf(dto).flatMap(({ name }) => (plugin || declared.has(name) ? [] : name)));
+    if (lost.size === 0) return [];
+    return `${dto.name}: GraphQL takes ${[...lost].join(', ')}, which would be dropped from the input. Add a field of fieldwise.`;
+  });
+
+  const unread = route.parameters.filter((one) => !route.readers.some(({ parameter }) => parameter === one));
+  const reached = new Set(route.bodyOptions === false ? [] : unread.map(({ type, itemType }) => itemType ?? type));
+  for (const type of reached) for (const property of propertiesOf(type)) reached.add(property.typeFn());
+  const missed = [...reached]
+    .filter((type) => hasOwnFields(validator, type))
+    .map(
+      ({ name }) =>
+        `${route.name}: nothing validates ${name}, since the input type that holds it has no fields. Give that a NestedField.`,
+    );
+  return [...dropped, ...missed];
+}
+
+/** @nestjs/graphql keeps its types in a global, which spares us loading it. */
+function propertiesOf(type: unknown): Property[] {
+  const { GqlTypeMetadataStorage: storage } = globalThis as { GqlTypeMetadataStorage?: Storage };
+  if (typeof type !== 'function' || !storage) return [];
+  const own = storage.getInputTypeMetadataByTarget(type) ?? storage.getArgumentsMetadataByTarget(type);
+  return [...(own?.properties ?? []), ...propertiesOf(Object.getPrototypeOf(type))];
+}
