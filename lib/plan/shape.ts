@@ -71,7 +71,7 @@ export interface PluginPart {
   /** What the plug-in has to say of the class at start-up. */
   readonly warnings: readonly string[];
   /** Whether the class has anything of fieldwise's too: a field, a rule or `@Meta`. */
-  readonly hasOwnRules?: boolean;
+  readonly hasOwnRules: boolean;
   /** Makes the engine's `Enter` from its `Planner`, in place of the walk and the generated code. */
   enter(shape: Shape, planner: unknown): unknown;
 }
