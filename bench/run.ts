@@ -1,5 +1,4 @@
 // npm run bench -- [--only <workload,...>] [--with <contender,...>] [--write]
-import { AssertionError } from 'node:assert';
 import { parseArgs } from 'node:util';
 import { measureBundles } from './bundle';
 import { measureCalls } from './calls';
@@ -9,14 +8,8 @@ import { measureNest } from './nest/index';
 import { publish } from './publish';
 import { report } from './report';
 import { measureStartup } from './startup';
+import { fail, select } from './support/command';
 import { WORKLOADS } from './workloads';
-
-function select(flag: string, list: string | undefined, known: string[]): string[] {
-  const names = list?.split(',') ?? known;
-  const unknown = names.find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new Error(`${flag} does not know "${unknown}". Choose from ${known.join(', ')}.`);
-  return known.filter((name) => names.includes(name));
-}
 
 async function main(): Promise<void> {
   const { values: flags } = parseArgs({
@@ -27,7 +20,7 @@ async function main(): Promise<void> {
   const ids = select('--with', flags.with, Object.keys(CONTENDERS));
   const workloads = chosen.filter((name) => name in WORKLOADS);
 
-  console.error('Measuring. A full run takes about two minutes.');
+  console.error('Measuring. A full run takes a few minutes.');
   const results = {
     ...(await measureCalls(workloads, ids)),
     startup: chosen.includes('startup') ? await measureStartup(ids) : {},
@@ -39,7 +32,4 @@ async function main(): Promise<void> {
   if (flags.write) publish(chart(results), markdown);
 }
 
-main().catch((error: Error) => {
-  console.error(error instanceof AssertionError ? error : error.message);
-  process.exitCode = 1;
-});
+main().catch(fail);
