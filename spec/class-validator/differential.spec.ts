@@ -61,7 +61,7 @@ test('the quick tests accept only what class-validator accepts', () => {
       ),
     ],
     ...[1, 2, 3].map((min) => [cv.Length(min, 5), (value) => cv.length(value, min, 5), text]),
-  ] as any;
+  ];
   for (const [decorator, accepts, values] of checks) {
     const dto = dtoOf({ v: decorator });
     fc.assert(

@@ -29,7 +29,7 @@ const KINDS = [
   [Boolean, [true, false], [cv.IsBoolean, cv.IsDefined]],
   [Date, ['2024-02-29'], [cv.IsDate, (o) => cv.IsDateString({}, o)]],
   [Object, [{ any: [{ thing: 1 }] }], [cv.IsObject, cv.Allow, (o) => cv.IsNotEmptyObject(undefined, o)]],
-] as any;
+];
 
 const TRANSFORMS = [
   ({ value }) => (typeof value === 'string' ? value.trim() : value),
@@ -113,7 +113,7 @@ export function generatorOf(random: () => number) {
     // Any rule of fieldwise's sends a class through the engine's phases.
     if (chance(0.25)) ValidateWith(() => true)(Generated);
     if (chance(0.03)) Exclude()(Generated);
-    const own = () => Object.entries<any>(makers).map(([key, make]) => [key, make()]);
+    const own = () => Object.entries(makers).map(([key, make]) => [key, make()]);
     return { dto: Generated, make: () => ({ ...base.make(), ...Object.fromEntries(own()) }) };
   }
 

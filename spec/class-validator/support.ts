@@ -22,7 +22,7 @@ function flatten(errors, above = []) {
 }
 
 /** What the two real libraries answer. */
-export async function theirAnswer(dto, input, { transformOptions, ...options }: any = {}) {
+export async function theirAnswer(dto, input, { transformOptions, ...options } = {}) {
   const data = plainToInstance(dto, copyOf(input), transformOptions);
   const errors = flatten(await validate(data, { whitelist: true, forbidUnknownValues: false, ...options }));
   // A nested object is checked once for each ancestor that asks for it.
