@@ -53,7 +53,10 @@ const CASES: Record<string, Case> = {
     () => [Tree, JSON.parse('{"child":'.repeat(100_000) + '{}' + '}'.repeat(100_000))],
     'max_depth',
   ],
-  'JSON 100,000 deep': [() => [Tree, { json: JSON.parse('['.repeat(100_000) + ']'.repeat(100_000)) }], 'max_depth'],
+  'JSON 100,000 deep': [
+    () => [Tree, { json: JSON.parse('['.repeat(100_000) + ']'.repeat(100_000)) as unknown }],
+    'max_depth',
+  ],
   'a form key 100,000 deep': [() => [Tree, new URLSearchParams(`child${'[child]'.repeat(100_000)}=1`)], 'max_depth'],
   'a cyclic object': [() => [Tree, ((cycle) => Object.assign(cycle, { child: cycle }))({})], 'max_depth'],
   '5,000,000 list items': [field(f.ListField(f.IntegerField()), () => times(5_000_000, Number)), 'max_items'],

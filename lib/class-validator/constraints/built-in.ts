@@ -97,8 +97,8 @@ function modelOf(name: string): Model {
 }
 
 /** Whether a class is the stateless wrapper that `registerDecorator` puts around an object. It needs no container. */
-export function isWrapper(constraintClass: object): constraintClass is new () => Validator {
-  return String(constraintClass as unknown) === String(modelOf('min').validator.constructor);
+export function isWrapper(constraintClass: { toString(): string }): constraintClass is new () => Validator {
+  return constraintClass.toString() === modelOf('min').validator.constructor.toString();
 }
 
 /** The quick test for a wrapped validator, if that is class-validator's own and not merely named like it. */

@@ -134,7 +134,9 @@ function isAssignable(type: Class, property: string): boolean {
   for (let holder: unknown = type.prototype; holder; holder = Object.getPrototypeOf(holder)) {
     const member = Object.getOwnPropertyDescriptor(holder, property);
     if (!member) continue;
-    return 'value' in member ? holder !== type.prototype && typeof member.value !== 'function' : Boolean(member.set);
+    return 'value' in member
+      ? holder !== type.prototype && typeof member.value !== 'function'
+      : member.set !== undefined;
   }
   return true;
 }

@@ -45,7 +45,8 @@ export function nestedCheck(
   options: Options,
 ): Check {
   const { property, takesList } = rules;
-  const { message, context, target: declaredBy, constraints } = rules.nested!;
+  const { message, target: declaredBy, constraints } = rules.nested!;
+  const context: unknown = rules.nested!.context;
   const { environment } = planner;
   const { shapes } = environment;
   const NOT_AN_OBJECT = constraintProblem('nestedValidation', `nested property ${property} must be an object`, context);
