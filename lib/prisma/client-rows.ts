@@ -45,8 +45,9 @@ export function whereAmong(table: PrismaTable, rows: object[]): Row {
   return others.length > 0 ? { OR: keys } : { [first]: { in: keys.map((key) => key[first]) } };
 }
 
-/** Undoes an `omit` of the key, or of a column that is asked for. */
-export function keeping(table: PrismaTable, include?: Column): Row {
+/** Undoes the client's `omit` of the key, or of a column that is asked for. An extension's `select` would clash with it. */
+export function keeping(client: Client, table: PrismaTable, include?: Column): Row {
+  if (!client._globalOmit) return {};
   const columns = include ? [...table.primaryKey, include] : table.primaryKey;
   return { omit: Object.fromEntries(columns.map(({ property }) => [property!, false])) };
 }
@@ -68,7 +69,10 @@ export async function reread(
         missing.map(([, row]) => row),
       );
 
-      for (const row of await delegateOf(driver.client, table.name).findMany({ where, ...keeping(table, include) }))
+      for (const row of await delegateOf(driver.client, table.name).findMany({
+        where,
+        ...keeping(driver.client, table, include),
+      }))
         found.set(identify(table, row), plainRow(row));
       before = missing.length;
       missing = missing.filter(([identity]) => !found.has(identity));

@@ -39,14 +39,16 @@ function dataOf({ columns }: PrismaTable, values: Row): Row {
 async function createEach({ client }: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: object[] = [];
   for (const data of rows)
-    stored.push(plainRow(await delegateOf(client, table.name).create({ data, ...keeping(table) })));
+    stored.push(plainRow(await delegateOf(client, table.name).create({ data, ...keeping(client, table) })));
   return stored;
 }
 
 async function createReturning(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: Row[] = [];
   for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
-    stored.push(...(await delegateOf(driver.client, table.name).createManyAndReturn({ data, ...keeping(table) })));
+    stored.push(
+      ...(await delegateOf(driver.client, table.name).createManyAndReturn({ data, ...keeping(driver.client, table) })),
+    );
   return stored.map(plainRow);
 }
 

@@ -57,7 +57,9 @@ async function updateEach({ client }: ClientDriver, table: PrismaTable, updates:
     const [row, data]: Row[] = [{}, {}];
     table.primaryKey.forEach((column, position) => column.write(row, key[position]));
     for (const [column, value] of written) column.write(data, (column as PrismaColumn).toClient(value));
-    rows.push(await delegateOf(client, table.name).update({ where: whereUnique(table, row), data, ...keeping(table) }));
+    rows.push(
+      await delegateOf(client, table.name).update({ where: whereUnique(table, row), data, ...keeping(client, table) }),
+    );
   }
   return rows.map(plainRow);
 }

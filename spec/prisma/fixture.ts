@@ -58,6 +58,13 @@ const MODELS = `
     number BigInt?
     shelf  Shelf?  @relation(fields: [room, number], references: [room, number], onDelete: Cascade)
   }
+  model Reading {
+    at     DateTime
+    level  Decimal
+    sensor Bytes
+    note   String
+    @@id([at, level, sensor])
+  }
   model Sample {
     id     Int       @id @default(autoincrement())
     big    BigInt?   @unique
@@ -84,6 +91,7 @@ const TABLES = `
   CREATE TABLE "Shelf" (room $text NOT NULL, number BIGINT NOT NULL, tenant $text NOT NULL, PRIMARY KEY (room, number));
   CREATE TABLE "Book" (isbn $text NOT NULL UNIQUE, tenant $text NOT NULL, room $text, number BIGINT,
     FOREIGN KEY (room, number) REFERENCES "Shelf" (room, number) ON DELETE CASCADE);
+  CREATE TABLE "Reading" (at $moment, level $decimal, sensor $bytes, note $text, PRIMARY KEY (at, level, sensor));
   CREATE TABLE "Sample" (id $serial, big BIGINT UNIQUE, exact $decimal UNIQUE, ratio DOUBLE PRECISION, flag BOOLEAN,
     at $moment, role $role, data $json, needed $json NOT NULL, bytes $bytes);`;
 
@@ -122,7 +130,7 @@ const OWN = {
       bigs BIGINT[], days DATE[], ats TIMESTAMP(3)[], prices DECIMAL(5, 2)[], docs JSONB[]);`,
   },
   mysql: {
-    types: { text: 'VARCHAR(191)', role: ROLES, decimal: 'DECIMAL(65, 30)', bytes: 'LONGBLOB' },
+    types: { text: 'VARCHAR(191)', role: ROLES, decimal: 'DECIMAL(65, 30)', bytes: 'VARBINARY(16)' },
     models: `
       model Native {
         id    BigInt   @id @default(autoincrement()) @db.UnsignedBigInt

@@ -295,6 +295,36 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     ]);
   });
 
+  test.each([1, 2])('a key may be a date-time, a decimal and bytes (%i rows)', async (count) => {
+    const [Dto, note] = [on.dto('Reading', ['at', 'level', 'note']), on.fresh()];
+    const input = range(count).map((at) => ({ at: '2024-01-01T00:00:00.123Z', level: `${count}.${at}5`, note: 'old' }));
+    const rows = await on.write(Dto, input, { extra: { sensor: new Uint8Array([1, 255]) } });
+    const { store } =
+      count > 1 ? on : on.through(on.prisma.$extends({ query: { $allOperations: ({ args, query }) => query(args) } }));
+    await store.update(
+      on.models.Reading,
+      rows.map((instance) => ({ instance, values: { note } })),
+    );
+    expect(await store.load(on.models.Reading, rows, 'note')).toEqual(rows.map(() => note));
+    await store.remove(on.models.Reading, rows);
+    expect(await on.prisma.reading.count()).toBe(0);
+  });
+
+  if (provider !== 'sqlite')
+    test('a transaction that loses a deadlock is run again', async () => {
+      const authors = await newAuthors(2);
+      let [attempts, holders] = [0, 0];
+      const lockBoth = (first, second) =>
+        on.store.transaction(async (store) => {
+          attempts++;
+          await store.lock(on.models.Author, [first]);
+          for (holders++; holders < 2;) await pause(5);
+          await store.update(on.models.Author, [{ instance: second, values: { password: 'x' } }]);
+        });
+      await Promise.all([lockBoth(...authors), lockBoth(...authors.toReversed())]);
+      expect(attempts).toBeGreaterThanOrEqual(3);
+    });
+
   test("'__all__' takes the columns, and the relations whose foreign key the model has", async () => {
     const Dto = on.dto('Post', '__all__', { depth: 1 });
     const [author] = await newAuthors(1);
