@@ -45,25 +45,23 @@ function singleType(column: Column, dialect: Dialect): ColumnType {
   if (holds === 'boolean') return { type: 'boolean', holds };
 
   const stored = readSqlType(column.getSQLType(), dialect);
+  const family = familyOf(stored.type);
   const transform = {
     to: (value: unknown): unknown => column.mapToDriverValue(value),
-    from: (value: unknown): unknown => column.mapFromDriverValue(asDriverGivesIt(value, dialect)),
+    // It also reads what a field made of the input, but is written for drivers, which give a big integer as text.
+    from: (value: unknown): unknown => column.mapFromDriverValue(typeof value === 'bigint' ? String(value) : value),
   };
   const custom = (column as unknown as Details).config.customTypeParams;
-  if (custom?.toDriver || custom?.fromDriver)
-    return { ...stored, transform, holds: heldAfter(transform, stored.type, SAMPLES[familyOf(stored.type)]) };
+  if (custom?.toDriver || custom?.fromDriver) {
+    const held = heldAfter(transform, stored.type, SAMPLES[family]);
+    // Its field goes by the type alone, and must give the number that SQLite's drivers give.
+    const isNumber = held === 'custom' && dialect === 'sqlite' && family === 'integer';
+    return { ...stored, ...(isNumber && { type: 'integer' }), transform, holds: held };
+  }
   if (columnType === 'SQLiteNumericBigInt') return { type: 'bigint', holds };
   // Such a mode is a conversion like a custom type's: a date in an integer, or a big integer in a decimal or a blob.
-  const family = familyOf(stored.type);
   const converts = holds === 'Date' ? family === 'integer' : holds === 'bigint' && family !== 'integer';
   return { ...stored, members, holds, transform: converts ? transform : undefined };
-}
-
-/** A custom type reads what a field made of the input, and is written for what the driver makes of a row. */
-function asDriverGivesIt(value: unknown, dialect: Dialect): unknown {
-  if (typeof value !== 'bigint') return value;
-  if (dialect !== 'sqlite') return String(value);
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /** Takes apart such a type as `timestamp (3) with time zone` or `decimal(8,2) unsigned`. */

@@ -75,6 +75,13 @@ export class Catalog {
       dialect === 'sqlite' && declared.getSQLType() === 'integer' && type.holds === 'number' && declared.primary;
     const counts = (isCounter(declared) || isRowId) && !link && !defaultFn;
     const isComputed = declared.generated !== undefined || (counts && isKey);
+    // A moment in a key is data, which only defaults to now.
+    const isMadeKey =
+      isKey &&
+      !link &&
+      !/^date|^timestamp/.test(type.type) &&
+      type.holds !== 'Date' &&
+      (defaultFn !== undefined || is(fallback, SQL));
     const isConstant = !defaultFn && (typeof fallback !== 'object' || isDate(fallback));
     return {
       ...type,
@@ -91,7 +98,7 @@ export class Catalog {
         counts ||
         declared.onUpdateFn !== undefined ||
         (declared as { hasOnUpdateNow?: boolean }).hasOnUpdateNow === true ||
-        (isKey && !link && (defaultFn !== undefined || is(fallback, SQL))),
+        isMadeKey,
       ignoresCase: type.type === 'citext',
       references: link && { target: () => this.describe(link.target), column: link.to[0] },
     };

@@ -85,13 +85,15 @@ function reversed(schema: Schema, table: Table, { target, alias }: DeclaredRelat
 function hasForeignKey(table: Table, ends: Ends): boolean {
   const signsOf = (own: Table, { from, target, to }: Ends): boolean[] => {
     const { foreignKeys, primaryKey, columns } = configOf(own);
+    const isKey = isSameList(primaryKey, from);
+    const isMade = from.some(
+      (property) => isCounter(columns[property]) || columns[property].defaultFn || columns[property].default,
+    );
     return [
       foreignKeys.some((key) => isSame(key, { from, target, to })),
       !isUnique(own, from),
-      !isSameList(primaryKey, from),
-      !from.some(
-        (property) => isCounter(columns[property]) || columns[property].defaultFn || columns[property].default,
-      ),
+      !isKey,
+      !(isKey && isMade),
     ];
   };
   const [here, there] = [signsOf(table, ends), signsOf(ends.target, opposite(table, ends))];

@@ -1,7 +1,7 @@
 import { entityKind, isTable, type Column, type Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
-import { getOrCreate, isRecord, type Row } from '../support/objects';
+import { getOrCreate, isPlainObject, isRecord, type Row } from '../support/objects';
 import { configOf, propertiesOf } from './table-config';
 
 /** The tables of a schema, each with its relations. */
@@ -69,7 +69,8 @@ function tablesIn(sources: object[]): Schema {
     if (kind === 'Relations') add(value.table as Table, fromRelations(value as unknown as RelationsOfTable));
     else if (isTable(value.table) && isRecord(value.relations))
       add(value.table, fromDefined(value.table, value.relations));
-    else if (!kind && depth < 3) for (const inner of Object.values(value)) visit(inner, depth + 1);
+    else if (depth === 0 || (depth < 3 && isPlainObject(value)))
+      for (const inner of Object.values(value)) visit(inner, depth + 1);
   };
   for (const source of sources) visit(source, 0);
   // A map's iterator also visits what is added on the way.

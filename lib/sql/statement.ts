@@ -24,15 +24,18 @@ export function chunksOf<Item>(items: Item[], parametersEach: number, mostRows =
 
 /** How many rows like the largest of these fit one statement. MariaDB drops a connection that sends over 16 MB. */
 export function rowsThatFit(rows: unknown[][], mostRows: number): number {
-  const lengthOf = (value: unknown): number =>
-    typeof value === 'string'
-      ? value.length
-      : ArrayBuffer.isView(value)
-        ? value.byteLength
-        : isPlainObject(value) || Array.isArray(value)
-          ? Object.values(value).reduce<number>((sum, part) => sum + lengthOf(part), 8)
-          : 8;
-  return Math.min(mostRows, MOST_CHARACTERS / rows.reduce((largest, row) => Math.max(largest, lengthOf(row)), 1));
+  let largest = 1;
+  for (const row of rows) largest = Math.max(largest, lengthOf(row));
+  return Math.min(mostRows, MOST_CHARACTERS / largest);
+}
+
+function lengthOf(value: unknown): number {
+  if (typeof value !== 'object') return typeof value === 'string' ? value.length : 8;
+  if (ArrayBuffer.isView(value)) return value.byteLength;
+  let length = 8;
+  for (const part of Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : [])
+    length += lengthOf(part);
+  return length;
 }
 
 /** Joins tests as a balanced tree, since SQLite nests no expression deeper than 1,000. */

@@ -176,6 +176,16 @@ describe.each(DRIVERS)('on %s', (driver) => {
     });
   }
 
+  if (!IS_VERSION_1)
+    test("checks go past Drizzle's cache, and saves clear it", async () => {
+      const cache = { strategy: () => 'all', get: jest.fn(), put: jest.fn(), onMutate: jest.fn() };
+      const { write } = toolsFor(drizzleStore(database.connectTo(database.client, { cache }), schema));
+      const { id } = await write(Dto, { name: 'a' });
+      await write(ModelSerializer(notes, { fields: ['userId'] }), { userId: id });
+      expect(cache.get).not.toHaveBeenCalled();
+      expect(cache.onMutate.mock.calls).toEqual([[{ tables: ['users'] }], [{ tables: ['notes'] }]]);
+    });
+
   test('the schema is by default the one that drizzle() was given', () => {
     const options = IS_VERSION_1 ? { relations: orm.defineRelations(schema) } : { schema, mode: 'default' };
     expect(drizzleStore(database.connectTo(database.client, options)).describe(users).primaryKey).toEqual(['id']);
