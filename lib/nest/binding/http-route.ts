@@ -131,7 +131,7 @@ function serving(
       const result = handler.apply(this, args);
       if (!write) return result;
       return whenReady(result, (value) =>
-        isObservable(value) ? value.pipe(concatMap(async (item) => write(item, state))) : write(value, state),
+        isObservable(value) ? value.pipe(concatMap(async (item) => await write(item, state))) : write(value, state),
       );
     };
     return within(state, () => whenReady(readInto(args, readers, 0, state), answer));

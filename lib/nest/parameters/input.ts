@@ -11,7 +11,8 @@ import { isMultipart, readBody, type Input } from './body';
 import { headerReaderOf } from './headers';
 import type { Parameter } from './parameter';
 
-type Subject = Omit<Reader, 'read'>;
+/** A parameter, with the class and the options that it is read by. */
+export type Subject = Omit<Reader, 'read'>;
 type Row = Record<string, unknown>;
 export type InputReader = (value: unknown, state: RequestState | undefined) => Input | Promise<Input>;
 

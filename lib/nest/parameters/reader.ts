@@ -10,7 +10,7 @@ import { validatedBodyOf } from '../view-sets/change';
 import { ACTION_INFO, type ActionInfo } from '../view-sets/options';
 import { ViewSet } from '../view-sets/view-set';
 import { whenReady } from '../when-ready';
-import { inputReaderOf } from './input';
+import { inputReaderOf, type InputReader, type Subject } from './input';
 import { listParserLike, typeNamedBy } from './other-pipes';
 import type { Parameter } from './parameter';
 
@@ -54,8 +54,6 @@ export function readersOf(site: Site, validator: Validator): Reader[] {
       return { ...subject, read: action ? () => validatedBodyOf(action) : readingOf(subject, found, site, validator) };
     });
 }
-
-export type Subject = Omit<Reader, 'read'>;
 
 function subjectOf(parameter: Parameter, site: Site, validator: Validator): Subject | undefined {
   const { kind, key, type, itemType, schema, pipes } = parameter;
@@ -113,7 +111,7 @@ function readingOf(subject: Subject, all: Subject[], site: Site, validator: Vali
 function afterParsing(
   parser: ParseArrayPipe,
   { kind }: Parameter,
-  inputOf: ReturnType<typeof inputReaderOf>,
+  inputOf: InputReader,
   read: Reader['read'],
 ): Reader['read'] {
   return async (value, state) => {
