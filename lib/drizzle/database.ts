@@ -1,8 +1,9 @@
-import { Param, SQL, StringChunk, type SQLChunk, type SQLWrapper, type Table } from 'drizzle-orm';
+import type { SQL, SQLChunk, SQLWrapper, Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import type { Dialect, Sql } from '../sql/statement';
 import { isRecord, type Row } from '../support/objects';
 import type { Spelling } from './description';
+import { orm } from './orm';
 
 /** What we use of a database or a transaction. Drizzle's own types differ by dialect and version, and hide some of it. */
 export interface Database {
@@ -29,6 +30,7 @@ export interface Database {
 
 /** Our text as Drizzle's, with its values still bound. */
 export function toDrizzleSql(sql: Sql, text: string): SQL {
+  const { Param, SQL, StringChunk } = orm();
   const { strings, values } = sql.split(text);
   const chunks: SQLChunk[] = [new StringChunk(strings[0])];
   values.forEach((value, index) => chunks.push(new Param(value), new StringChunk(strings[index + 1])));

@@ -1,9 +1,10 @@
-import { is, SQL, sql, type Column, type Table } from 'drizzle-orm';
+import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
 import type { StoredColumn, StoredIndex, StoredModel, StoredRelation } from '../sql/plain-table';
 import { getOrCreate, isDate } from '../support/objects';
 import { columnTypeOf } from './column-types';
+import { isSql, orm } from './orm';
 import { holderOf, linksOf, type Link } from './relations';
 import type { Schema } from './schema';
 import { configOf, isCounter } from './table-config';
@@ -81,7 +82,7 @@ export class Catalog {
       !link &&
       !/^date|^timestamp/.test(type.type) &&
       type.holds !== 'Date' &&
-      (defaultFn !== undefined || is(fallback, SQL));
+      (defaultFn !== undefined || isSql(fallback));
     const isConstant = !defaultFn && (typeof fallback !== 'object' || isDate(fallback));
     return {
       ...type,
@@ -141,7 +142,7 @@ export class Catalog {
     const declared = uniques.map(({ name, properties, where, expression }) => ({
       name,
       properties,
-      where: where && this.spelling.sqlToQuery?.(sql`${where}`.inlineParams(), 'indexes').sql,
+      where: where && this.spelling.sqlToQuery?.(orm().sql`${where}`.inlineParams(), 'indexes').sql,
       isPartial: where !== undefined || expression === 'other',
       ignoresCase: expression === 'lower',
     }));

@@ -1,4 +1,3 @@
-import { sql as template } from 'drizzle-orm';
 import type { Values } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import type { Driver } from '../sql/driver';
@@ -7,6 +6,7 @@ import { columnValues, insertedRow, refuseRounding } from '../sql/plain-rows';
 import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
 import { setOwn, type Row } from '../support/objects';
 import { rawRows, type Database } from './database';
+import { isSql, orm } from './orm';
 import { selectionOf, type StoredTable } from './select';
 
 /** The driver inside a transaction, as the writes need it. */
@@ -45,7 +45,7 @@ const insertIntoMariaDb: Insert = async ({ db, dialect }, table, rows) => {
   const sql = new Sql(dialect);
   const returning = columns.map((column, index) => `${sql.selected(column)} AS fw_${index}`).join(', ');
   const statement = db.insert(source.model).values(rows).getSQL();
-  const returned = await rawRows(db, dialect, template`${statement} RETURNING ${template.raw(returning)}`);
+  const returned = await rawRows(db, dialect, orm().sql`${statement} RETURNING ${orm().sql.raw(returning)}`);
   await db.session.cache?.onMutate({ tables: [table.name] });
   const names = columns.map((_, index) => `fw_${index}`);
   return returned.map((raw) => {
@@ -64,7 +64,7 @@ const insertIntoMySql =
     const counter = key.find((column) => column.isComputed);
     for (const { property, declared } of key)
       for (const row of rows) setOwn(row, property, row[property] ?? declared.defaultFn?.() ?? declared.default);
-    const isKnown = (value: unknown): boolean => value !== undefined && !(value as { getSQL?: unknown }).getSQL;
+    const isKnown = (value: unknown): boolean => value !== undefined && !isSql(value);
     if (
       key.length === 0 ||
       !key.every((column) => column === counter || rows.every((row) => isKnown(column.read(row))))
@@ -76,7 +76,7 @@ const insertIntoMySql =
 
     await db.insert(table.source.model).values(rows);
     if (counter) {
-      const [{ first }] = await rawRows(db, dialect, template`SELECT CAST(LAST_INSERT_ID() AS CHAR) AS first`);
+      const [{ first }] = await rawRows(db, dialect, orm().sql`SELECT CAST(LAST_INSERT_ID() AS CHAR) AS first`);
       rows.forEach((row, index) => counter.write(row, BigInt(first as string) + BigInt(index) * step));
     }
     return (await refetch(driver, table, rows)).filter((row) => row !== undefined);
@@ -86,7 +86,7 @@ const mySqlInserts = new WeakMap<object, Insert>();
 
 async function mySqlInsert({ db, dialect }: Writing): Promise<Insert> {
   if (!mySqlInserts.has(db.dialect)) {
-    const query = template`SELECT VERSION() AS version, @@auto_increment_increment AS step`;
+    const query = orm().sql`SELECT VERSION() AS version, @@auto_increment_increment AS step`;
     const [{ version, step }] = (await rawRows(db, dialect, query)) as { version: string; step: number }[];
     mySqlInserts.set(db.dialect, version.includes('MariaDB') ? insertIntoMariaDb : insertIntoMySql(BigInt(step)));
   }

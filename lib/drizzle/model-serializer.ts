@@ -1,4 +1,4 @@
-import { isTable, type Table } from 'drizzle-orm';
+import type { Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import type { ModelDescription } from '../model/description';
 import { nameOfModel } from '../model/model-info';
@@ -13,6 +13,7 @@ import {
 } from '../model/model-serializer';
 import type { Class } from '../support/objects';
 import { Catalog } from './description';
+import { isTable } from './orm';
 import type { DrizzleTable, RowOf } from './row-types';
 import { checkListed, notedSchemaOf, readSchema } from './schema';
 

@@ -1,7 +1,8 @@
-import { entityKind, isTable, type Column, type Table } from 'drizzle-orm';
+import type { Column, Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
 import { getOrCreate, isPlainObject, isRecord, type Row } from '../support/objects';
+import { isTable, kindOf } from './orm';
 import { configOf, propertiesOf } from './table-config';
 
 /** The tables of a schema, each with its relations. */
@@ -66,7 +67,7 @@ function tablesIn(sources: object[]): Schema {
     if (isTable(value)) return add(value);
     if (!isRecord(value)) return;
     const kind = (value.constructor as { [entityKind]?: string } | undefined)?.[entityKind];
-    if (kind === 'Relations') add(value.table as Table, fromRelations(value as unknown as RelationsOfTable));
+    if (kindOf(value) === 'Relations') add(value.table as Table, fromRelations(value as unknown as RelationsOfTable));
     else if (isTable(value.table) && isRecord(value.relations))
       add(value.table, fromDefined(value.table, value.relations));
     else if (depth === 0 || (depth < 3 && isPlainObject(value)))

@@ -1,10 +1,11 @@
-import { sql as template, type SQL } from 'drizzle-orm';
+import type { SQL } from 'drizzle-orm';
 import { ROW, type RowQuery } from '../sql/driver';
 import type { PlainTable } from '../sql/plain-table';
 import type { Sql } from '../sql/statement';
 import type { Row } from '../support/objects';
 import { toDrizzleSql, type Database } from './database';
 import type { DrizzleModel } from './description';
+import { orm } from './orm';
 
 export type StoredTable = PlainTable<DrizzleModel>;
 
@@ -15,8 +16,8 @@ export function selectionOf(sql: Sql, { columns }: StoredTable, alias?: string):
   return Object.fromEntries(
     columns.map((column) => [
       column.property,
-      template
-        .raw(sql.selected(column, alias))
+      orm()
+        .sql.raw(sql.selected(column, alias))
         .mapWith(column.isReadAsText ? (raw: unknown) => column.fromDatabase(raw) : column.declared),
     ]),
   );

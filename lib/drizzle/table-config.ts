@@ -1,11 +1,9 @@
-import { Column, getTableColumns, is, SQL, StringChunk, type Table } from 'drizzle-orm';
-import { getTableConfig as mySqlConfig, MySqlTable } from 'drizzle-orm/mysql-core';
-import { getTableConfig as postgresConfig, PgTable } from 'drizzle-orm/pg-core';
-import { getTableConfig as sqliteConfig, SQLiteTable } from 'drizzle-orm/sqlite-core';
+import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
 import type { Dialect } from '../sql/statement';
-import { getOrCreate } from '../support/objects';
+import { getOrCreate, getOwn } from '../support/objects';
+import { DIALECTS, isSql, kindOf, orm } from './orm';
 
 /** What a table declares, in the same form for each dialect and version. Columns go by their properties. */
 export interface TableConfig {
@@ -50,7 +48,7 @@ const configs = new WeakMap<Table, TableConfig>();
 export function configOf(table: Table): TableConfig {
   return getOrCreate(configs, table, () => {
     const [dialect, declared] = declarationOf(table);
-    const columns: Record<string, Column> = getTableColumns(table);
+    const columns: Record<string, Column> = orm().getTableColumns(table);
     const having = (flag: 'primary' | 'isUnique'): string[] => Object.keys(columns).filter((key) => columns[key][flag]);
     const foreignKeys = declared.foreignKeys.map((key): ForeignKey => {
       const { columns: own, foreignTable: target, foreignColumns } = key.reference();
@@ -82,15 +80,14 @@ export function configOf(table: Table): TableConfig {
 }
 
 function declarationOf(table: Table): [Dialect, Declared] {
-  if (is(table, PgTable)) return ['postgres', postgresConfig(table)];
-  if (is(table, MySqlTable)) return ['mysql', mySqlConfig(table)];
-  if (is(table, SQLiteTable)) return ['sqlite', sqliteConfig(table)];
+  const known = getOwn(DIALECTS, kindOf(table) ?? '');
+  if (known) return [known.dialect, (known.load() as { getTableConfig(table: Table): Declared }).getTableConfig(table)];
   throw new DefinitionError(`${nameOfModel(table)} is no table of PostgreSQL, MySQL or SQLite. Write a Store for it.`);
 }
 
 /** By name, since a key or an index has copies of the columns. */
 export function propertiesOf(table: Table, columns: readonly Named[]): string[] {
-  const own = Object.entries<Column>(getTableColumns(table));
+  const own = Object.entries<Column>(orm().getTableColumns(table));
   return columns.map(({ name }) => {
     const property = own.find(([, column]) => column.name === name)?.[0];
     if (property !== undefined) return property;
@@ -122,18 +119,18 @@ export function isCounter(column: Column): boolean {
 }
 
 function uniqueIndex(table: Table, { name, columns, where }: Declared['indexes'][number]['config']): Unique {
-  const own = Object.entries<Column>(getTableColumns(table));
+  const own = Object.entries<Column>(orm().getTableColumns(table));
   // Raw text has the database's spelling, which may be in another casing.
   const plain = (word: string): string => word.replaceAll('_', '').toLowerCase();
   const parts = columns.map((part) => {
-    if (!is(part, SQL)) return { properties: propertiesOf(table, [part as Named]), rest: '' };
+    if (!isSql(part)) return { properties: propertiesOf(table, [part as Named]), rest: '' };
     const words = textOf(part).match(/[\p{L}\d_$]+|[^\s"`().]/gu) ?? [];
     const named = words.map((word) => own.find(([, column]) => plain(column.name) === plain(word))?.[0]);
     const rest = words.filter((word, index) => !named[index] && !/^(?:asc|desc)$/i.test(word));
     const properties = named.filter((property) => property !== undefined);
     return { properties, rest: properties.length === 1 ? rest.join(' ').toLowerCase() : 'other' };
   });
-  const isText = (property: string): boolean => /char|text/.test(getTableColumns(table)[property].getSQLType());
+  const isText = (property: string): boolean => /char|text/.test(orm().getTableColumns(table)[property].getSQLType());
   // A rule ignores the case of all its texts, or of none.
   const isLower = parts.every(({ properties, rest }) => (rest === '' ? !properties.some(isText) : rest === 'lower'));
   return {
@@ -145,7 +142,8 @@ function uniqueIndex(table: Table, { name, columns, where }: Declared['indexes']
 }
 
 function textOf(chunk: unknown): string {
-  if (is(chunk, SQL)) return chunk.queryChunks.map(textOf).join('');
+  if (isSql(chunk)) return chunk.queryChunks.map(textOf).join('');
+  const { is, Column, StringChunk } = orm();
   if (is(chunk, StringChunk)) return [chunk.value].flat().join('');
   return is(chunk, Column) ? ` ${chunk.name} ` : '?';
 }

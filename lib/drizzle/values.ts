@@ -1,4 +1,4 @@
-import { is, SQL, type Column } from 'drizzle-orm';
+import type { Column } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { wallTimeOf } from '../fields/formats/calendar';
 import { readIsoDateTime } from '../fields/formats/iso-8601';
@@ -6,6 +6,7 @@ import { familyOf, integerRange, type ColumnType } from '../model/column-types';
 import type { StoredColumn } from '../sql/plain-table';
 import type { Dialect } from '../sql/statement';
 import { isDate, isPlainObject } from '../support/objects';
+import { isSql } from './orm';
 
 /** In Drizzle 1, the part of a column's conversions that depends on the driver. */
 export interface Codecs {
@@ -29,13 +30,13 @@ export function conversionsOf(column: Column, type: ColumnType, dialect: Dialect
     isReadAsText: isJson || (isBuiltIn && isAlteredByDriver(type, dialect)),
     toDrizzle,
     toDatabase(value) {
-      if (value === null || is(value, SQL)) return value;
+      if (value === null || isSql(value)) return value;
       if (isJson) return JSON.stringify(value);
       // mysql2 would write these into the statement as assignments or as a list.
       if (isSingle && (isPlainObject(value) || Array.isArray(value)))
         throw new DefinitionError(`The column "${column.name}" takes a single value.`);
       const mapped = column.mapToDriverValue(toDrizzle(value));
-      return is(mapped, SQL) ? mapped : coded('normalizeParam', mapped);
+      return isSql(mapped) ? mapped : coded('normalizeParam', mapped);
     },
     fromDatabase(raw) {
       if (raw === null) return null;
