@@ -1,20 +1,29 @@
 import { Body, Controller, Post, UseInterceptors } from '@nestjs/common';
 import { FileInterceptor } from '@nestjs/platform-express';
 import { cursorPagination, ModelViewSet, SerializeWith } from 'fieldwise/nest';
-import { GroupDto, Report, RoleDto, UserDto } from './dtos';
+import { LabelDto, ProjectDto, Report, TaskDto } from './dtos';
 
-@Controller('users')
-export class Users extends ModelViewSet({
-  dto: UserDto,
+@Controller('projects')
+export class Projects extends ModelViewSet({ dto: ProjectDto, searchFields: ['name', 'tasks.title'] }) {}
+
+@Controller('tasks')
+export class Tasks extends ModelViewSet({
+  dto: TaskDto,
+  filterFields: {
+    status: ['exact', 'in'],
+    dueOn: ['gte', 'lte', 'isnull'],
+    project: ['exact'],
+    'labels.name': ['exact'],
+  },
+  searchFields: ['title', '^project.name'],
+  orderingFields: ['dueOn', 'createdAt'],
   pagination: cursorPagination({ pageSize: 20 }),
-  orderingFields: ['username', 'joinedAt'],
+  sparseFields: true,
+  bulk: ['create', 'update', 'destroy'],
 }) {}
 
-@Controller('groups')
-export class Groups extends ModelViewSet({ dto: GroupDto, lookupField: 'slug' }) {}
-
-@Controller('roles')
-export class Roles extends ModelViewSet({ dto: RoleDto, actions: ['list', 'create'], bulk: true }) {}
+@Controller('labels')
+export class Labels extends ModelViewSet({ dto: LabelDto, actions: ['list', 'create'], pagination: false }) {}
 
 /** A route written by hand, with an upload. */
 @Controller('reports')

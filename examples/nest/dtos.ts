@@ -1,37 +1,19 @@
-import {
-  CharField,
-  EmailField,
-  HyperlinkedIdentityField,
-  HyperlinkedRelatedField,
-  ImageField,
-  Meta,
-  Unique,
-} from 'fieldwise';
+import { CharField, HyperlinkedIdentityField, ImageField, Meta, NestedField } from 'fieldwise';
 import { ModelSerializer } from 'fieldwise/typeorm';
-import { Group, Role, User } from './entities';
+import { Label, Project, Task } from './entities';
 
-export class GroupDto extends ModelSerializer(Group, { fields: ['slug'] }) {
-  @HyperlinkedIdentityField({ viewName: 'group-detail', lookupField: 'slug' }) url!: string;
-}
+export class LabelDto extends ModelSerializer(Label, { fields: ['id', 'name'] }) {}
 
-export class RoleDto extends ModelSerializer(Role, { fields: '__all__' }) {}
+export class TaskDto extends ModelSerializer(Task, { fields: '__all__' }) {}
 
-@Meta({ deferStoreChecks: true, actions: { list: { fields: ['url', 'username', 'group'] } } })
-export class UserDto extends ModelSerializer(User, { fields: ['id', 'username', 'joinedAt', 'roles'], depth: 1 }) {
-  @HyperlinkedIdentityField({ viewName: 'user-detail' }) url!: string;
+export class ProjectTask extends ModelSerializer(Task, { fields: ['id', 'title', 'status', 'dueOn', 'labels'] }) {}
 
-  @EmailField({ maxLength: 254, helpText: 'Compared without regard to case.' })
-  @Unique({ caseInsensitive: true })
-  email!: string;
+@Meta({ actions: { list: { exclude: ['tasks'] } } })
+export class ProjectDto extends ModelSerializer(Project, { fields: ['id', 'name'] }) {
+  @HyperlinkedIdentityField({ viewName: 'project-detail' }) url!: string;
 
-  @HyperlinkedRelatedField({
-    model: Group,
-    viewName: 'group-detail',
-    lookupField: 'slug',
-    allowNull: true,
-    required: false,
-  })
-  group?: Group | null;
+  /** Saved with the project: a task with an id is updated, one without is added, and one that is left out is deleted. */
+  @NestedField(() => ProjectTask, { many: true, required: false, orphans: 'delete' }) tasks?: ProjectTask[];
 }
 
 export class Report {

@@ -1,23 +1,41 @@
-import { Column, CreateDateColumn, Entity, JoinTable, ManyToMany, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+import {
+  Column,
+  CreateDateColumn,
+  Entity,
+  JoinTable,
+  ManyToMany,
+  ManyToOne,
+  OneToMany,
+  PrimaryGeneratedColumn,
+  Unique,
+  type Relation,
+} from 'typeorm';
 
-@Entity('groups')
-export class Group {
+@Entity()
+@Unique(['tenant', 'name'])
+export class Label {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 40, unique: true }) slug!: string;
+  @Column({ length: 20 }) tenant!: string;
+  @Column({ length: 40 }) name!: string;
 }
 
-@Entity('roles')
-export class Role {
+@Entity()
+export class Project {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 40, unique: true }) name!: string;
+  @Column({ length: 20 }) tenant!: string;
+  @Column({ length: 80 }) name!: string;
+  @OneToMany(() => Task, (task) => task.project) tasks!: Task[];
 }
 
-@Entity('users')
-export class User {
+/** A task has no tenant of its own: it belongs to that of its project. */
+@Entity()
+export class Task {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 30, unique: true }) username!: string;
-  @Column({ length: 254, unique: true }) email!: string;
-  @CreateDateColumn() joinedAt!: Date;
-  @ManyToOne(() => Group, { onDelete: 'SET NULL' }) group!: Group | null;
-  @ManyToMany(() => Role) @JoinTable() roles!: Role[];
+  @Column({ length: 200 }) title!: string;
+  @Column({ type: 'simple-enum', enum: ['open', 'held', 'done'], default: 'open' }) status!: 'open' | 'held' | 'done';
+  @Column({ type: 'date', nullable: true }) dueOn!: string | null;
+  @CreateDateColumn() createdAt!: Date;
+  @ManyToOne(() => Project, (project) => project.tasks, { nullable: false, onDelete: 'CASCADE' })
+  project!: Relation<Project>;
+  @ManyToMany(() => Label) @JoinTable() labels!: Label[];
 }

@@ -25,22 +25,58 @@ export async function count(driver: Driver, table: Table, where: Values, predica
   return Number((await driver.query(sql, text, { mayLag: true }))[0].fw_count);
 }
 
-export async function list(
-  driver: Driver,
+type Listed = { row: object; position: unknown[] }[] | undefined;
+
+export async function list(driver: Driver, table: Table, query: ListQuery): Promise<Listed> {
+  const end = driver.dialect === 'mysql' ? await endOfPage(driver, table, query) : undefined;
+  const found = await listUpTo(driver, table, query, end);
+  // Rows may have gone since, and a short page would pass for the last.
+  return end !== undefined && found!.length < query.limit! ? listUpTo(driver, table, query) : found;
+}
+
+/** The terms and tests of a query; `undefined` if its `after` is no position. */
+function partsOf(
+  sql: Sql,
   table: Table,
-  { where, predicate, order, after, offset, limit }: ListQuery,
-): Promise<{ row: object; position: unknown[] }[] | undefined> {
-  const sql = new Sql(driver.dialect);
+  { where, predicate, order, after }: ListQuery,
+): { terms: Term[]; tests: string[] } | undefined {
   const tests = testsOf(sql, table, where, predicate);
   const terms = order.flatMap(({ property, descending }) =>
     columnsOf(table, property).map((column): Term => ({ column, descending, expression: sortable(sql, column) })),
   );
-  if (after) {
-    const values =
-      after.length === terms.length ? after.map((value, index) => positionValue(sql, terms[index], value)) : undefined;
-    if (!values || values.some((value) => typeof value === 'symbol')) return undefined;
-    tests.push(...startOf(sql, terms[0], values[0]), past(sql, terms, values));
-  }
+  if (!after) return { terms, tests };
+  const values =
+    after.length === terms.length ? after.map((value, index) => positionValue(sql, terms[index], value)) : undefined;
+  if (!values || values.some((value) => typeof value === 'symbol')) return undefined;
+  return { terms, tests: [...tests, ...startOf(sql, terms[0], values[0]), past(sql, terms, values)] };
+}
+
+/**
+ * The first term's value in the last row of a cursor page, which an index alone can tell. Without that bound MariaDB
+ * reads a filter's rows from their start up to the position, and sorts all of them where the directions are mixed.
+ */
+async function endOfPage(driver: Driver, table: Table, query: ListQuery): Promise<unknown> {
+  const { order, after, offset, limit } = query;
+  const isMixed = order.some(({ descending }) => descending !== order[0].descending);
+  const sql = new Sql(driver.dialect);
+  const parts = limit && offset === undefined && (after || isMixed) ? partsOf(sql, table, query) : undefined;
+  if (!parts || parts.terms[0].column.isNullable) return undefined;
+  const [{ expression, descending }] = parts.terms;
+  const text =
+    `SELECT ${sql.exactly(expression)} AS fw_end FROM ${sql.table(table, ROW)} WHERE ${joined(parts.tests, 'AND')} ` +
+    `ORDER BY ${expression} ${descending ? 'DESC' : 'ASC'} LIMIT 1 OFFSET ${limit! - 1}`;
+  const last = (await driver.query(sql, text, { mayLag: true })).at(0);
+  const end = positionValue(sql, parts.terms[0], last?.fw_end);
+  return typeof end === 'symbol' ? undefined : end;
+}
+
+async function listUpTo(driver: Driver, table: Table, query: ListQuery, end?: unknown): Promise<Listed> {
+  const { offset, limit } = query;
+  const sql = new Sql(driver.dialect);
+  const parts = partsOf(sql, table, query);
+  if (!parts) return undefined;
+  const { terms, tests } = parts;
+  if (end !== undefined) tests.push(...startOf(sql, { ...terms[0], descending: !terms[0].descending }, end));
 
   const found = await driver.select({
     sql,

@@ -36,7 +36,7 @@ export function setUpViewSet(owner: Controller, { validator, options: { store } 
     }
     if (action === 'retrieve')
       Reflect.defineMetadata(VIEW_NAMES, [`${options.basename ?? nameOfModel(model).toLowerCase()}-detail`], handler);
-    if (BULK_METHODS[action]) guardBulkRoute(owner, BULK_METHODS[action], handler);
+    if (BULK_METHODS[action]) guardBulkRoute(owner, BULK_METHODS[action], action);
   }
 }
 
@@ -48,11 +48,12 @@ function completeRoute(owner: Controller, name: string): object | undefined {
 }
 
 /** A request for many rows passes the guards of the action for one, and has the metadata that they read. */
-function guardBulkRoute(owner: Controller, name: string, single: object): void {
+function guardBulkRoute(owner: Controller, name: string, action: string): void {
   const prototype = owner.controller.prototype as Record<string, (...parameters: unknown[]) => unknown>;
   if (actionMethods(owner, name).length === 0) return;
+  const [single, ...overridden] = actionMethods(owner, action);
   // An inherited method is shared with other controllers, whose guards may differ.
-  if (!Object.hasOwn(prototype, name)) {
+  if (overridden.length > 0 && !Object.hasOwn(prototype, name)) {
     const inherited = prototype[name];
     defineMethod(prototype, name, function (this: object, ...parameters: unknown[]) {
       return inherited.apply(this, parameters);

@@ -149,6 +149,5 @@ describe.each(STORES)('paging on $name', ({ open }) => {
       );
       expect(longest).toBeGreaterThan(2);
     },
-    60_000,
   );
 });

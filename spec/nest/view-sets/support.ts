@@ -8,7 +8,7 @@ import { serve } from '../../support/nest';
 @Entity()
 class Author {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 20 }) tenant!: string;
+  @Column({ length: 20, default: '' }) tenant!: string;
   @Column({ length: 40 }) fullName!: string;
   @Column({ length: 40, select: false, default: '' }) password!: string;
   @OneToMany(() => Book, (book) => book.author) books;
@@ -16,13 +16,13 @@ class Author {
 @Entity()
 class Tag {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 20 }) tenant!: string;
+  @Column({ length: 20, default: '' }) tenant!: string;
   @Column({ length: 40 }) label!: string;
 }
 @Entity()
 class Book {
   @PrimaryGeneratedColumn() id!: number;
-  @Column({ length: 20 }) tenant!: string;
+  @Column({ length: 20, default: '' }) tenant!: string;
   @Column({ length: 40 }) title!: string;
   @Column({ type: 'varchar', length: 20, nullable: true, unique: true }) code!: string | null;
   @Column({ type: 'int', nullable: true }) pageCount!: number | null;
