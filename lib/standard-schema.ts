@@ -2,8 +2,8 @@ import { checkValidation } from './call-options';
 import type { JsonSchema } from './contracts/field';
 import type { DataOf, OptionsOf } from './contracts/settings';
 import { defaultValidator } from './default-validator';
-import { execute, type Result } from './engine/execute';
-import { Run } from './engine/run';
+import { execute } from './engine/execute';
+import type { Result } from './engine/results';
 import type { Path } from './errors/issue';
 import type { SchemaTarget } from './output/json-schema';
 import type { Class } from './support/objects';
@@ -52,7 +52,7 @@ export function standardSchema<Dto extends object, Many extends boolean = false,
       validate(value) {
         const environment = environmentOf(chosen());
         const { shapes, wholeKey } = environment;
-        const result = execute(new Run(environment, options, false), shapes.forCall(dto, options), value);
+        const result = execute(environment, shapes.forCall(dto, options), value, options, false);
         const convert = ({ valid, data, issues }: Result): StandardResult<Data> =>
           valid
             ? { value: data as Data }

@@ -1,4 +1,4 @@
-import type { Planner } from '../engine/steps/nested';
+import type { Planner } from '../engine/steps/planner';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf } from '../metadata/inheritance';
 import type { Reading } from '../plan/plugin';

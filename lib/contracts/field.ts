@@ -79,16 +79,37 @@ interface TypeBase {
   readonly omittedInForm?: () => unknown;
 }
 
+/** Text that is not empty, and needs neither trimming nor respelling. */
+export interface UsualText {
+  readonly type: 'text';
+  /** In code points. */
+  readonly minLength?: number;
+  readonly maxLength?: number;
+  /** Matches only visible ASCII. Without one, any text is usual that has no NUL and no lone surrogate. */
+  readonly pattern?: RegExp;
+  /** What the pattern cannot tell. */
+  readonly test?: (text: string) => boolean;
+}
+
+export interface UsualNumber {
+  readonly type: 'integer' | 'number';
+  readonly minValue?: number;
+  readonly maxValue?: number;
+}
+
+export type Usual =
+  | UsualText
+  | UsualNumber
+  | { readonly type: 'boolean' }
+  | { readonly type: 'choice'; readonly values: readonly unknown[] };
+
 /** The contract of a field for single values, built-in or made by `defineField`. */
 export interface ScalarType extends TypeBase {
   readonly kind: 'scalar';
   /** The value for `data`, or a `Failure`. Never given `null` or `undefined`. */
   readonly parse: (input: unknown, environment: FieldEnvironment) => unknown;
-  /**
-   * A quick test that `parse` would return this very input. It may say no to any. Generated code asks it first, and can
-   * inline it if it is short.
-   */
-  readonly keeps?: (input: unknown) => boolean;
+  /** Input that `parse` returns as it is. Generated code tests for it in place, and gives all else to `parse`. */
+  readonly usual?: Usual;
   /** Whether input has the field's own JSON type. By default, the type in its schema decides. */
   readonly isExact?: (input: unknown) => boolean;
   /** Replaces `parse` for an instance, where the field's own values differ from its input. */

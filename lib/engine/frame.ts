@@ -1,3 +1,4 @@
+import type { CallOptions, ValidationResult } from '../contracts/settings';
 import type { Path } from '../errors/issue';
 import { fieldAt, type BoundField, type Shape } from '../plan/shape';
 import type { Row } from '../support/objects';
@@ -28,18 +29,22 @@ export type Enter = (
   frame?: Frame,
 ) => unknown;
 
-/**
- * Enters the rows of a list from `start` on, and puts their outcomes in `values`. Gives the index of the first row that is
- * `null` or whose outcome is a signal, or else the length.
- */
-export type Rows = (inputs: unknown[], values: unknown[], list: Frame, start: number) => number;
+/** Does for a list of new objects what `fill` does. */
+export type Rows = (list: Frame, inputs: unknown[], values: unknown[], step: ValueStep) => unknown;
 
-/** Gives the function for the nested objects in this frame, if there is nothing to do but call it. */
-export type Shortcut<Direct> = (frame: Frame) => Direct | undefined;
+/** Does a whole call for one object that has no stored counterpart. */
+export type Start = (
+  input: unknown,
+  options: CallOptions,
+  isSync: boolean,
+  mode: number,
+) => ValidationResult<unknown> | Promise<ValidationResult<unknown>>;
 
 /** What only few frames need. */
 export interface FrameNotes {
   failedProperties?: string[];
+  /** What the first rules of the class have answered, where generated code has asked them already. */
+  answers?: unknown[];
   /** The fields that `when` left out. */
   omitted?: BoundField[];
   /** The `createOnly` fields that were found to repeat their stored value, each with that value. */

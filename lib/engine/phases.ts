@@ -4,11 +4,11 @@ import { ABSENT, FAILED } from '../support/signal';
 import type { Frame, ValueStep } from './frame';
 import { immutableStep } from './steps/create-only';
 import { presenceStep, readerOf, transformStep } from './steps/input';
-import type { Planner } from './steps/nested';
+import type { Planner } from './steps/planner';
 import { allOf, pipe, type Phase } from './steps/compose';
 import { requiredIfStep } from './steps/required-if';
 import { uniqueStep } from './lookups/unique';
-import { fieldHookStep, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
+import { fieldHookStep, isRuleClass, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
 import { hasContent, valueStep } from './steps/value';
 
 /** What runs for one object, in this order. `pipe` stops at the first failure; `allOf` keeps the errors of all. */
@@ -17,6 +17,8 @@ export interface Phases {
   fields: { field: BoundField; step: ValueStep }[];
   object: ValueStep | undefined;
   deferred: ValueStep | undefined;
+  /** The functions of the class's rules, where `object` does nothing but call them. */
+  plainRules: object[] | undefined;
 }
 
 export function phasesOf(shape: Shape, planner: Planner): Phases {
@@ -26,8 +28,13 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
     shape.rules
       .filter((rule) => Boolean(rule.defer) === defer)
       .map((rule) => ifFieldsPassed(rule, ruleStep(phase, shape.dto.name, rule)));
+  const conditions = inputs.flatMap((field) => requiredIfStep(shape, field) ?? []);
+  const functions = shape.rules.filter(({ defer }) => !defer).map(({ rule }) => rule);
+  const hasOnlyRules = conditions.length === 0 && shape.together.length === 0 && !shape.hook;
 
   return {
+    plainRules: hasOnlyRules && !functions.some(isRuleClass) ? functions : undefined,
+
     // 0. prepare
     prepare: pipe(transformStep(shape), prepareStep(shape)),
 
@@ -46,7 +53,7 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
 
     object: pipe(
       // 1, once all fields are known: those that are required only sometimes
-      ...inputs.map((field) => requiredIfStep(shape, field)),
+      ...conditions,
       // 3. object rules, and then composite uniqueness
       allOf(classRules(3, false)),
       shape.together.length > 0 || shape.hook ? stopIfAFieldFailed : undefined,

@@ -16,13 +16,14 @@ export class Run {
   issues: Issue[] | undefined = undefined;
   /** There once something had to wait. */
   scheduler: Scheduler | undefined = undefined;
-  private items = 0;
   private slots: Map<Slot<unknown>, unknown> | undefined = undefined;
 
   constructor(
     readonly environment: Environment,
     readonly options: CallOptions,
     readonly isSync: boolean,
+    /** How many items of lists and dictionaries have been counted. */
+    private items = 0,
   ) {}
 
   get store(): Store | undefined {

@@ -2,23 +2,70 @@ import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Environment } from '../plan/environment';
 import type { Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
-import { Frame, REJECTS_UNKNOWN, type Enter, type Rows } from './frame';
-import type { Entry } from './steps/nested';
+import { Frame, REJECTS_UNKNOWN, type Enter, type Rows, type Start } from './frame';
+import { generateEnter, generateRows, generateStart } from './generated/functions';
+import type { PlanFinder } from './generated/unroller';
+import { conclude, stopped } from './results';
+import { Run } from './run';
+import type { Entry } from './steps/planner';
 import { unionEntry } from './steps/union';
 import { Plan } from './walk';
-import { generateEnter, generateRows } from './generated/skeleton';
 
-export function entryOf(shape: Shape, environment: Environment): Entry {
-  return (shape.cache.validation ??= buildEntry(shape, environment)) as Entry;
+export function entryOf(shape: Shape, environment: Environment): ShapeEntry {
+  return (shape.cache.validation ??= new ShapeEntry(shape, { environment, entryOf })) as ShapeEntry;
 }
 
-function buildEntry(shape: Shape, environment: Environment): Entry {
-  const planner = { environment, entryOf };
-  if (shape.union) return { enter: unionEntry(shape, planner), rows: () => undefined };
-  if (shape.plugin) return { enter: shape.plugin.enter(shape, planner) as Enter, rows: () => undefined };
-  const plan = new Plan(shape, planner);
+class ShapeEntry implements Entry {
+  /** Set where `enter` does nothing but walk it, so that generated code may do that in its place. */
+  readonly plan: Plan | undefined = undefined;
+  start: Start;
+  private readonly steps: Plan | undefined;
+  private madeEnter: Enter | undefined = undefined;
+  private madeRows: Rows | undefined = undefined;
+
+  constructor(
+    private readonly shape: Shape,
+    private readonly planner: PlanFinder,
+  ) {
+    const { environment } = planner;
+    this.steps = shape.union || shape.plugin ? undefined : new Plan(shape, planner);
+    if (environment.compile && !this.steps?.prepare && shape.meta.unknown === undefined) this.plan = this.steps;
+
+    const withRun: Start = (input, options, isSync, mode) => {
+      const run = new Run(environment, options, isSync);
+      let outcome: unknown;
+      try {
+        outcome = this.enter(input, run, undefined, undefined, undefined, mode, undefined);
+      } catch (error) {
+        return stopped(run, error);
+      }
+      return conclude(run, outcome, shape, input, mode);
+    };
+    // A save needs the run.
+    const plan = shape.isSaveable ? undefined : this.plan;
+    this.start = !plan
+      ? withRun
+      : (...call) => (this.start = generateStart(plan, planner, withRun) ?? withRun)(...call);
+  }
+
+  get enter(): Enter {
+    const { shape, planner, steps } = this;
+    return (this.madeEnter ??= steps
+      ? enterOf(steps, planner)
+      : shape.union
+        ? unionEntry(shape, planner)
+        : (shape.plugin!.enter(shape, planner) as Enter));
+  }
+
+  get rows(): Rows | undefined {
+    return (this.madeRows ??= this.plan && generateRows(this.plan, this.planner));
+  }
+}
+
+function enterOf(plan: Plan, planner: PlanFinder): Enter {
+  const { environment } = planner;
+  const { shape, prepare } = plan;
   const { Blank, meta } = shape;
-  const { prepare } = plan;
 
   const open = (...[given, run, parent, key, instance, mode]: Parameters<Enter>): Frame => {
     const input = isFormContainer(given)
@@ -28,7 +75,7 @@ function buildEntry(shape: Shape, environment: Environment): Entry {
   };
   const walk: Enter = (input, run, parent, key, instance, mode, frame) =>
     plan.walk(frame ?? open(input, run, parent, key, instance, mode), 0);
-  const body = (environment.compile && generateEnter(plan, environment, walk)) || walk;
+  const body = (environment.compile && generateEnter(plan, planner, walk)) || walk;
 
   const prepared: Enter = !prepare
     ? body
@@ -43,15 +90,8 @@ function buildEntry(shape: Shape, environment: Environment): Entry {
 
   // The call's `unknown` wins over the class's, and that over its parent's.
   const flag = meta.unknown === 'reject' ? REJECTS_UNKNOWN : 0;
-  const enter: Enter =
-    meta.unknown === undefined
-      ? prepared
-      : (input, run, parent, key, instance, mode) =>
-          prepared(input, run, parent, key, instance, run.options.unknown ? mode : (mode & ~REJECTS_UNKNOWN) | flag);
-
-  let rows: Rows | undefined;
-  return {
-    enter,
-    rows: () => (enter === body && body !== walk ? (rows ??= generateRows(plan, environment, walk)) : undefined),
-  };
+  return meta.unknown === undefined
+    ? prepared
+    : (input, run, parent, key, instance, mode) =>
+        prepared(input, run, parent, key, instance, run.options.unknown ? mode : (mode & ~REJECTS_UNKNOWN) | flag);
 }

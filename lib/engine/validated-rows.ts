@@ -42,3 +42,6 @@ function record(frame: Frame): void {
   const member = run.environment.shapes.forCall(union.targets.get(tagOfInstance(union, data)!)!, run.options);
   if (member.isSaveable) record(new Frame(run, parent, key, member, input, instance, mode, data));
 }
+
+/** One frame for each row or child that has a stored counterpart, which `save` then updates. */
+export const matchedFrames = (): Frame[] => [];

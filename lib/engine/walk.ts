@@ -5,31 +5,40 @@ import type { BoundField, Shape } from '../plan/shape';
 import { defineOwn, hasNamedFields, type Row } from '../support/objects';
 import { FAILED, Pending, Signal } from '../support/signal';
 import { deferredFrames } from './steps/deferred';
-import { TRACED, type Enter, type Frame, type Shortcut, type ValueStep } from './frame';
+import { TRACED, type Frame, type ValueStep } from './frame';
 import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './steps/input';
-import { NOT_AN_OBJECT, shortcutOf, type Planner } from './steps/nested';
-import { phasesOf } from './phases';
+import { NOT_AN_OBJECT } from './steps/nested';
+import type { Planner } from './steps/planner';
+import { phasesOf, type Phases } from './phases';
 import { report } from './report';
-import { reportFailure } from './steps/value';
+import { reportFailure, valueStep } from './steps/value';
 
-export interface FieldPlan {
+/** How the value of a field, or an item of a list, is checked. */
+export interface ValuePlan {
   readonly field: BoundField;
+  /** Phases 1 and 2. */
+  readonly step: ValueStep;
+  /** Whether a value that is there needs nothing but its conversion. */
+  readonly isBare: boolean;
+  /** Set where `step` does nothing but this for a value that is there. It needs no frame. */
+  readonly parse: ScalarType['parse'] | undefined;
+  readonly usual: ScalarType['usual'];
+  /** Set where `step` does nothing but check each item of a list that is within its bounds. */
+  readonly item: ValuePlan | undefined;
+}
+
+export interface FieldPlan extends ValuePlan {
   readonly key: string;
   readonly property: string;
   /** Missing where `input[key]` will do. */
   readonly read: Reader | undefined;
-  /** Phases 1 and 2. */
-  readonly step: ValueStep;
-  /** Set where `step` does nothing but this for a value that is there. It needs no frame. */
-  readonly parse: ScalarType['parse'] | undefined;
-  readonly keeps: ScalarType['keeps'];
-  /** Likewise for a nested object. */
-  readonly shortcut: Shortcut<Enter> | undefined;
+  /** Whether nothing at all is done about an absent value. */
+  readonly isOptional: boolean;
   /** Plain assignment would hit an accessor, or `__proto__`. */
   readonly needsDefining: boolean;
 }
 
-/** The steps of one shape. The walk below and the generated skeleton both do nothing but call them. */
+/** The steps of one shape. The walk below and generated code both do nothing but call them. */
 export class Plan {
   readonly prepare: ValueStep | undefined;
   readonly fields: readonly FieldPlan[];
@@ -37,6 +46,9 @@ export class Plan {
   readonly deferred: ValueStep | undefined;
   /** Such a rule, or a `requiredIf`, runs although fields have failed, and must know which. */
   readonly hasRequiringRule: boolean;
+  /** Whether no user code sees the data of an object once a field has failed. */
+  readonly hidesFailedData: boolean;
+  readonly plainRules: Phases['plainRules'];
   private readonly checkUnknownKeys: (frame: Frame) => void;
   private readonly environment: Environment;
 
@@ -52,20 +64,16 @@ export class Plan {
     this.hasRequiringRule =
       shape.rules.some((rule) => rule.requires) || shape.fields.some(({ options }) => options.requiredIf);
     this.checkUnknownKeys = unknownKeysCheck(shape);
-    this.fields = phases.fields.map(({ field, step }) => {
-      const scalar = planner.wrap ? undefined : bareScalarOf(field);
-      return {
-        field,
-        key: field.key,
-        property: field.property,
-        read: isReadDirectly(field) ? undefined : readerOf(shape, field),
-        step,
-        parse: field.options.convert === false ? undefined : scalar?.parse,
-        keeps: scalar?.keeps,
-        shortcut: isBare(field) && !planner.wrap ? shortcutOf(field, planner, (entry) => entry.enter) : undefined,
-        needsDefining: field.property in shape.dto.prototype,
-      };
-    });
+    this.hidesFailedData = !this.hasRequiringRule && !shape.fields.some((field) => field.hook);
+    this.plainRules = phases.plainRules;
+    this.fields = phases.fields.map(({ field, step }) => ({
+      ...valuePlanOf(field, step, planner),
+      key: field.key,
+      property: field.property,
+      read: isReadDirectly(field) ? undefined : readerOf(shape, field),
+      isOptional: !field.required && !field.makeDefault,
+      needsDefining: field.property in shape.dto.prototype,
+    }));
   }
 
   /** Runs the phases of a prepared frame, from the field at `start`. Gives the data, `FAILED` or a `Pending`. */
@@ -127,14 +135,23 @@ export class Plan {
   }
 }
 
-/** Whether a value that is there needs nothing but its conversion. */
-function isBare({ options, rules, uniques, hook }: BoundField): boolean {
-  return !hook && !options.when && !options.createOnly && [...rules, ...uniques].every((rule) => rule.defer);
-}
-
-function bareScalarOf(field: BoundField): ScalarType | undefined {
-  const { type } = field;
-  return isBare(field) && type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.forStore && !type.isList
-    ? type
-    : undefined;
+function valuePlanOf(field: BoundField, step: ValueStep, planner: Planner): ValuePlan {
+  const { type, options, rules, uniques, hook, child } = field;
+  const isBare =
+    !planner.wrap &&
+    !hook &&
+    !options.when &&
+    !options.createOnly &&
+    [...rules, ...uniques].every((rule) => rule.defer);
+  const isPure = type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.forStore && !type.isList;
+  const scalar = isBare && isPure ? type : undefined;
+  const isPlainList = isBare && type.kind === 'list' && !type.unique && child!.type.kind !== 'related';
+  return {
+    field,
+    step,
+    isBare,
+    parse: options.convert === false ? undefined : scalar?.parse,
+    usual: scalar?.usual,
+    item: isPlainList ? valuePlanOf(child!, valueStep(child!, planner), planner) : undefined,
+  };
 }

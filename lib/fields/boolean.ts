@@ -32,7 +32,7 @@ export const BooleanField: FieldFactory<boolean> = fieldFactory<boolean, object>
   name: 'BooleanField',
   optionNames: [],
   omittedInForm: () => (allowNull ? null : false),
-  keeps: (input) => typeof input === 'boolean',
+  usual: { type: 'boolean' },
   parse: (input) => (typeof input === 'boolean' ? input : interpret(input, allowNull)),
   serialize(value) {
     if (typeof value === 'boolean') return value;

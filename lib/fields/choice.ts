@@ -54,13 +54,6 @@ function labelsOf(choices: Choices): Map<unknown, string> {
 
 const FEW_CHOICES = 8;
 
-function isAmong(values: unknown[]): ScalarType['keeps'] {
-  return (input) => {
-    for (let index = 0; index < values.length; index++) if (values[index] === input) return !Object.is(input, -0);
-    return false;
-  };
-}
-
 function choiceType(name: string, choices: Choices, { allowBlank, display }: ChoiceOptions): ScalarType {
   const labels = labelsOf(choices);
   const values = Object.freeze([...labels.keys()]);
@@ -97,7 +90,7 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
     ),
     blank: allowBlank ? 'allowed' : undefined,
     // Comparing with a few values is quicker than hashing the input.
-    keeps: values.length <= FEW_CHOICES ? isAmong([...values]) : undefined,
+    usual: values.length <= FEW_CHOICES ? { type: 'choice', values } : undefined,
     parse: (input) => spellings.get(input) ?? parseUnlisted(input),
     isExact: (input) =>
       spellings.has(input) ? spellings.get(input) === input : values.some((value) => typeof value === typeof input),
@@ -160,7 +153,7 @@ export function MultipleChoiceField<
       ...item,
       optionNames: [...item.optionNames, 'allowEmpty'],
       blank: undefined,
-      keeps: undefined,
+      usual: undefined,
       isList: true,
       isExact: (input) => !Array.isArray(input) || input.every(item.isExact!),
       omittedInForm: () => [],

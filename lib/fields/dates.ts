@@ -111,7 +111,7 @@ function isoTextField(
     };
     return {
       ...base,
-      keeps: sure && ((input) => typeof input === 'string' && sure.test(input)),
+      usual: sure && { type: 'text', pattern: sure },
       parse,
       parseOwn:
         options.inputFormats &&

@@ -105,10 +105,7 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       hasBadBound && "minValue and maxValue must be decimals, such as '0.01'.",
       range.mistake,
     ),
-    keeps(input) {
-      const isCanonical = typeof input === 'string' && canonical?.test(input) === true;
-      return isCanonical && range.check(input) === input;
-    },
+    usual: canonical && { type: 'text', pattern: canonical, test: (text) => range.check(text) === text },
     parse(input) {
       if (options.allowNull && typeof input === 'string' && trim(input) === '') return null;
       const decimal = read(input);

@@ -1,7 +1,7 @@
 import { problem } from '../errors/problem';
 import { isListOfText } from '../support/values';
 import { fieldFactory, type DecoratorFor, type FieldFactory, type FieldOptions } from './declare';
-import { isEmail, isUsualEmail } from './formats/email';
+import { isEmail, USUAL_EMAIL } from './formats/email';
 import { isUrl } from './formats/url';
 import { textType, type TextOptions } from './text';
 
@@ -28,7 +28,7 @@ export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((optio
     test: isEmail,
     problem: problem('invalid.email'),
     schema: { format: 'email' },
-    isUsual: isUsualEmail,
+    usual: USUAL_EMAIL,
     composes: true,
   }),
 );
@@ -39,7 +39,7 @@ export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((option
     test: options.allowUnicode ? (text) => !NOT_IN_UNICODE_SLUG.test(text) : (text) => ASCII_SLUG.test(text),
     problem: problem(options.allowUnicode ? 'invalid.unicode_slug' : 'invalid.slug'),
     schema: options.allowUnicode ? {} : { pattern: ASCII_SLUG.source },
-    isUsual: (text) => ASCII_SLUG.test(text),
+    usual: { pattern: ASCII_SLUG },
     composes: options.allowUnicode,
     optionNames: ['allowUnicode'],
   }),

@@ -1,6 +1,7 @@
 import { Failure, problem } from '../errors/problem';
 import { fieldFactory, type FieldFactory } from './declare';
-import { isIPv4, normalizeIPv6 } from './formats/ip';
+import { isIPv4 } from './formats/ip';
+import { normalizeIPv6 } from './formats/ipv6-spelling';
 import { trim } from './formats/text';
 import { textType, type TextOptions } from './text';
 

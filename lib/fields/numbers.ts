@@ -1,4 +1,4 @@
-import type { ScalarType } from '../contracts/field';
+import type { ScalarType, UsualNumber } from '../contracts/field';
 import { Failure, failure } from '../errors/problem';
 import { fieldFactory, type FieldFactory } from './declare';
 import { hasSeparators, isGrouped } from './formats/number';
@@ -63,13 +63,14 @@ function convertToFloat(input: unknown): number | Failure {
 
 function numberField(
   name: string,
-  type: string,
+  type: UsualNumber['type'],
   convert: (input: unknown) => number | Failure,
   serialize: ScalarType['serialize'],
-  within: (min: number, max: number) => ScalarType['keeps'],
 ): FieldFactory<number, RangeOptions> {
   return fieldFactory((options) => {
-    const { check, mistake, schema } = rangeOf<number>(options);
+    const { minValue, maxValue } = options;
+    const usual = { type, minValue, maxValue };
+    const { check, mistake, schema } = rangeOf<number>(usual);
     return {
       kind: 'scalar',
       name,
@@ -79,10 +80,7 @@ function numberField(
         const value = convert(input);
         return typeof value === 'number' ? check(value) : value;
       },
-      keeps: within(
-        Math.max(Number(options.minValue ?? -Infinity), -Number.MAX_VALUE),
-        Math.min(Number(options.maxValue ?? Infinity), Number.MAX_VALUE),
-      ),
+      usual,
       serialize,
       jsonSchema: () => ({ type, ...schema }),
     };
@@ -95,22 +93,10 @@ export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
   'integer',
   (input) => refusalOfGroups(input, NOT_AN_INTEGER) ?? toInteger(input),
   toInteger,
-  (min, max) => (input) =>
-    typeof input === 'number' &&
-    (input | 0) === input &&
-    input >= min &&
-    input <= max &&
-    (input !== 0 || 1 / input > 0),
 );
 
 /** A finite number, from a number or its text. */
-export const FloatField: FieldFactory<number, RangeOptions> = numberField(
-  'FloatField',
-  'number',
-  toFloat,
-  toFloat,
-  (min, max) => (input) => typeof input === 'number' && input >= min && input <= max,
-);
+export const FloatField: FieldFactory<number, RangeOptions> = numberField('FloatField', 'number', toFloat, toFloat);
 
 /** A bigint, written out as text. */
 export const BigIntegerField: FieldFactory<bigint, RangeOptions<bigint | number | string>> = fieldFactory((options) => {

@@ -1,4 +1,4 @@
-import type { JsonSchema, ScalarType } from '../contracts/field';
+import type { JsonSchema, ScalarType, UsualText } from '../contracts/field';
 import { Failure, failure, problem, type Problem } from '../errors/problem';
 import { badChoice, badLengths, firstMistake } from '../metadata/mistakes';
 import { isDate } from '../support/objects';
@@ -25,8 +25,8 @@ export interface TextFormat {
   test: (text: string) => boolean;
   problem: Problem;
   schema: JsonSchema;
-  /** A quick test that most good text passes. It takes only visible ASCII, so `length` counts code points. */
-  isUsual?: (text: string) => boolean;
+  /** What most good text looks like. All that it describes passes `test`. */
+  usual?: Required<Pick<UsualText, 'pattern'>> & Pick<UsualText, 'maxLength'>;
   /** A combining accent is joined to its letter, whatever `normalize` says. */
   composes?: boolean;
   optionNames?: string[];
@@ -38,8 +38,6 @@ const NOT_TEXT = failure('invalid.text');
 /** Testing for this is quicker than normalizing text that needs none. */
 const NOT_ASCII = /[^\0-\x7f]/;
 const BLANK = failure('blank');
-/** A small integer, which compares faster than `Infinity`. */
-const LONGEST_STRING = 2 ** 30 - 1;
 
 /** What can be wrong with a text: a bit for each entry of `allProblems`. */
 const LONG = 1;
@@ -50,6 +48,12 @@ const MISMATCH = 16;
 
 export function textType(name: string, options: TextOptions, format?: TextFormat): ScalarType {
   const { minLength = 0, maxLength = Infinity, allowBlank = false, trimWhitespace = true } = options;
+  const usual: UsualText = {
+    type: 'text',
+    minLength,
+    maxLength: Math.min(maxLength, format?.usual?.maxLength ?? Infinity),
+    pattern: format?.usual?.pattern,
+  };
   const allProblems = [
     problem('max_length', { max_length: maxLength }),
     problem('min_length', { min_length: minLength }),
@@ -105,10 +109,7 @@ export function textType(name: string, options: TextOptions, format?: TextFormat
     blank: allowBlank ? 'skips-rules' : undefined,
     parse,
     // A format's usual text is ASCII, which normalizing leaves as it is.
-    keeps:
-      options.case || (options.normalize && !format)
-        ? undefined
-        : keeping(format, minLength, Math.min(maxLength, LONGEST_STRING)),
+    usual: options.case || (format ? !format.usual : options.normalize) ? undefined : usual,
     serialize: writeText,
     jsonSchema(io) {
       const shortest = io === 'input' && !allowBlank ? Math.max(minLength, 1) : minLength;
@@ -131,34 +132,6 @@ function respellerOf(
   if (!letterCase) return form && normalize;
   // Normalizing may make letters that have a case, and changing the case may take a letter apart.
   return (text) => normalize(letterCase === 'lower' ? normalize(text).toLowerCase() : normalize(text).toUpperCase());
-}
-
-function keeping(format: TextFormat | undefined, min: number, max: number): ScalarType['keeps'] {
-  if (format === undefined) return keepingPlainText(Math.max(min, 1), max);
-  const { isUsual } = format;
-  return (
-    isUsual && ((input) => typeof input === 'string' && input.length >= min && input.length <= max && isUsual(input))
-  );
-}
-
-/** One flat function, since the optimizer inlines only so much into each generated validator. */
-function keepingPlainText(min: number, max: number): ScalarType['keeps'] {
-  return (input) => {
-    if (typeof input !== 'string') return false;
-    const { length } = input;
-    return (
-      length <= max &&
-      hasCodePoints(input, min) &&
-      isVisibleAscii(input.charCodeAt(0)) &&
-      isVisibleAscii(input.charCodeAt(length - 1)) &&
-      !hasNul(input) &&
-      input.isWellFormed()
-    );
-  };
-}
-
-function isVisibleAscii(code: number): boolean {
-  return code > 32 && code < 127;
 }
 
 function hasNul(text: string): boolean {

@@ -33,7 +33,7 @@ export const UUIDField: FieldFactory<string, UUIDOptions> = fieldFactory(({ vers
     name: 'UUIDField',
     optionNames: ['version'],
     mistake: isKnown === false && 'version must be a number from 1 to 8, or a list of them.',
-    keeps: versioned ? undefined : (input) => typeof input === 'string' && CANONICAL.test(input),
+    usual: { type: 'text', pattern: CANONICAL, test: versioned && ((text) => versioned.test(text)) },
     parse(input) {
       const uuid = parseUuid(input);
       return typeof uuid === 'string' && versioned?.test(uuid) === false ? otherVersion : uuid;

@@ -1,6 +1,7 @@
 // @ts-expect-error -- class-transformer has no public way to read its metadata, and no types for this one
 import { defaultMetadataStorage } from 'class-transformer/cjs/storage';
 import { lineageOf, type Class } from '../support/objects';
+import { bundledStorages } from './bundled-storages';
 
 export interface Entry {
   target: Class;
@@ -20,10 +21,6 @@ export interface Storage {
   findTransformMetadatas(target: Class, property: string, direction: number): TransformEntry[];
 }
 
-interface StorageModule {
-  defaultMetadataStorage: Storage;
-}
-
 let known: Storage[] | undefined;
 
 /**
@@ -31,26 +28,7 @@ let known: Storage[] | undefined;
  * give a program any of them, and even several.
  */
 export function transformerStorages(): Storage[] {
-  return (known ??= [defaultMetadataStorage as Storage, ...bundledStorages()]);
-}
-
-function bundledStorages(): Storage[] {
-  const isOurs = ({ exports }: { exports?: Partial<StorageModule> }): boolean =>
-    exports?.defaultMetadataStorage === defaultMetadataStorage;
-  // Only Node.js's own loader lists what a module has required. In a bundle, `module` is another's, or a stand-in.
-  if (typeof module === 'object' && (module.children as NodeJS.Module[] | undefined)?.some(isOurs)) return [];
-  try {
-    /* eslint-disable @typescript-eslint/no-require-imports -- an import would fail in Node.js */
-    const builds = [
-      require('class-transformer/esm5/storage.js') as StorageModule,
-      require('class-transformer/esm2015/storage.js') as StorageModule,
-    ];
-    /* eslint-enable @typescript-eslint/no-require-imports */
-    return builds.map((build) => build.defaultMetadataStorage);
-  } catch {
-    // A loader that cannot read these builds has not given them to the program either.
-    return [];
-  }
+  return (known ??= [defaultMetadataStorage as Storage, ...(bundledStorages(defaultMetadataStorage) as Storage[])]);
 }
 
 export function tablesOf(storage: Storage): Table<Entry | Entry[]>[] {

@@ -18,7 +18,7 @@ function changed(decorator: Decorator, change: (type: ScalarType) => Partial<Sca
   const { type, options } = fieldOf(decorator)!;
   const wrap = (plain: ScalarType): ScalarType => ({
     ...plain,
-    keeps: undefined,
+    usual: undefined,
     ...change(plain),
     withOptions: plain.withOptions && ((more) => wrap(plain.withOptions!(more) as ScalarType)),
   });

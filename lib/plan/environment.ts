@@ -1,4 +1,4 @@
-import type { Limits, Settings } from '../contracts/settings';
+import type { CallOptions, Limits, Settings } from '../contracts/settings';
 import type { Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import { NON_FIELD_ERRORS } from '../errors/issue';
@@ -27,6 +27,7 @@ export const SETTINGS = [
 ];
 
 export const NO_CONTEXT = Object.freeze({});
+export const NO_OPTIONS: CallOptions = Object.freeze({});
 
 export function createEnvironment(settings: Settings): Environment {
   const { maxDepth = 100, maxItems = 1_000_000, maxErrors = 1000 } = settings.limits ?? {};

@@ -1,7 +1,7 @@
 import type { RelatedType } from '../contracts/field';
 import type { Model, Store, Violation } from '../contracts/store';
 import { deferredFrames, runTogether, type DeferredWork } from '../engine/steps/deferred';
-import { drive, resultOf, type Result } from '../engine/execute';
+import { drive, resultOf, type Result } from '../engine/results';
 import { Frame } from '../engine/frame';
 import { uniques } from '../engine/phases';
 import { addIssue, quoting, report } from '../engine/report';

@@ -1,6 +1,6 @@
 import { PARTIAL, type Frame, type ValueStep } from '../../engine/frame';
 import { allOf } from '../../engine/steps/compose';
-import type { Planner } from '../../engine/steps/nested';
+import type { Planner } from '../../engine/steps/planner';
 import { ruleStep } from '../../engine/steps/user-code';
 import { hasContent } from '../../engine/steps/value';
 import { Plan } from '../../engine/walk';

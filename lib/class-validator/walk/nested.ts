@@ -3,7 +3,7 @@ import { enterChild } from '../../engine/lookups/counterparts';
 import { report } from '../../engine/report';
 import type { Run } from '../../engine/run';
 import { fill } from '../../engine/steps/collections';
-import type { Planner } from '../../engine/steps/nested';
+import type { Planner } from '../../engine/steps/planner';
 import type { BoundField, Shape } from '../../plan/shape';
 import { isPlainObject, type Class, type Row } from '../../support/objects';
 import { after, Signal } from '../../support/signal';

@@ -12,6 +12,7 @@ import { markOriginal } from '../follow-hooks';
 import { Frame, PARTIAL, type Key } from '../frame';
 import { findInStore } from './loader';
 import { report } from '../report';
+import { matchedFrames } from '../validated-rows';
 import { callerScope, findVisible } from './scopes';
 import { isInsideColumn, relationAt, storedValue } from './stored-values';
 
@@ -20,9 +21,6 @@ export type EnterWith = (instance: object | undefined, mode: number) => unknown;
 
 const MISSING = problem('does_not_exist');
 const REPEATED = problem('unique.repeat');
-
-/** One frame for each row or child that has a stored counterpart, which `save` then updates. */
-export const matchedFrames = (): Frame[] => [];
 
 /** Finds the stored counterpart of the nested object at `key`, among what the stored parent holds there. */
 export function enterChild(

@@ -6,19 +6,17 @@ import { splitList } from '../../plan/separated-lists';
 import type { BoundField } from '../../plan/shape';
 import { isPlainObject, setOwn, type Row } from '../../support/objects';
 import { after, FAILED, Pending, Signal } from '../../support/signal';
-import type { Frame, Key, Rows, Shortcut, ValueStep } from '../frame';
+import type { Frame, Key, ValueStep } from '../frame';
 import { report } from '../report';
 import { pipe } from './compose';
 import { refuseRepeats, REPEATED } from './repeats';
 
 const NOT_A_DICTIONARY = failure('not_a_dict');
 
-/** `shortcut` may give a function that does for this list's rows all that `item` would. */
 export function listStep(
   field: BoundField,
   { bounds, many, separator, unique }: CollectionType,
   item: ValueStep,
-  shortcut?: Shortcut<Rows>,
 ): ValueStep {
   const addsLevel = !field.child!.holdsObjects;
   const isFlat = many && field.child!.type.kind === 'related';
@@ -35,7 +33,7 @@ export function listStep(
     const list = frame.openCollection(key, values, addsLevel);
     frame.run.checkDepth(list.depth);
     if (isFlat) list.note().isFlat = true;
-    const filled = fill(list, input, values, item, shortcut?.(list));
+    const filled = fill(list, input, values, item);
     return withMinimum(unique ? withoutRepeats(filled, field, values, list) : filled, bounds.after(input.length));
   };
   return step;
@@ -92,10 +90,9 @@ function withMinimum(filled: unknown, tooShort: Failure | undefined): unknown {
 }
 
 /** Runs `step` on each input in order, and gives `values` or `FAILED`. */
-export function fill(list: Frame, inputs: unknown[], values: unknown[], step: ValueStep, rows?: Rows): unknown {
+export function fill(list: Frame, inputs: unknown[], values: unknown[], step: ValueStep): unknown {
   for (let index = 0; index < inputs.length; index++) {
-    if (rows !== undefined && (index = rows(inputs, values, list, index)) === inputs.length) break;
-    const value = (rows && values[index]) ?? step(inputs[index], list, index);
+    const value = step(inputs[index], list, index);
     if (!(value instanceof Signal)) values[index] = value;
     else if (value instanceof Pending) return fillWhileWaiting(list, inputs, values, step, index, value);
     else list.failed = true;
@@ -104,7 +101,7 @@ export function fill(list: Frame, inputs: unknown[], values: unknown[], step: Va
 }
 
 /** Starts further items while earlier ones wait, as far as the scheduler has room. */
-function fillWhileWaiting(
+export function fillWhileWaiting(
   list: Frame,
   inputs: unknown[],
   values: unknown[],

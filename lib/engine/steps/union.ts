@@ -9,7 +9,8 @@ import { after, Signal } from '../../support/signal';
 import { Frame, PARTIAL, REJECTS_UNKNOWN, type Enter, type Key, type ValueStep } from '../frame';
 import { enterChild } from '../lookups/counterparts';
 import { quoting, report, reportOnValue } from '../report';
-import { NOT_AN_OBJECT, shapeFor, type Planner } from './nested';
+import { NOT_AN_OBJECT, shapeFor } from './nested';
+import type { Planner } from './planner';
 import { callForValue } from './user-code';
 
 const NO_TAG = problem('required');

@@ -22,10 +22,14 @@ function invoke(label: string, run: UserFunction, self: unknown, value: unknown,
   } catch (error) {
     return asRefusal(error);
   }
-  return isThenable(returned) ? frame.run.await(returned, label, asRefusal) : returned;
+  return awaited(returned, label, frame);
 }
 
-function asRefusal(error: unknown): ValidationError {
+function awaited(returned: unknown, label: string, { run }: Frame): unknown {
+  return isThenable(returned) ? run.await(returned, label, asRefusal) : returned;
+}
+
+export function asRefusal(error: unknown): ValidationError {
   if (error instanceof ValidationError) return error;
   throw error;
 }
@@ -60,12 +64,13 @@ export function ruleStep(phase: Phase, owner: string, bound: BoundRule, field?: 
     : (value, frame, key) => invoke(label, rule as UserFunction, undefined, value, frame, key);
 
   return (value, frame, key) => {
-    const verdict = ask(value, frame, key);
+    const answers = frame.notes?.answers;
+    const verdict = answers?.length ? awaited(answers.shift(), label, frame) : ask(value, frame, key);
     return trace(phase, name, verdict === true ? value : judge(verdict, value, frame, key), frame, key);
   };
 }
 
-function isRuleClass(rule: object): rule is RuleClass {
+export function isRuleClass(rule: object): rule is RuleClass {
   const { prototype } = rule as { prototype?: Row };
   return typeof prototype?.validate === 'function' || /^class\b/.test(Function.prototype.toString.call(rule));
 }

@@ -8,7 +8,8 @@ import { after, FAILED, Pending, Signal } from '../../support/signal';
 import { dictionaryStep, listStep } from './collections';
 import type { Frame, Key, ValueStep } from '../frame';
 import { copyJson } from './json';
-import { nestedStep, shortcutOf, type Planner } from './nested';
+import { nestedStep } from './nested';
+import type { Planner } from './planner';
 import { relatedStep } from '../lookups/related';
 import { quoting, report, reportOnValue } from '../report';
 import { allOf, trace } from './compose';
@@ -101,12 +102,7 @@ function conversionOf(field: BoundField, planner: Planner): ValueStep {
     case 'scalar':
       return scalarStep(field, type, planner);
     case 'list':
-      return listStep(
-        field,
-        type,
-        valueStep(child!, planner),
-        shortcutOf(child!, planner, (entry) => entry.rows()),
-      );
+      return listStep(field, type, valueStep(child!, planner));
     case 'dictionary':
       return dictionaryStep(type, valueStep(child!, planner), parts.at(0));
     case 'composite':

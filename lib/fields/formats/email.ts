@@ -18,12 +18,12 @@ const QUOTED_USER = /^"(?:[^\0\t\n\r "\\\u0080-\uffff]|\\[\x01-\t\v\f\x0e-\x7f])
 const DOMAIN = new RegExp(`^${DOMAIN_NAME}$`);
 
 /** No label of a text this short can be too long, so one pattern settles the usual case. */
-export function isUsualEmail(text: string): boolean {
-  return text.length <= LONGEST_LABEL && USUAL_ADDRESS.test(text);
-}
+export const USUAL_EMAIL = { pattern: USUAL_ADDRESS, maxLength: LONGEST_LABEL };
 
 export function isEmail(text: string): boolean {
-  const at = text.includes('@') ? text.lastIndexOf('@') : -1;
+  if (!text.includes('@')) return false;
+  if (text.length <= LONGEST_LABEL && USUAL_ADDRESS.test(text)) return true;
+  const at = text.lastIndexOf('@');
   if (at < 1 || hasCodePoints(text, LONGEST_ADDRESS + 1)) return false;
   const user = text.slice(0, at);
   const host = text.slice(at + 1);

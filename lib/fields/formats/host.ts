@@ -1,4 +1,4 @@
-import { normalizeIPv6 } from './ip';
+import { isIPv6 } from './ip';
 
 /** The ASCII form of an international domain name; `''` for any other text. */
 export function punycodeOf(host: string): string {
@@ -32,5 +32,5 @@ export function bracketedAddress(host: string): string {
 }
 
 export function isBracketedIPv6(host: string): boolean {
-  return normalizeIPv6(bracketedAddress(host)) !== undefined;
+  return isIPv6(bracketedAddress(host));
 }

@@ -1,0 +1,85 @@
+// The three functions that are generated for a shape. Each is `undefined` where the runtime forbids generated code.
+import type { CallOptions } from '../../contracts/settings';
+import { Signal } from '../../support/signal';
+import { Frame, TRACED, type Enter, type Rows, type Start } from '../frame';
+import { conclude, passed, stopped } from '../results';
+import { Run } from '../run';
+import type { Plan } from '../walk';
+import { Unroller, type Access, type PlanFinder } from './unroller';
+
+const withRun = (isNew: string, depth: string): Access => ({
+  run: 'run',
+  isNew,
+  depth,
+  countItems: (count) => `run.countItems(${count});`,
+});
+
+/** Validates one object, wherever it stands. */
+export function generateEnter(plan: Plan, planner: PlanFinder, walk: Enter): Enter | undefined {
+  const unroller = new Unroller(
+    planner,
+    withRun('instance === undefined', '(parent === undefined ? 1 : parent.depth + 1)'),
+  );
+  const { code } = unroller;
+  const standIn = `new ${code.ref(Frame)}(run, parent, key, ${code.ref(plan.shape)}, input, instance, mode, data)`;
+  code.add(
+    `if (!(${unroller.isObject('input')}) || mode & ${TRACED})`,
+    `return ${code.ref(walk)}(input, run, parent, key, instance, mode, frame);`,
+    `const data = frame === undefined ? new ${code.ref(plan.shape.Blank)}() : frame.data;`,
+  );
+  const open = `(frame ??= ${standIn})`;
+  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
+  code.add('return value;');
+  return code.compile<Enter>('generatedValidator', 'input, run, parent, key, instance, mode, frame');
+}
+
+/** Does a whole call for one new object. Usual input needs no `Run` and no `Frame`. */
+export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start): Start | undefined {
+  const { environment } = planner;
+  const run = '(run ??= newRun(options, isSync, items))';
+  const unroller = new Unroller(planner, {
+    run,
+    isNew: 'true',
+    depth: '1',
+    countItems: (count) =>
+      `if (run !== undefined) run.countItems(${count});` +
+      `else if ((items += ${count}) > ${Number(environment.limits.maxItems)}) ${run}.countItems(0);`,
+  });
+  const { code } = unroller;
+  const newRun = (options: CallOptions, isSync: boolean, items: number): Run =>
+    new Run(environment, options, isSync, items);
+  const shape = code.ref(plan.shape);
+  const frameOf = (owner: string): string =>
+    `new ${code.ref(Frame)}(${owner}, undefined, undefined, ${shape}, input, undefined, mode, data, 1)`;
+  code.add(
+    `if (!(${unroller.isObject('input')})) return ${code.ref(otherwise)}(input, options, isSync, mode);`,
+    `const newRun = ${code.ref(newRun)}, data = new ${code.ref(plan.shape.Blank)}();`,
+    'let run, frame, items = 0;',
+    'try {',
+  );
+  const [open, standIn] = [`(frame ??= ${frameOf(run)})`, frameOf('newRun(options, isSync, 0)')];
+  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
+  code.add(
+    `} catch (error) { return ${code.ref(stopped)}(${run}, error); }`,
+    `return run === undefined ? ${code.ref(passed)}(value) : ${code.ref(conclude)}(run, value, ${shape}, input, mode);`,
+  );
+  return code.compile<Start>('generatedValidator', 'input, options, isSync, mode');
+}
+
+/** Validates the new objects of the root list in one loop, which spares each row a call. */
+export function generateRows(plan: Plan, planner: PlanFinder): Rows | undefined {
+  const unroller = new Unroller(planner, withRun('true', '0'));
+  const { code } = unroller;
+  const list = { frame: 'list', open: 'list', level: 0 };
+  code.add('const { run, mode } = list;');
+  unroller.addLoop('inputs', 'values', list, 'step', (index, store, onSignal) => {
+    code.add(`if (${unroller.isObject('raw')}) {`);
+    unroller.addChild(plan, list, index);
+    code.add(
+      `} else value = step(raw, list, ${index});`,
+      `if (value instanceof ${code.ref(Signal)}) { ${onSignal} } else ${store('value')}`,
+    );
+  });
+  code.add('return value;');
+  return code.compile<Rows>('generatedRowValidator', 'list, inputs, values, step');
+}

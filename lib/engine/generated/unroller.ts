@@ -1,0 +1,228 @@
+import type { CollectionType } from '../../contracts/field';
+import { Failure } from '../../errors/problem';
+import type { Environment } from '../../plan/environment';
+import { targetOf, type Shape } from '../../plan/shape';
+import { FAILED, Pending, Signal } from '../../support/signal';
+import { SourceCode } from '../../support/source-code';
+import { Frame, PARTIAL, REJECTS_UNKNOWN } from '../frame';
+import { FrameInfo } from '../frame-info';
+import { fillWhileWaiting } from '../steps/collections';
+import type { Entry, Planner } from '../steps/planner';
+import { asRefusal } from '../steps/user-code';
+import { reportFailure } from '../steps/value';
+import type { FieldPlan, Plan, ValuePlan } from '../walk';
+import { guardOf } from './guards';
+
+/** The optimizer gives up on a function that is too long, so no more fields than this are inlined from other classes. */
+const MOST_INLINED_FIELDS = 40;
+
+export interface PlanFinder extends Planner {
+  entryOf(shape: Shape, environment: Environment): Entry & { readonly plan: Plan | undefined };
+}
+
+/** How one generated function reaches its `Run`. Each is an expression, or makes a statement. */
+export interface Access {
+  run: string;
+  /** Holds while no stored object is involved. */
+  isNew: string;
+  /** The depth of the outermost frame. */
+  depth: string;
+  countItems(count: string): string;
+}
+
+/** An object or a list in generated code. Each member is an expression. */
+export interface Place {
+  /** The variable of its frame, which is `undefined` until something needs one. */
+  frame: string;
+  /** Gives the frame, and opens it and its parents if need be. */
+  open: string;
+  /** How many levels it lies below the outermost frame. */
+  level: number;
+}
+
+export interface ObjectPlace extends Place {
+  input: string;
+  data: string;
+  /** A new frame for reading only. The optimizer can leave it out if nobody reads it. */
+  standIn: string;
+}
+
+/**
+ * Writes out `Plan.walk` for one shape, so that each load, call and store sees one kind of object. It holds no rule of
+ * its own: it only accepts what is usual, and hands all else to the steps. Each value is read once.
+ */
+export class Unroller {
+  readonly code = new SourceCode();
+  private readonly environment: Environment;
+  private readonly enclosing: Plan[] = [];
+  private inlinedFields = 0;
+  private names = 0;
+
+  constructor(
+    private readonly planner: PlanFinder,
+    private readonly access: Access,
+  ) {
+    this.environment = planner.environment;
+    this.code.add('let raw, value, size, unit;');
+  }
+
+  /** Holds for an object whose keys can be read directly. */
+  isObject(input: string): string {
+    const tag = this.code.ref(Symbol.toStringTag);
+    return `typeof ${input} === "object" && ${input} !== null && !Array.isArray(${input}) && ${input}[${tag}] === undefined`;
+  }
+
+  /** Leaves the outcome of an object in `value`. */
+  addObject(plan: Plan, place: ObjectPlace): void {
+    const { code } = this;
+    const { frame, open, data } = place;
+    const [self, label] = [code.ref(plan), `object${this.names++}`];
+    this.enclosing.push(plan);
+    code.add(`${label}: {`);
+    plan.fields.forEach((field, index) => this.addField(plan, field, index, place, label));
+    code.add(`if (mode & ${REJECTS_UNKNOWN}) { value = ${self}.finish(${open}); break ${label}; }`);
+    if (plan.plainRules && !plan.deferred) this.addRules(plan.plainRules, place, label);
+    code.add(
+      `value = ${plan.object ? `${code.ref(plan.object)}(${data}, ${open}, undefined)` : data};`,
+      plan.deferred ? '' : `if (value !== ${data} || ${frame}.failed)`,
+      `value = ${self}.conclude(${open}, value);`,
+      '}',
+    );
+    this.enclosing.pop();
+  }
+
+  /** Ends an object that has needed no frame, if its rules pass. If one does not, the steps get the answers so far. */
+  private addRules(rules: readonly object[], { frame, open, data, standIn }: ObjectPlace, label: string): void {
+    const { code } = this;
+    code.add(`if (${frame} === undefined) {`);
+    rules.forEach((rule, index) =>
+      code.add(
+        `try { value = ${code.ref(rule)}(${data}, new ${code.ref(FrameInfo)}(${standIn}, undefined)); }`,
+        `catch (error) { value = ${code.ref(asRefusal)}(error); }`,
+        `if (value !== true && value !== undefined) ${open}.note().answers = [${'true, '.repeat(index)}value]; else {`,
+      ),
+    );
+    code.add(`value = ${data}; break ${label};`, '}'.repeat(rules.length + 1));
+  }
+
+  private addField(plan: Plan, field: FieldPlan, index: number, place: ObjectPlace, label: string): void {
+    const { code } = this;
+    const { frame, open, input, data } = place;
+    const key = code.key(field.key);
+    const store = (value: string): string => `${data}[${code.key(field.property)}] = ${value};`;
+    const settle = `if ((value = ${code.ref(plan)}.settle(${open}, ${index}, value, raw)) !== undefined) break ${label};`;
+    // Where no user code sees the data of a failed object, filling its gaps gives it one layout, and keeps stores fast.
+    const gap = plan.hidesFailedData ? `if (${frame}.failed) ${store('undefined')}` : '';
+
+    code.add(
+      field.read
+        ? `raw = ${code.ref(field.read)}(${input}, (${frame} === undefined ? ${input} : ${frame}.input) instanceof ${code.ref(plan.shape.dto)});`
+        : `raw = ${input}[${key}];`,
+    );
+    if (field.needsDefining) return code.add(`value = ${code.ref(field.step)}(raw, ${open}, ${key});`, settle);
+    if (field.isBare) code.add(`if (raw === undefined${field.isOptional ? '' : ` && mode & ${PARTIAL}`}) {} else`);
+    this.addValue(field, place, key, store, `${settle} ${gap}`);
+  }
+
+  /** One statement that converts `raw`, and then stores the value or else runs `onSignal`. */
+  private addValue(
+    plan: ValuePlan,
+    place: Place,
+    key: string,
+    store: (value: string) => string,
+    onSignal: string,
+  ): void {
+    const { code } = this;
+    const { usual, parse, isBare, field } = plan;
+    if (usual) code.add(`if (${guardOf(usual, code)}) ${store('raw')} else`);
+    if (isBare && field.options.allowNull) code.add(`if (raw === null) ${store('null')} else`);
+    code.add('{');
+    if (parse)
+      code.add(
+        `if (raw !== undefined && raw !== null) value = ${code.ref(parse)}(raw, ${code.ref(this.environment)}); else`,
+      );
+    else if (plan.item) this.addList(plan, plan.item, place, key);
+    else if (isBare && field.type.kind === 'nested') this.addNested(plan, place, key);
+    code.add(
+      `value = ${code.ref(plan.step)}(raw, ${place.open}, ${key});`,
+      `if (typeof value !== "object" || !(value instanceof ${code.ref(Signal)})) ${store('value')}`,
+      `else { ${onSignal} }`,
+      '}',
+    );
+  }
+
+  private hasRoom(level: number): string {
+    return `${this.access.isNew} && ${this.access.depth} + ${level} <= ${Number(this.environment.limits.maxDepth)}`;
+  }
+
+  /** Adds nothing, or an `if` whose `else` is still open. */
+  private addNested({ field }: ValuePlan, holder: Place, key: string): void {
+    const shape = this.environment.shapes.of(targetOf(field)!);
+    const { plan } = this.planner.entryOf(shape, this.environment);
+    if (!plan || Object.keys(shape.meta.actions ?? {}).length > 0 || this.enclosing.includes(plan)) return;
+    if (this.inlinedFields + plan.fields.length > MOST_INLINED_FIELDS) return;
+    this.inlinedFields += plan.fields.length;
+    this.code.add(`if (${this.isObject('raw')} && ${this.hasRoom(holder.level + 1)}) {`);
+    this.addChild(plan, holder, key);
+    this.code.add('} else');
+  }
+
+  /** Leaves the outcome of the object in `raw`, which has no stored counterpart, in `value`. */
+  addChild(plan: Plan, holder: Place, key: string): void {
+    const { code } = this;
+    const [input, data, frame] = this.newNames('input', 'data', 'frame');
+    const standIn = `new ${code.ref(Frame)}(${this.access.run}, ${holder.open}, ${key}, ${code.ref(plan.shape)}, ${input}, undefined, mode, ${data})`;
+    code.add(`const ${input} = raw, ${data} = new ${code.ref(plan.shape.Blank)}(); let ${frame};`);
+    this.addObject(plan, { input, data, frame, standIn, open: `(${frame} ??= ${standIn})`, level: holder.level + 1 });
+  }
+
+  /** Adds an `if` whose `else` is still open. */
+  private addList({ field }: ValuePlan, item: ValuePlan, holder: Place, key: string): void {
+    const { code } = this;
+    const { min, max = Infinity } = (field.type as CollectionType).bounds;
+    const [inputs, values, frame] = this.newNames('inputs', 'values', 'list');
+    const addsLevel = !item.field.holdsObjects;
+    const level = holder.level + Number(addsLevel);
+    const open = `(${frame} ??= ${holder.open}.openCollection(${key}, ${values}, ${addsLevel}))`;
+    code.add(
+      `if (Array.isArray(raw) && (size = raw.length) >= ${Number(min)} && size <= ${Number(max)} && ${this.hasRoom(level)}) {`,
+      this.access.countItems('size'),
+      `const ${inputs} = raw, ${values} = new Array(size); let ${frame};`,
+    );
+    const list = { frame, open, level };
+    const report = (index: string): string =>
+      `if (value instanceof ${code.ref(Failure)}) ${code.ref(reportFailure)}(value, raw, ${code.ref(item.field)}, ${open}, ${index});`;
+    this.addLoop(inputs, values, list, code.ref(item.step), (index, store, onSignal) =>
+      this.addValue(item, list, index, store, item.parse ? report(index) + onSignal : onSignal),
+    );
+    code.add('} else');
+  }
+
+  /** Does what `fill` does, and leaves its outcome in `value`. `addItem` converts `raw`. */
+  addLoop(
+    inputs: string,
+    values: string,
+    { frame, open }: Place,
+    step: string,
+    addItem: (index: string, store: (value: string) => string, onSignal: string) => void,
+  ): void {
+    const { code } = this;
+    const [label, index] = this.newNames('items', 'index');
+    const goOnLater = `value = ${code.ref(fillWhileWaiting)}(${frame}, ${inputs}, ${values}, ${step}, ${index}, value);`;
+    code.add(
+      `${label}: { for (let ${index} = 0; ${index} < ${inputs}.length; ${index}++) {`,
+      `raw = ${inputs}[${index}];`,
+    );
+    addItem(
+      index,
+      (value) => `${values}[${index}] = ${value};`,
+      `${open}; if (value instanceof ${code.ref(Pending)}) { ${goOnLater} break ${label}; } ${frame}.failed = true;`,
+    );
+    code.add('}', `value = ${frame} !== undefined && ${frame}.failed ? ${code.ref(FAILED)} : ${values}; }`);
+  }
+
+  private newNames(...stems: string[]): string[] {
+    const number = this.names++;
+    return stems.map((stem) => stem + number);
+  }
+}

@@ -1,0 +1,53 @@
+// One ES module for each source file, so that a bundler can leave out all that a program does not use.
+const { mkdirSync, readdirSync, writeFileSync } = require('node:fs');
+const { dirname, join, posix } = require('node:path');
+const esbuild = require('esbuild');
+
+/** Every bundler follows imports, and not every one follows `require` in an ES module. */
+const BUNDLED_STORAGES = `
+import { defaultMetadataStorage as es5 } from 'class-transformer/esm5/storage.js';
+import { defaultMetadataStorage as es2015 } from 'class-transformer/esm2015/storage.js';
+export const bundledStorages = () => [es5, es2015];`;
+
+const fileByFile = {
+  name: 'file-by-file',
+  setup(build) {
+    build.onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === 'entry-point'
+        ? undefined
+        : { path: /^\.|^class-transformer\/cjs\//.test(path) ? `${path}.js` : path, external: true },
+    );
+    build.onLoad({ filter: /bundled-storages\.ts$/ }, () => ({ contents: BUNDLED_STORAGES }));
+  },
+};
+
+/** No constant of ours is made for an effect, which a bundler cannot see for itself. */
+const withPureConstants = (text) => text.replace(/^(var \w+ = )(new |[\w.]+\()/gm, '$1/* @__PURE__ */ $2');
+
+/** Gives the exports and imports of each module, by its path without an extension. */
+exports.buildForBundlers = async (options) => {
+  const sources = readdirSync(join(options.absWorkingDir, 'lib'), { recursive: true });
+  const { outputFiles, metafile } = await esbuild.build({
+    ...options,
+    entryPoints: sources.filter((file) => file.endsWith('.ts')).map((file) => join('lib', file)),
+    outdir: 'dist/esm',
+    bundle: true,
+    format: 'esm',
+    plugins: [fileByFile],
+    metafile: true,
+    write: false,
+  });
+  for (const { path, text } of outputFiles) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, withPureConstants(text));
+  }
+  writeFileSync(join(options.absWorkingDir, 'dist/esm/package.json'), '{ "type": "module", "sideEffects": false }\n');
+
+  const idOf = (path) => path.replace(/^dist\/esm\/|\.js$/g, '');
+  return new Map(
+    Object.entries(metafile.outputs).map(([file, { exports: names, imports }]) => {
+      const own = imports.filter(({ path }) => path.startsWith('.'));
+      return [idOf(file), { names, imports: own.map(({ path }) => idOf(posix.join(posix.dirname(file), path))) }];
+    }),
+  );
+};
