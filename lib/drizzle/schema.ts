@@ -66,7 +66,6 @@ function tablesIn(sources: object[]): Schema {
   const visit = (value: unknown, depth: number): void => {
     if (isTable(value)) return add(value);
     if (!isRecord(value)) return;
-    const kind = (value.constructor as { [entityKind]?: string } | undefined)?.[entityKind];
     if (kindOf(value) === 'Relations') add(value.table as Table, fromRelations(value as unknown as RelationsOfTable));
     else if (isTable(value.table) && isRecord(value.relations))
       add(value.table, fromDefined(value.table, value.relations));
