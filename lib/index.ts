@@ -24,13 +24,13 @@ export { TupleField } from './composites/tuple';
 
 export { IntersectionType, OmitType, PartialType, PickType } from './decorators/mapped-types';
 export { Meta } from './decorators/meta';
-export { UnionType } from './decorators/union-type';
-export { Unique, UniqueTogether } from './decorators/unique';
+export { UnionType } from './composites/union-type';
+export { Unique, UniqueTogether } from './store/unique-rules';
 export { ValidateWith } from './decorators/validate-with';
 
 export { BooleanField } from './fields/boolean';
 export { ChoiceField, MultipleChoiceField } from './fields/choice';
-export { DictField, ListField } from './fields/collections';
+export { DictField, ListField } from './composites/collections';
 export { DateField, DateTimeField, TimeField } from './fields/dates';
 export { DecimalField } from './fields/decimal';
 export { defineField } from './fields/define-field';
@@ -39,7 +39,7 @@ export { FileField, ImageField } from './fields/files';
 export { EmailField, RegexField, SlugField, URLField } from './fields/formatted-text';
 export { IPAddressField } from './fields/ip-address';
 export { JSONField } from './fields/json';
-export { NestedField, UnionField } from './fields/nested';
+export { NestedField, UnionField } from './composites/nested';
 export { BigIntegerField, FloatField, IntegerField } from './fields/numbers';
 export {
   HyperlinkedIdentityField,
@@ -47,7 +47,7 @@ export {
   PrimaryKeyRelatedField,
   SlugRelatedField,
   StringRelatedField,
-} from './fields/related';
+} from './store/related-fields';
 export { HiddenField, ReadOnlyField, SerializerMethodField } from './fields/server-side';
 export { CharField } from './fields/text';
 export { UUIDField } from './fields/uuid';
@@ -93,14 +93,14 @@ export type {
 } from './contracts/store';
 export type { DeepPartial, DeriveOptions, Derived, IntersectionOf, PartialOptions } from './decorators/mapped-types';
 export type { DtoDecorator } from './decorators/meta';
-export type { UnionClass } from './decorators/union-type';
-export type { UniqueDecorator } from './decorators/unique';
+export type { UnionClass } from './composites/union-type';
+export type { UniqueDecorator } from './store/unique-rules';
 export type { RuleDecorator, Takes } from './decorators/validate-with';
 export type { Locale, Message, MessageKey, Messages, OptionalMessageKey } from './errors/english';
 export type { ErrorMap, ErrorNode, Issue, Path } from './errors/issue';
 export type { ErrorDetail, ValidationErrorOptions } from './errors/validation-error';
 export type { Choice, ChoiceEntry, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './fields/choice';
-export type { DictOptions, ListOptions, ManyOptions, OneOrMany } from './fields/collections';
+export type { DictOptions, ListOptions, ManyOptions, OneOrMany } from './composites/collections';
 export type { DateOptions, DateTimeOptions } from './fields/dates';
 export type { DecimalOptions } from './fields/decimal';
 export type { DecoratorFor, FieldDecorator, FieldFactory, FieldOptions, RequiredIf, ValuesOf } from './fields/declare';
@@ -110,9 +110,9 @@ export type { DurationOptions } from './fields/duration';
 export type { FileFactory, FileOptions } from './fields/files';
 export type { SlugOptions, URLOptions } from './fields/formatted-text';
 export type { IPAddressOptions } from './fields/ip-address';
-export type { MemberOf, NestedOptions, UnionDefinition } from './fields/nested';
+export type { MemberOf, NestedOptions, UnionDefinition } from './composites/nested';
 export type { RangeOptions } from './fields/range';
-export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './fields/related';
+export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './store/related-fields';
 export type { HiddenOptions, OutputOptions } from './fields/server-side';
 export type { TextOptions } from './fields/text';
 export type { UUIDOptions } from './fields/uuid';

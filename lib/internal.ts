@@ -7,7 +7,7 @@ export { declareField, fieldOf } from './fields/declare';
 export { badPolicy, firstMistake, unknownOption } from './metadata/mistakes';
 export { transformationOf } from './metadata/transformer';
 export { PAIRED, SAVE_STEPS, WRITE_SCOPE, type OwnOptions, type WriteScope } from './model/call-options';
-export { columnFieldOf } from './model/column-field';
+export { columnFieldOf } from './model/serializer/column-field';
 export { holdsForeignKey, readCondition } from './model/conditions';
 export { aliasesOf, foreignKeyOf, nameOfModel } from './model/model-info';
 export {

@@ -18,6 +18,7 @@ const LAYERS = [
   'output',
   'composites',
   'store',
+  'model/serializer',
   '.',
   'locales',
   'sql',
@@ -40,7 +41,7 @@ const OWN_PACKAGES = {
 const ENTRIES = ['typeorm', 'drizzle', 'prisma', 'class-validator'];
 
 const lib = join(__dirname, '../lib');
-const layerOf = (file) => (file.includes('/') ? file.split('/')[0] : '.');
+const layerOf = (file) => (LAYERS.includes(posix.dirname(file)) ? posix.dirname(file) : file.split('/')[0]);
 const files = readdirSync(lib, { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));

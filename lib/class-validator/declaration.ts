@@ -1,7 +1,7 @@
 import type { Declaration } from '../contracts/declarations';
 import type { Field } from '../contracts/field';
 import { fieldOf } from '../fields/declare';
-import { NestedField, UnionField } from '../fields/nested';
+import { NestedField, UnionField } from '../composites/nested';
 import { declarationOf } from '../metadata/inheritance';
 import { methodsOf } from '../plan/hooks';
 import { isRecord, type Class } from '../support/objects';

@@ -5,7 +5,7 @@ export type {
   ListedFields,
   ModelClass,
   ModelOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 export { ModelSerializer, type TableOptions } from './model-serializer';
 export type { DrizzleTable, Related, RelationsOf, RowOf, SchemaEntry, TargetOf } from './row-types';
 export { drizzleStore, type DrizzleDatabase, type DrizzleStore } from './store';

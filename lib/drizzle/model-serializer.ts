@@ -10,7 +10,7 @@ import {
   type ModelClass,
   type ModelOptions,
   type UntypedOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 import type { Class } from '../support/objects';
 import { Catalog } from './description';
 import { isTable } from './orm';

@@ -7,7 +7,7 @@ import { presenceStep, readerOf, transformStep } from './steps/input';
 import type { Planner } from './steps/planner';
 import { allOf, pipe, type Phase } from './steps/compose';
 import { requiredIfStep } from './steps/required-if';
-import { uniqueStep } from './lookups/unique';
+import type { uniqueStep } from './lookups/unique';
 import { fieldHookStep, isRuleClass, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
 import { hasContent, valueStep } from './steps/value';
 
@@ -73,7 +73,7 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
 /** The uniqueness checks of a field, or of the class. Before phase 5, only those that are not deferred. */
 export function uniques(phase: Phase, shape: Shape, field?: BoundField): ValueStep | undefined {
   const rules = (field ? field.uniques : shape.together).filter((rule) => phase === 5 || !rule.defer);
-  return allOf(rules.map((rule) => uniqueStep(phase, shape, rule, field)));
+  return allOf(rules.map((rule) => (rule.makeStep as typeof uniqueStep)(phase, shape, rule, field)));
 }
 
 /** A class rule needs the fields that it `requires`, or else all of them. */

@@ -79,7 +79,7 @@ export function resultOf(run: Run, data: unknown): Result {
 export function stopped(run: Run, error: unknown): Result {
   if (!(error instanceof Halt)) throw error;
   sortIssues(run);
-  addIssue(run, [run.environment.wholeKey], error.problem);
+  addIssue(run, [...(error.row === undefined ? [] : [error.row]), run.environment.wholeKey], error.problem);
   return failedResult(run);
 }
 

@@ -1,3 +1,4 @@
+import type { UnionType } from '../contracts/field';
 import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Environment } from '../plan/environment';
 import type { Shape } from '../plan/shape';
@@ -7,9 +8,13 @@ import { generateEnter, generateRows, generateStart } from './generated/function
 import type { PlanFinder } from './generated/unroller';
 import { conclude, stopped } from './results';
 import { Run } from './run';
-import type { Entry } from './steps/planner';
-import { unionEntry } from './steps/union';
+import type { Entry, Planner } from './steps/planner';
 import { Plan } from './walk';
+
+/** What the type of a class that stands for one of several brings for validation. */
+export interface EntersMembers {
+  entry(shape: Shape, planner: Planner): Enter;
+}
 
 export function entryOf(shape: Shape, environment: Environment): ShapeEntry {
   return (shape.cache.validation ??= new ShapeEntry(shape, { environment, entryOf })) as ShapeEntry;
@@ -53,7 +58,7 @@ class ShapeEntry implements Entry {
     return (this.madeEnter ??= steps
       ? enterOf(steps, planner)
       : shape.union
-        ? unionEntry(shape, planner)
+        ? (shape.union.type as UnionType & EntersMembers).entry(shape, planner)
         : (shape.plugin!.enter(shape, planner) as Enter));
   }
 

@@ -1,4 +1,4 @@
-import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueOptions } from '../contracts/declarations';
+import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueDeclaration } from '../contracts/declarations';
 import type { Field } from '../contracts/field';
 import type { Info } from '../contracts/info';
 import type { Model } from '../contracts/store';
@@ -17,7 +17,7 @@ export interface BoundRule extends RuleDeclaration {
 }
 
 /** A `@Unique` or a `@UniqueTogether`. */
-export interface BoundUnique extends Omit<UniqueOptions, 'column'> {
+export interface BoundUnique extends Omit<UniqueDeclaration, 'column'> {
   readonly name: 'Unique' | 'UniqueTogether';
   /** Class and property, for messages to the programmer. */
   readonly label: string;

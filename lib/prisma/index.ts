@@ -5,7 +5,7 @@ export type {
   ListedFields,
   ModelClass,
   ModelOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 export { ModelSerializer } from './model-serializer';
 export type { PrismaModel } from './schema';
 export { prismaStore, type PrismaStore, type PrismaStoreOptions } from './store';

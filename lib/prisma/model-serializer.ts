@@ -6,7 +6,7 @@ import {
   type ModelClass,
   type ModelOptions,
   type UntypedOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 import type { Class } from '../support/objects';
 import { catalogWithoutClient } from './client';
 import { schemaOf, type PrismaModel } from './schema';

@@ -1,6 +1,6 @@
 import type { ModelInfo, RelationInfo, Model, Values } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
-import { noteColumnTypes } from '../model/column-field';
+import { noteColumnTypes } from '../model/serializer/column-field';
 import type { ColumnType } from '../model/column-types';
 import { suggest } from '../support/names';
 import { getOrCreate, isDate, isRecord } from '../support/objects';

@@ -5,6 +5,6 @@ export type {
   ListedFields,
   ModelClass,
   ModelOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 export { ModelSerializer } from './model-serializer';
 export { typeormStore, type TypeormStore } from './store';

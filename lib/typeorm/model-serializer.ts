@@ -9,7 +9,7 @@ import {
   type ModelClass,
   type ModelOptions,
   type UntypedOptions,
-} from '../model/model-serializer';
+} from '../model/serializer/model-serializer';
 import type { Class } from '../support/objects';
 import { declaredEntity, isSchema, noteSchemas } from './declared-entity';
 import { describeEntity } from './description';

@@ -1,5 +1,5 @@
 import { eq, sql } from 'drizzle-orm';
-import { CharField, DefinitionError, is, SlugRelatedField, validateSync } from 'fieldwise';
+import { CharField, DefinitionError, is, SlugRelatedField, validateSync, Validator } from 'fieldwise';
 import { ModelSerializer } from 'fieldwise/drizzle';
 import { DRIVERS, kitOf, openDrizzle } from '../support/drizzle';
 import { codes, dtoOf, refusalOf } from '../support/helpers';
@@ -134,6 +134,15 @@ describe.each(DRIVERS)('on %s', (driver) => {
     const [first, second] = await fetched({}, name);
     expect(await fetched({}, name, JSON.parse(JSON.stringify(first.position)))).toEqual([second]);
   });
+
+  if (kinds.momentText) {
+    test('a moment that is stored as text without a zone comes back the same under any time zone', async () => {
+      const Dto = ModelSerializer(things, { fields: ['momentText'] });
+      const validator = new Validator({ store: on.store, timeZone: 'Europe/Berlin' });
+      const row = await validator.save(await validator.validateOrThrow(Dto, { momentText: '2024-07-01T12:00' }));
+      expect(validator.serialize(Dto, row)).toEqual({ momentText: '2024-07-01T10:00:00.000Z' });
+    });
+  }
 
   test("a saved row is what Drizzle's own query gives", async () => {
     // Left out: what Drizzle itself rounds or parses twice on some driver.

@@ -6,6 +6,7 @@ const { join } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { gzipSync } = require('node:zlib');
 const esbuild = require('esbuild');
+const { checkBundles } = require('./bundles.cjs');
 const { checkNest, checkNewProject } = require('./nest.cjs');
 const { compile, project, root, run, scratch } = require('./projects.cjs');
 
@@ -15,7 +16,9 @@ const [, firstExample, firstOutput] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exe
 
 function checkReadme(folder) {
   assert(
-    !['@nestjs', 'typeorm'].some((name) => existsSync(join(folder, 'node_modules', name))),
+    !['@nestjs', '@prisma', 'class-validator', 'drizzle-orm', 'typeorm'].some((name) =>
+      existsSync(join(folder, 'node_modules', name)),
+    ),
     'an optional peer was installed',
   );
   for (const file of ['first.cts', 'first.mts']) writeFileSync(join(folder, file), firstExample);
@@ -91,6 +94,7 @@ try {
   const packed = project('packed', 'commonjs', [tarball]);
   check('the types resolve in every mode', () => void run(root, 'npx', 'attw', tarball));
   check("the README's example, from the tarball", () => checkReadme(packed));
+  check('in bundles', () => checkBundles(packed));
   check('in a browser', () => checkBrowser(packed));
   check("the README's example, from a git URL", () =>
     checkReadme(project('cloned', 'commonjs', [`git+${pathToFileURL(root).href}`])),

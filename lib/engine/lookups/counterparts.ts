@@ -2,7 +2,7 @@ import type { Model, RelationInfo } from '../../contracts/store';
 import { problem } from '../../errors/problem';
 import { PAIRED, type OwnOptions } from '../../model/call-options';
 import { aliasesOf, foreignKeyOf } from '../../model/model-info';
-import { isUnrestricted, UNRESTRICTED, type Restriction } from '../../model/restriction';
+import { isUnrestricted, type Restriction } from '../../model/restriction';
 import { keyAttributeOf, keyOf, primaryKeyOf, rowIdentity } from '../../plan/keys';
 import type { BoundField, Shape } from '../../plan/shape';
 import { getAttribute, getPath, isIterable, isRecord, type Row } from '../../support/objects';
@@ -34,7 +34,10 @@ export function enterChild(
   const holder = frame.fieldAt(key)!;
   const relation = relationAt(frame, key);
   return after(storedValue(field.label, holder.source, frame, key), (stored) => {
-    if (relation) return match({ shape, model: relation.model, relation, stored }, input, frame, key, enter);
+    if (relation) {
+      const ifVisible = visibilityIn(relation, shape, frame, key);
+      return match({ shape, model: relation.model, relation, stored, ifVisible }, input, frame, key, enter);
+    }
     // Without a relation nothing is known of keys, so a row that matches no `id` is no error.
     const counterpart = frame.shape
       ? stored
@@ -48,6 +51,21 @@ export function enterChild(
   });
 }
 
+/** Goes on with a stored child, or refuses it if it is out of the caller's scope. */
+type IfVisible = (instance: object, goOn: () => unknown, refuse: () => unknown) => unknown;
+
+function visibilityIn(relation: RelationInfo, shape: Shape, frame: Frame, key: Key): IfVisible {
+  const { model } = relation;
+  return (instance, goOn, refuse) =>
+    after(callerScope(frame.run, model, relation), (scope: Restriction) => {
+      if (isUnrestricted(scope)) return goOn();
+      const wanted = keyOf(instance, primaryKeyOf(frame.run.store, model));
+      return findVisible(shape.dto.name, model, scope, wanted, frame, key, ({ rows }) =>
+        rows.length > 0 ? goOn() : refuse(),
+      );
+    });
+}
+
 /** Finds the stored counterpart of a row of the root list. */
 export function enterRow(shape: Shape, input: unknown, list: Frame, index: Key, enter: EnterWith): unknown {
   return match({ shape, model: shape.model, stored: list.run.options.instance }, input, list, index, enter);
@@ -57,12 +75,13 @@ interface Candidates {
   shape: Shape;
   model: Model | undefined;
   relation?: RelationInfo;
+  ifVisible?: IfVisible;
   /** One object or a list of them. */
   stored: unknown;
 }
 
 function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, enter: EnterWith): unknown {
-  const { shape, model, relation, stored } = candidates;
+  const { shape, model, relation, stored, ifVisible } = candidates;
   const { run, mode } = frame;
   if (!isRecord(input)) return enter(undefined, mode);
   const asNew = (): unknown => enter(undefined, mode & ~PARTIAL);
@@ -90,13 +109,7 @@ function match(candidates: Candidates, input: unknown, frame: Frame, key: Key, e
   const [{ name, field }] = parts;
   const refuse = (): unknown => report(frame, key, MISSING, field, [name]);
   const asUpdateOf = (instance: object): unknown =>
-    after(relation ? callerScope(run, model!, relation) : UNRESTRICTED, (scope: Restriction) =>
-      isUnrestricted(scope)
-        ? update(instance)
-        : findVisible(shape.dto.name, model!, scope, keyOf(instance, wholeKey), frame, key, ({ rows }) =>
-            rows.length > 0 ? update(instance) : refuse(),
-          ),
-    );
+    ifVisible ? ifVisible(instance, () => update(instance), refuse) : update(instance);
 
   if (parts.some(({ value }) => value === undefined || value === null || value === '')) {
     // A parent has one such child at most, so there is no doubt which is meant.

@@ -1,28 +1,24 @@
-import type { CompositeType, ScalarType } from '../../contracts/field';
+import type { ScalarType } from '../../contracts/field';
 import type { HintKey } from '../../errors/english';
 import { Failure, problem, type Problem } from '../../errors/problem';
 import { causeOfRefusal, isUnusual } from '../../fields/formats/diagnosis';
 import { formNodeOf } from '../../forms/form-reader';
 import type { BoundField } from '../../plan/shape';
 import { after, FAILED, Pending, Signal } from '../../support/signal';
-import { dictionaryStep, listStep } from './collections';
 import type { Frame, Key, ValueStep } from '../frame';
 import { copyJson } from './json';
-import { nestedStep } from './nested';
 import type { Planner } from './planner';
-import { relatedStep } from '../lookups/related';
 import { quoting, report, reportOnValue } from '../report';
 import { allOf, trace } from './compose';
 import { strictStep } from './strict';
-import { unionStep } from './union';
 import { callForValue, ruleStep } from './user-code';
 
 export const NULL = problem('null');
 
-/** What a composite type brings for validation. */
+/** What a type that is more than a single value brings for validation, so that only its users' bundles have that code. */
 export interface Validates {
-  /** The conversion of its value, as for any other kind. `parts` are the steps of its fields. */
-  step(field: BoundField, parts: ValueStep[]): ValueStep;
+  /** The conversion of its value. `parts` are the steps of its fields. */
+  step(field: BoundField, parts: ValueStep[], planner: Planner): ValueStep;
 }
 
 /** Phase 1 for a value that is there: null, conversion, built-in checks, rules. Also serves the items of a list. */
@@ -96,26 +92,11 @@ function hintFor(input: unknown, { type }: BoundField, frame: Frame): HintKey | 
 
 /** Gives the value, a `Failure` that is still to be reported, or `FAILED` if its parts have reported theirs. */
 function conversionOf(field: BoundField, planner: Planner): ValueStep {
-  const { type, child } = field;
+  const { type } = field;
+  if (type.kind === 'scalar') return scalarStep(field, type, planner);
+  if (!('step' in type)) return (input, frame) => copyJson(input, frame.run, frame.depth);
   const parts = field.parts.map((part) => valueStep(part, planner));
-  switch (type.kind) {
-    case 'scalar':
-      return scalarStep(field, type, planner);
-    case 'list':
-      return listStep(field, type, valueStep(child!, planner));
-    case 'dictionary':
-      return dictionaryStep(type, valueStep(child!, planner), parts.at(0));
-    case 'composite':
-      return (type as CompositeType & Validates).step(field, parts);
-    case 'nested':
-      return nestedStep(field, planner);
-    case 'union':
-      return unionStep(field, planner);
-    case 'related':
-      return relatedStep(field, type);
-    default:
-      return (input, frame) => copyJson(input, frame.run, frame.depth);
-  }
+  return (type as Validates).step(field, parts, planner);
 }
 
 function scalarStep(field: BoundField, type: ScalarType, { environment }: Planner): ValueStep {

@@ -1,9 +1,10 @@
-import type { UniqueOptions, UniqueTogetherOptions } from '../contracts/declarations';
+import type { UniqueDeclaration, UniqueOptions, UniqueTogetherOptions } from '../contracts/declarations';
+import { uniqueStep } from '../engine/lookups/unique';
 import { DefinitionError } from '../errors/definition-error';
 import { badFlags, firstMistake, unknownOption } from '../metadata/mistakes';
 import { decorateClass, decorateProperty } from '../metadata/registry';
 import type { Class } from '../support/objects';
-import type { DtoDecorator } from './meta';
+import type { DtoDecorator } from '../decorators/meta';
 
 /** A legacy and standard decorator for any property. */
 export interface UniqueDecorator {
@@ -26,11 +27,15 @@ function mistakeIn(decorator: string, options: UniqueOptions, ownOptions: string
   );
 }
 
+export function uniqueRule(options: UniqueOptions): UniqueDeclaration {
+  return { ...options, makeStep: uniqueStep };
+}
+
 /** Refuses a value that is stored already, or that an earlier row of the input has. Look-ups are batched. */
 export function Unique<Value = string>(options: UniqueOptions<Value> = {}): UniqueDecorator {
   return (target: unknown, keyOrContext: unknown): void =>
     decorateProperty(target, keyOrContext, ({ uniques }) => {
-      uniques.unshift({ ...options });
+      uniques.unshift(uniqueRule(options));
       return mistakeIn('@Unique', options, ['column']);
     });
 }
@@ -47,6 +52,6 @@ export function UniqueTogether<Value extends unknown[] = unknown[]>(
       mistakeIn('@UniqueTogether', options, []),
     );
     if (mistake) throw new DefinitionError(`${target.name}: ${mistake}`);
-    record.together.unshift({ ...options, properties });
+    record.together.unshift({ ...uniqueRule(options), properties });
   };
 }

@@ -1,5 +1,7 @@
+import type { EntersMembers } from '../engine/shape-entry';
+import { unionEntry } from '../engine/steps/union';
 import { DefinitionError } from '../errors/definition-error';
-import { unionTypeOf, type MemberOf, type UnionDefinition } from '../fields/nested';
+import { unionTypeOf, type MemberOf, type UnionDefinition } from './nested';
 import { editRecord } from '../metadata/registry';
 import { pascalCase } from '../support/names';
 import type { Class } from '../support/objects';
@@ -16,7 +18,8 @@ export interface UnionClass<Member> {
 export function UnionType<Types extends Record<string, () => Class>>(
   definition: UnionDefinition<Types>,
 ): UnionClass<MemberOf<Types>> {
-  const type = unionTypeOf('UnionType', definition);
+  const entry: EntersMembers = { entry: unionEntry };
+  const type = { ...unionTypeOf('UnionType', definition), ...entry };
   if (type.mistake) throw new DefinitionError(type.mistake);
   class Union {}
   const name = Object.keys(type.types)

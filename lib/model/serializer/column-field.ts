@@ -1,20 +1,21 @@
-import type { Model, ModelInfo, Store } from '../contracts/store';
-import { BooleanField } from '../fields/boolean';
-import { ChoiceField, MultipleChoiceField, type Choices } from '../fields/choice';
-import { ListField } from '../fields/collections';
-import { DateField, DateTimeField, TimeField } from '../fields/dates';
-import { DecimalField } from '../fields/decimal';
-import { declareField } from '../fields/declare';
-import { RegexField } from '../fields/formatted-text';
-import { IPAddressField } from '../fields/ip-address';
-import { JSONField } from '../fields/json';
-import { BigIntegerField, FloatField, IntegerField } from '../fields/numbers';
-import { CharField } from '../fields/text';
-import { UUIDField } from '../fields/uuid';
-import { familyOf, integerRange, type ColumnType } from './column-types';
-import type { ColumnDescription } from './description';
+import type { Model, ModelInfo, Store } from '../../contracts/store';
+import { BooleanField } from '../../fields/boolean';
+import { ChoiceField, MultipleChoiceField, type Choices } from '../../fields/choice';
+import { ListField } from '../../composites/collections';
+import { DateField, DateTimeField, TimeField } from '../../fields/dates';
+import { DecimalField } from '../../fields/decimal';
+import { declareField } from '../../fields/declare';
+import { RegexField } from '../../fields/formatted-text';
+import { IPAddressField } from '../../fields/ip-address';
+import { JSONField } from '../../fields/json';
+import { BigIntegerField, FloatField, IntegerField } from '../../fields/numbers';
+import { CharField } from '../../fields/text';
+import { UUIDField } from '../../fields/uuid';
+import { familyOf, integerRange, type ColumnType } from '../column-types';
+import type { ColumnDescription } from '../description';
 import {
   asDay,
+  asMomentText,
   asText,
   asTimeOfDay,
   onMySql,
@@ -66,7 +67,7 @@ function singleField(column: Column, options: object): Decorator {
     case 'time':
       return holds === 'Date' ? asTimeOfDay(TimeField(options)) : TimeField(options);
     case 'datetime':
-      return holds === 'string' ? asText(DateTimeField(options)) : DateTimeField(options);
+      return holds === 'string' ? asMomentText(DateTimeField(options)) : DateTimeField(options);
     case 'json':
       return JSONField(options);
     default:

@@ -1,8 +1,11 @@
-import type { UnionType } from '../contracts/field';
+import type { NestedType, UnionType } from '../contracts/field';
+import { nestedStep } from '../engine/steps/nested';
+import { unionStep } from '../engine/steps/union';
+import type { Validates } from '../engine/steps/value';
 import { firstMistake, unknownOption } from '../metadata/mistakes';
 import { isRecord, type Class } from '../support/objects';
 import { declareOneOrMany, type ManyOptions, type OneOrMany } from './collections';
-import type { DecoratorFor, FieldOptions } from './declare';
+import type { DecoratorFor, FieldOptions } from '../fields/declare';
 
 export interface NestedOptions<Many extends boolean = boolean> extends ManyOptions<Many> {
   /** What `save` does with stored children that an update does not list. `'keep'` by default. */
@@ -47,7 +50,15 @@ export function NestedField(first?: (() => Class) | NestedOptions, second?: Nest
     target && !isClassThunk(target) && `wrap the class in a function: NestedField(() => ${target.name}).`,
     ![undefined, 'keep', 'delete'].includes(options.orphans) && "orphans must be 'keep' or 'delete'.",
   );
-  return declareOneOrMany({ kind: 'nested', name: 'NestedField', optionNames: ['orphans'], mistake, target }, options);
+  const type: NestedType & Validates = {
+    kind: 'nested',
+    name: 'NestedField',
+    optionNames: ['orphans'],
+    mistake,
+    target,
+    step: (field, _parts, planner) => nestedStep(field, planner),
+  };
+  return declareOneOrMany(type, options);
 }
 
 /** An object of one of several DTO classes, chosen by a tag. */
@@ -64,7 +75,7 @@ export function UnionField<
   return declareOneOrMany(unionTypeOf('UnionField', definition), options);
 }
 
-export function unionTypeOf(name: string, definition: UnionDefinition<UnionType['types']>): UnionType {
+export function unionTypeOf(name: string, definition: UnionDefinition<UnionType['types']>): UnionType & Validates {
   const { discriminator, types } = definition ?? {};
   const thunks = isRecord(types) ? Object.values(types) : [];
   const mistake = firstMistake(
@@ -74,5 +85,6 @@ export function unionTypeOf(name: string, definition: UnionDefinition<UnionType[
       `${name} needs types that map each tag to a function, as in { video: () => Video }.`,
     unknownOption(`the first argument of ${name}`, definition, ['discriminator', 'types']),
   );
-  return { kind: 'union', name, optionNames: [], mistake, discriminator, types };
+  const step: Validates['step'] = (field, _parts, planner) => unionStep(field, planner);
+  return { kind: 'union', name, optionNames: [], mistake, discriminator, types, step };
 }

@@ -1,15 +1,15 @@
-import type { UniqueOptions } from '../contracts/declarations';
-import { DefinitionError } from '../errors/definition-error';
-import type { SizeOptions } from '../contracts/field';
-import type { DateTimeOptions } from '../fields/dates';
-import type { DecimalOptions } from '../fields/decimal';
-import type { FieldOptions } from '../fields/declare';
-import type { LinkOptions, RelatedOptions } from '../fields/related';
-import type { TextOptions } from '../fields/text';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
-import { suggest } from '../support/names';
-import type { Class, Row } from '../support/objects';
-import { propertiesOf, type ModelDescription } from './description';
+import type { UniqueOptions } from '../../contracts/declarations';
+import { DefinitionError } from '../../errors/definition-error';
+import type { SizeOptions } from '../../contracts/field';
+import type { DateTimeOptions } from '../../fields/dates';
+import type { DecimalOptions } from '../../fields/decimal';
+import type { FieldOptions } from '../../fields/declare';
+import type { LinkOptions, RelatedOptions } from '../../store/related-fields';
+import type { TextOptions } from '../../fields/text';
+import { firstMistake, unknownOption } from '../../metadata/mistakes';
+import { suggest } from '../../support/names';
+import type { Class, Row } from '../../support/objects';
+import { propertiesOf, type ModelDescription } from '../description';
 import { defaultFields, generatedClass, type Recipe } from './generated-class';
 import { LINK } from './relation-fields';
 

@@ -1,8 +1,10 @@
 import type { CollectionType, Field, FieldType, SizeOptions } from '../contracts/field';
+import { dictionaryStep, listStep } from '../engine/steps/collections';
+import { valueStep, type Validates } from '../engine/steps/value';
 import { badLengths, firstMistake } from '../metadata/mistakes';
-import { SIZE_OPTIONS, sizeBounds } from './bounds';
-import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from './declare';
-import { JSONField } from './json';
+import { SIZE_OPTIONS, sizeBounds } from '../fields/bounds';
+import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from '../fields/declare';
+import { JSONField } from '../fields/json';
 
 export interface ManyOptions<Many extends boolean = boolean> extends SizeOptions {
   /** Takes a list of these instead of one. */
@@ -26,6 +28,16 @@ export interface DictOptions extends SizeOptions {
 export type OneOrMany<Value, Many> = NoInfer<Many extends true ? Value[] : Value>;
 
 type OwnPart = Pick<CollectionType, 'kind' | 'name' | 'optionNames'> & Partial<CollectionType>;
+
+const AS_LIST: Validates & { kind: 'list' } = {
+  kind: 'list',
+  step: (field, _parts, planner) => listStep(field, field.type as CollectionType, valueStep(field.child!, planner)),
+};
+
+const AS_DICTIONARY: Validates & { kind: 'dictionary' } = {
+  kind: 'dictionary',
+  step: ({ type, child }, [key], planner) => dictionaryStep(type as CollectionType, valueStep(child!, planner), key),
+};
 
 function collectionType(own: OwnPart, child: unknown, options: SizeOptions): FieldType {
   return {
@@ -57,7 +69,7 @@ export function ListField<
     !(typeof separator === 'string' && separator !== '') &&
     "separator must be text, such as ','.";
   const own = {
-    kind: 'list',
+    ...AS_LIST,
     name: 'ListField',
     optionNames: ['separator', 'unique'],
     separator,
@@ -83,7 +95,7 @@ export function DictField<
     (key?.type.kind !== 'scalar' || key.type.isList === true) &&
     'key must be a field for single values, such as SlugField().';
   const own = {
-    kind: 'dictionary',
+    ...AS_DICTIONARY,
     name: 'DictField',
     optionNames: ['key'],
     key,
@@ -104,7 +116,7 @@ export function declareOneOrMany<Out>(type: FieldType, given: object): FieldDeco
   }
   return declareField(
     {
-      kind: 'list',
+      ...AS_LIST,
       many: true,
       name: type.name,
       optionNames,

@@ -1,8 +1,8 @@
-import type { Field, RelatedType } from '../contracts/field';
-import { DefinitionError } from '../errors/definition-error';
-import { fieldOf } from '../fields/declare';
-import { HyperlinkedIdentityField, HyperlinkedRelatedField, PrimaryKeyRelatedField } from '../fields/related';
-import type { Class, Row } from '../support/objects';
+import type { Field, RelatedType } from '../../contracts/field';
+import { DefinitionError } from '../../errors/definition-error';
+import { fieldOf } from '../../fields/declare';
+import { HyperlinkedIdentityField, HyperlinkedRelatedField, PrimaryKeyRelatedField } from '../../store/related-fields';
+import type { Class, Row } from '../../support/objects';
 import { keyFieldFor } from './column-field';
 import {
   columnNamed,
@@ -10,8 +10,8 @@ import {
   type ColumnDescription,
   type ModelDescription,
   type RelationDescription,
-} from './description';
-import { conventionalHolder } from './model-info';
+} from '../description';
+import { conventionalHolder } from '../model-info';
 
 /** The field that holds an object's own link. */
 export const LINK = 'url';

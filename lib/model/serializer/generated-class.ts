@@ -1,13 +1,13 @@
-import { HIDDEN_SOURCES, type Declaration, type PropertyDeclaration } from '../contracts/declarations';
-import type { Field } from '../contracts/field';
-import type { Model } from '../contracts/store';
-import { fieldOf } from '../fields/declare';
-import { NestedField } from '../fields/nested';
-import { editRecord, emptyDeclaration } from '../metadata/registry';
-import { transformationOf } from '../metadata/transformer';
-import { suggest } from '../support/names';
-import { getOrCreate, getOwn, type Class, type Row } from '../support/objects';
-import { ReadOnlyField } from '../fields/server-side';
+import { HIDDEN_SOURCES, type Declaration, type PropertyDeclaration } from '../../contracts/declarations';
+import type { Field } from '../../contracts/field';
+import type { Model } from '../../contracts/store';
+import { fieldOf } from '../../fields/declare';
+import { NestedField } from '../../composites/nested';
+import { editRecord, emptyDeclaration } from '../../metadata/registry';
+import { transformationOf } from '../../metadata/transformer';
+import { suggest } from '../../support/names';
+import { getOrCreate, getOwn, type Class, type Row } from '../../support/objects';
+import { ReadOnlyField } from '../../fields/server-side';
 import { columnField, mistakenField } from './column-field';
 import {
   columnNamed,
@@ -17,7 +17,7 @@ import {
   type ColumnDescription,
   type ModelDescription,
   type UniqueIndex,
-} from './description';
+} from '../description';
 import { identityField, LINK, relatedField } from './relation-fields';
 import { addUniqueness, type UniquenessRecipe } from './uniqueness';
 

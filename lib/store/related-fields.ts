@@ -1,13 +1,15 @@
 import type { RelatedType } from '../contracts/field';
 import type { Scope } from '../contracts/info';
 import type { Model } from '../contracts/store';
+import { relatedStep } from '../engine/lookups/related';
+import type { Validates } from '../engine/steps/value';
 import { failure } from '../errors/problem';
 import { firstMistake } from '../metadata/mistakes';
 import type { Class } from '../support/objects';
-import { declareOneOrMany, type ManyOptions, type OneOrMany } from './collections';
-import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from './declare';
-import { isClassThunk } from './nested';
-import { outputOnly, type OutputOptions } from './server-side';
+import { declareOneOrMany, type ManyOptions, type OneOrMany } from '../composites/collections';
+import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from '../fields/declare';
+import { isClassThunk } from '../composites/nested';
+import { outputOnly, type OutputOptions } from '../fields/server-side';
 
 export interface RelatedOptions<Of extends Model = Model, Many extends boolean = boolean> extends ManyOptions<Many> {
   /** Where the object is looked up. A `readOnly` field can do without. */
@@ -48,7 +50,7 @@ function relatedType(
   name: string,
   options: RelatedOptions & { readOnly?: boolean },
   own: Partial<RelatedType>,
-): RelatedType {
+): RelatedType & Validates {
   const { model, scope, represent, keyField, readOnly } = options;
   return {
     kind: 'related',
@@ -60,6 +62,7 @@ function relatedType(
     keyAttribute: undefined,
     viewName: undefined,
     wrongType: WRONG_KEY_TYPE,
+    step: (field) => relatedStep(field, field.type as RelatedType),
     ...own,
     optionNames: ['model', 'scope', 'represent', 'keyField', ...(own.optionNames ?? [])],
     mistake: firstMistake(

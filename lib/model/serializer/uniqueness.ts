@@ -1,7 +1,8 @@
-import type { Declaration, UniqueOptions } from '../contracts/declarations';
-import type { Model } from '../contracts/store';
-import { getOwn, type Row } from '../support/objects';
-import { columnNamed, foreignKeyColumn, relationBehind, type ModelDescription, type UniqueIndex } from './description';
+import type { Declaration, UniqueOptions } from '../../contracts/declarations';
+import type { Model } from '../../contracts/store';
+import { uniqueRule } from '../../store/unique-rules';
+import { getOwn, type Row } from '../../support/objects';
+import { columnNamed, foreignKeyColumn, relationBehind, type ModelDescription, type UniqueIndex } from '../description';
 
 export interface UniquenessRecipe {
   /** The model's own description, or that of a class that is embedded in it. */
@@ -43,15 +44,18 @@ export function addUniqueness(
     if (paths.length === 1) {
       const unique = getOwn(overrides, first)?.unique as UniqueOptions | false | undefined;
       if (unique !== false)
-        declaration.properties.get(first)!.uniques.push({ model, column: prefix + first, ...options, ...unique });
+        declaration.properties
+          .get(first)!
+          .uniques.push(uniqueRule({ model, column: prefix + first, ...options, ...unique }));
       continue;
     }
     const defaults = Object.fromEntries(paths.map((path) => [path, columnNamed(source, path)?.default]));
     // An index within an embedded class is left to `save`, which reports it in the same way.
-    if (prefix === '') declaration.together.push({ model, properties: paths, index: { defaults }, ...options });
+    if (prefix === '')
+      declaration.together.push({ ...uniqueRule({ model, ...options }), properties: paths, index: { defaults } });
   }
   for (const [property, { unique } = {}] of Object.entries(overrides)) {
     const uniques = declaration.properties.get(property)?.uniques;
-    if (unique && uniques?.length === 0) uniques.push({ model, ...(unique as UniqueOptions) });
+    if (unique && uniques?.length === 0) uniques.push(uniqueRule({ model, ...(unique as UniqueOptions) }));
   }
 }

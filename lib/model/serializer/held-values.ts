@@ -1,11 +1,11 @@
 // Changes a generated field so that `data` has the type that the model declares. What is on the wire stays the same.
-import type { ScalarType } from '../contracts/field';
-import { Failure, failure } from '../errors/problem';
-import { declareField, fieldOf, type FieldDecorator } from '../fields/declare';
-import { pad } from '../fields/formats/calendar';
-import { readIsoTime } from '../fields/formats/iso-8601';
-import { isDate } from '../support/objects';
-import { dayOf, type ColumnType } from './column-types';
+import type { ScalarType } from '../../contracts/field';
+import { Failure, failure } from '../../errors/problem';
+import { declareField, fieldOf, type FieldDecorator } from '../../fields/declare';
+import { pad } from '../../fields/formats/calendar';
+import { readIsoDateTime, readIsoTime } from '../../fields/formats/iso-8601';
+import { isDate } from '../../support/objects';
+import { dayOf, type ColumnType } from '../column-types';
 
 export type Decorator = FieldDecorator<never>;
 type Transform = NonNullable<ColumnType['transform']>;
@@ -50,7 +50,17 @@ function holding(
 }
 
 export function asText(decorator: Decorator): Decorator {
-  return holding(decorator, (value: bigint | Date) => (isDate(value) ? value.toISOString() : String(value)));
+  return holding(decorator, (value: bigint) => String(value));
+}
+
+/** A column without a zone gives its text back without the `Z` that it was written with. */
+export function asMomentText(decorator: Decorator): Decorator {
+  const lacksZone = (text: string): boolean => {
+    const moment = readIsoDateTime(text);
+    return moment !== undefined && moment.offset === undefined;
+  };
+  const release = (held: unknown): unknown => (typeof held === 'string' && lacksZone(held) ? `${held}Z` : held);
+  return holding(decorator, (moment: Date) => moment.toISOString(), release);
 }
 
 function fitsDouble(decimal: string): boolean {

@@ -1,0 +1,78 @@
+// What a bundler makes of the packed library, and whether `import` and `require` meet in one copy of it.
+const assert = require('node:assert/strict');
+const { writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const esbuild = require('esbuild');
+const { run } = require('./projects.cjs');
+
+const TARGETS = {
+  browser: { platform: 'browser' },
+  node: { platform: 'node' },
+  // As webpack resolves packages for Node.js.
+  'node, preferring ES modules': { platform: 'node', mainFields: ['module', 'main'] },
+};
+
+const FORM = `
+  import { BooleanField, CharField, EmailField, IntegerField, validateSync } from 'fieldwise';
+  class Form {
+    @CharField() name: string;
+    @EmailField() email: string;
+    @IntegerField() age: number;
+    @BooleanField() newsletter: boolean;
+  }
+  console.log(Object.keys(validateSync(Form, { name: 'Ann', email: 'ann', age: '30', newsletter: 'no' }).errors).join());`;
+
+const NOT_FOR_A_FORM =
+  /big\.js|ipaddr\.js|esm\/(?:store|output|composites|locales|sql)\/|conditions|lookups\/unique|fields\/(?:dates|decimal)/;
+
+const HIDDEN = `
+  import { Exclude, Type } from 'class-transformer';
+  import { CharField, serialize } from 'fieldwise';
+  class User {
+    @CharField() @Type(() => String) name: string;
+    @CharField() @Exclude({ toPlainOnly: true }) password: string;
+  }
+  console.log(JSON.stringify(serialize(User, { name: 'Ann', password: 'a hash' })));`;
+
+const MIXED = `
+  import { CharField, configure, ValidationError } from 'fieldwise';
+  const required = require('fieldwise');
+  class Note {}
+  CharField()(Note.prototype, 'text');
+  configure({ unknown: 'reject' });
+  const { issues } = required.validateSync(Note, { other: 1 });
+  console.log(issues.map(({ code }) => code).join(), required.ValidationError === ValidationError);`;
+
+/** Gives what the bundle prints, and the files that have code in it. */
+function runBundled(folder, contents, target) {
+  const { metafile } = esbuild.buildSync({
+    ...target,
+    absWorkingDir: folder,
+    stdin: { contents, loader: 'ts', resolveDir: folder },
+    tsconfigRaw: { compilerOptions: { experimentalDecorators: true } },
+    bundle: true,
+    metafile: true,
+    outfile: 'bundle.cjs',
+  });
+  const inputs = Object.entries(metafile.outputs['bundle.cjs'].inputs);
+  const files = inputs.filter(([, { bytesInOutput }]) => bytesInOutput > 0).map(([file]) => file);
+  return { printed: run(folder, process.execPath, 'bundle.cjs').trim(), files };
+}
+
+exports.checkBundles = (folder) => {
+  const { printed, files } = runBundled(folder, FORM, TARGETS.browser);
+  assert.equal(printed, 'email');
+  assert(files.some((file) => file.endsWith('esm/fields/boolean.js')));
+  assert.deepEqual(
+    files.filter((file) => NOT_FOR_A_FORM.test(file)),
+    [],
+  );
+
+  for (const [name, target] of Object.entries(TARGETS)) {
+    assert.equal(runBundled(folder, HIDDEN, target).printed, '{"name":"Ann"}', name);
+    assert.equal(runBundled(folder, MIXED, target).printed, 'required,unknown true', name);
+  }
+  const withRequire = "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);";
+  writeFileSync(join(folder, 'mixed.mjs'), withRequire + MIXED);
+  assert.equal(run(folder, process.execPath, 'mixed.mjs').trim(), 'required,unknown true');
+};
