@@ -25,8 +25,8 @@ module.exports = {
       ...shared,
       displayName: 'walked',
       setupFiles: ['<rootDir>/spec/support/without-generated-code.ts'],
-      // These compare the two paths themselves, or only run the compiler.
-      testPathIgnorePatterns: ['generated-code', 'types.spec'],
+      // These compare the two paths themselves, or only run the compiler or another process.
+      testPathIgnorePatterns: ['generated-code', 'types.spec', 'examples.spec'],
     },
   ],
 };

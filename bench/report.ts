@@ -60,16 +60,15 @@ function start({ startup }: Results): string[] {
 }
 
 function libraries(ids: string[]): string[] {
-  const rows = ids
+  const items = ids
     .map((id) => CONTENDERS[id])
     .filter(({ doesLess }) => doesLess)
-    .map(({ label, packages, doesLess }) => [
-      label,
-      packages.map((name) => `${name} ${versionOf(name)}`).join(', '),
-      doesLess!,
-    ]);
+    .map(({ label, packages, doesLess }) => {
+      const versions = packages.map((name) => `${name} ${versionOf(name)}`).join(', ');
+      return `- **${label}** (${versions}). ${doesLess}`;
+    });
   const note = 'None of them checks text for NUL and lone surrogates, as fieldwise does.';
-  return section('Where a peer does less', ['Library', 'Version', 'Difference'], rows, note);
+  return items.length === 0 ? [] : ['### Where a peer does less', note, items.join('\n')];
 }
 
 /** The results as Markdown. `others` are the sections that word themselves. */

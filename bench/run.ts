@@ -5,7 +5,7 @@ import { measureCalls } from './calls';
 import { chart } from './chart';
 import { CONTENDERS } from './contenders/index';
 import { measureNest } from './nest/index';
-import { publish } from './publish';
+import { publishChart, publishTables } from './publish';
 import { report } from './report';
 import { measureStartup } from './startup';
 import { fail, select } from './support/command';
@@ -29,7 +29,9 @@ async function main(): Promise<void> {
 
   const markdown = report(results, ids, chosen.includes('nest') ? [await measureNest()] : []);
   console.log(markdown);
-  if (flags.write) publish(chart(results), markdown);
+  if (!flags.write) return;
+  publishChart(chart(results));
+  publishTables('bench', markdown);
 }
 
 main().catch(fail);

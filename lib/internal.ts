@@ -6,7 +6,7 @@ export { errorFor } from './errors/validation-error';
 export { declareField, fieldOf } from './fields/declare';
 export { badPolicy, firstMistake, unknownOption } from './metadata/mistakes';
 export { transformationOf } from './metadata/transformer';
-export { PAIRED, SAVE_STEPS, WRITE_SCOPE, type OwnOptions, type WriteScope } from './model/call-options';
+export { PAIRED, SAVE_STEPS, WRITE_SCOPE } from './model/call-options';
 export { columnFieldOf } from './model/serializer/column-field';
 export { holdsForeignKey, readCondition } from './model/conditions';
 export { aliasesOf, foreignKeyOf, nameOfModel } from './model/model-info';
@@ -27,14 +27,5 @@ export { rowIdentity } from './plan/keys';
 export { ownFieldsOf, type BoundField, type Shape } from './plan/shape';
 export { classesIn } from './plan/shapes';
 export { snakeCase, suggest } from './support/names';
-export {
-  getOrCreate,
-  getOwn,
-  getPath,
-  isIterable,
-  isPlainObject,
-  isRecord,
-  isThenable,
-  setOwn,
-} from './support/objects';
+export { getOrCreate, getOwn, getPath, isPlainObject, isRecord, isThenable } from './support/objects';
 export { environmentOf, startValidation } from './validator';

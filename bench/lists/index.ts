@@ -141,5 +141,3 @@ export async function measureLists(): Promise<string> {
   const note = `A page of ${PAGE_SIZE} rows over HTTP, filtered and ordered by indexed columns.`;
   return section('Cursor pages', head, rows, note).join('\n\n');
 }
-
-if (require.main === module) void measureLists().then(console.log);

@@ -70,5 +70,3 @@ export async function measureNest(): Promise<string> {
     'Processor time. Express is called directly, with the body already parsed. The share is what the module adds, over what `ValidationPipe` adds to the sign-up.',
   ).join('\n\n');
 }
-
-if (require.main === module) void measureNest().then(console.log);

@@ -13,9 +13,12 @@ import {
 } from '@nestjs/common';
 import { MessagePattern, Payload } from '@nestjs/microservices';
 import { PartialType as SwaggerPartialType } from '@nestjs/swagger';
+import { Exclude } from 'class-transformer';
 import { IsEmail } from 'class-validator';
 import { CharField, DefinitionError, NestedField, standardSchema } from 'fieldwise';
 import { FieldwiseModule, SerializeWith, ValidateBody } from 'fieldwise/nest';
+import { ModelSerializer } from 'fieldwise/typeorm';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import { serve } from '../support/nest';
 
 class Note {
@@ -160,4 +163,24 @@ test.each([
 ])('the module refuses %j', async (options, message) => {
   const imports = [FieldwiseModule.forRootAsync({ useFactory: () => options })];
   await expect(serve('express', { imports })).rejects.toThrow(message);
+});
+
+test("a field that writes out what its entity's @Exclude hides is named, unless it says that it is meant", async () => {
+  @Entity()
+  class Account {
+    @PrimaryGeneratedColumn() id: number;
+    @Column('text') @Exclude() token: string;
+    @Column('text') @Exclude() hint: string;
+    @Column('text') @Exclude() password: string;
+  }
+  class AccountDto extends ModelSerializer(Account, { fields: ['id'] }) {
+    @CharField() token;
+    @CharField({ writeOnly: false }) hint;
+    @CharField({ writeOnly: true, trimWhitespace: false }) password;
+  }
+  @Controller()
+  class Accounts {
+    @Get() @SerializeWith(AccountDto) mine() {}
+  }
+  expect(await warningsOf({ controllers: [Accounts] })).toEqual(matching(/AccountDto\.token .*@Exclude/));
 });
