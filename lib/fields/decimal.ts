@@ -25,8 +25,12 @@ interface Decimal {
   exponent: number;
 }
 
-// A constructor of our own, which a program's settings of big.js do not reach.
-const Exact = Big();
+/** A constructor of our own, which a program's settings of big.js do not reach. Until it is made, big.js is not loaded. */
+let Exact: Big.BigConstructor | undefined;
+
+function toExact(text: string): Big {
+  return new (Exact ??= Big())(text);
+}
 
 const ROUNDINGS: Record<string, (value: Big, places: number) => Big.RoundingMode> = {
   ROUND_UP: () => Big.roundUp,
@@ -67,7 +71,7 @@ function write({ sign, digits, exponent }: Decimal, places: number): string | Fa
 function isBelow(left: string | number | bigint, right: string | number | bigint): boolean {
   const [roughLeft, roughRight] = [Number(left), Number(right)];
   if (roughLeft !== roughRight) return roughLeft < roughRight;
-  const exact = (value: unknown): Big => new Exact(write(read(value) as Decimal, 0) as string);
+  const exact = (value: unknown): Big => toExact(write(read(value) as Decimal, 0) as string);
   return exact(left).lt(exact(right));
 }
 
@@ -125,7 +129,7 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       let text = write(decimal, decimalPlaces ?? 0);
       if (text instanceof Failure) return text;
       if (decimalPlaces !== undefined && -decimal.exponent > decimalPlaces) {
-        const exact = new Exact(text);
+        const exact = toExact(text);
         text = exact.toFixed(decimalPlaces, ROUNDINGS[rounding](exact, decimalPlaces));
       }
       return coerceToString ? text : Number(text);

@@ -36,7 +36,7 @@ export interface TextFormat {
 
 const NOT_TEXT = failure('invalid.text');
 /** Testing for this is quicker than normalizing text that needs none. */
-const NOT_ASCII = /[^\0-\x7f]/;
+const ASCII = /^[\0-\x7f]*$/;
 const BLANK = failure('blank');
 
 /** What can be wrong with a text: a bit for each entry of `allProblems`. */
@@ -128,7 +128,7 @@ function respellerOf(
   form: TextOptions['normalize'],
   letterCase: TextOptions['case'],
 ): ((text: string) => string) | undefined {
-  const normalize = (text: string): string => (form && NOT_ASCII.test(text) ? text.normalize(form) : text);
+  const normalize = (text: string): string => (form && !ASCII.test(text) ? text.normalize(form) : text);
   if (!letterCase) return form && normalize;
   // Normalizing may make letters that have a case, and changing the case may take a letter apart.
   return (text) => normalize(letterCase === 'lower' ? normalize(text).toLowerCase() : normalize(text).toUpperCase());

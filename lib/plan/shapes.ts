@@ -19,6 +19,8 @@ export class Shapes {
   private readonly actions = new WeakMap<Shape, Map<string, Shape>>();
   private readonly selections = new WeakMap<Shape, Map<string, Shape>>();
   private readonly verdicts = new WeakMap<Class, boolean>();
+  /** Spares a run of calls for one class the look-up. */
+  private last: Shape | undefined = undefined;
   private revision = registry.revision;
 
   constructor(
@@ -28,7 +30,8 @@ export class Shapes {
 
   of(dto: Class): Shape {
     this.dropStale();
-    return this.wholes.get(dto) ?? this.bind(dto);
+    const { last } = this;
+    return last !== undefined && last.dto === dto ? last : (this.last = this.wholes.get(dto) ?? this.bind(dto));
   }
 
   /** The shape for a call's `action`, `fields` and `exclude`. */
@@ -66,6 +69,7 @@ export class Shapes {
   }
 
   private startOver(): void {
+    this.last = undefined;
     Object.assign(this, { revision: registry.revision, wholes: new WeakMap(), verdicts: new WeakMap() });
   }
 
@@ -81,6 +85,7 @@ export class Shapes {
       for (const target of classesOf(shape)) this.of(target);
     } catch (error) {
       this.wholes.delete(dto);
+      this.last = undefined;
       throw error;
     }
     return shape;

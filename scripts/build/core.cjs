@@ -22,6 +22,19 @@ function forwarderOf(id, names) {
   ].join('\n');
 }
 
+/** Few programs come to need these two, so each is loaded when its export is first read. */
+const lazyPackages = {
+  name: 'lazy-packages',
+  setup(build) {
+    build.onResolve({ filter: /^(big|ipaddr)\.js$/ }, ({ path, namespace }) =>
+      namespace === 'lazy' ? { path, external: true } : { path, namespace: 'lazy' },
+    );
+    build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path }) => ({
+      contents: `let loaded; module.exports = { __esModule: true, get default() { return (loaded ??= require('${path}')); } };`,
+    }));
+  },
+};
+
 exports.joinCore = async (options, modules) => {
   const core = reachedFrom('index', modules);
   const importedOutside = [...modules].flatMap(([id, { imports }]) => (core.has(id) ? [] : imports));
@@ -41,6 +54,7 @@ exports.joinCore = async (options, modules) => {
     packages: 'external',
     platform: 'node',
     format: 'cjs',
+    plugins: [lazyPackages],
     banner: { js: "'use strict';" },
   });
   for (const id of core) {

@@ -5,7 +5,8 @@ import { Frame, TRACED, type Enter, type Rows, type Start } from '../frame';
 import { conclude, passed, stopped } from '../results';
 import { Run } from '../run';
 import type { Plan } from '../walk';
-import { Unroller, type Access, type PlanFinder } from './unroller';
+import type { Access } from './places';
+import { Unroller, type PlanFinder } from './unroller';
 
 const withRun = (isNew: string, depth: string): Access => ({
   run: 'run',
@@ -25,7 +26,7 @@ export function generateEnter(plan: Plan, planner: PlanFinder, walk: Enter): Ent
   code.add(
     `if (!(${unroller.isObject('input')}) || mode & ${TRACED})`,
     `return ${code.ref(walk)}(input, run, parent, key, instance, mode, frame);`,
-    `const data = frame === undefined ? new ${code.ref(plan.shape.Blank)}() : frame.data;`,
+    'let data;',
   );
   const open = `(frame ??= ${standIn})`;
   unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
@@ -53,8 +54,8 @@ export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start)
     `new ${code.ref(Frame)}(${owner}, undefined, undefined, ${shape}, input, undefined, mode, data, 1)`;
   code.add(
     `if (!(${unroller.isObject('input')})) return ${code.ref(otherwise)}(input, options, isSync, mode);`,
-    `const newRun = ${code.ref(newRun)}, data = new ${code.ref(plan.shape.Blank)}();`,
-    'let run, frame, items = 0;',
+    `const newRun = ${code.ref(newRun)};`,
+    'let run, frame, data, items = 0;',
     'try {',
   );
   const [open, standIn] = [`(frame ??= ${frameOf(run)})`, frameOf('newRun(options, isSync, 0)')];
@@ -74,7 +75,7 @@ export function generateRows(plan: Plan, planner: PlanFinder): Rows | undefined 
   code.add('const { run, mode } = list;');
   unroller.addLoop('inputs', 'values', list, 'step', (index, store, onSignal) => {
     code.add(`if (${unroller.isObject('raw')}) {`);
-    unroller.addChild(plan, list, index);
+    unroller.addChild(plan, list, index, (data) => `${store(data)} continue;`);
     code.add(
       `} else value = step(raw, list, ${index});`,
       `if (value instanceof ${code.ref(Signal)}) { ${onSignal} } else ${store('value')}`,

@@ -10,41 +10,16 @@ import { fillWhileWaiting } from '../steps/collections';
 import type { Entry, Planner } from '../steps/planner';
 import { asRefusal } from '../steps/user-code';
 import { reportFailure } from '../steps/value';
-import type { FieldPlan, Plan, ValuePlan } from '../walk';
+import type { Plan, ValuePlan } from '../walk';
 import { guardOf } from './guards';
+import type { Access, Keep, ObjectPlace, Place } from './places';
+import { addUsualObject, newDataOf, readOf, type Tried } from './usual-object';
 
 /** The optimizer gives up on a function that is too long, so no more fields than this are inlined from other classes. */
 const MOST_INLINED_FIELDS = 40;
 
 export interface PlanFinder extends Planner {
   entryOf(shape: Shape, environment: Environment): Entry & { readonly plan: Plan | undefined };
-}
-
-/** How one generated function reaches its `Run`. Each is an expression, or makes a statement. */
-export interface Access {
-  run: string;
-  /** Holds while no stored object is involved. */
-  isNew: string;
-  /** The depth of the outermost frame. */
-  depth: string;
-  countItems(count: string): string;
-}
-
-/** An object or a list in generated code. Each member is an expression. */
-export interface Place {
-  /** The variable of its frame, which is `undefined` until something needs one. */
-  frame: string;
-  /** Gives the frame, and opens it and its parents if need be. */
-  open: string;
-  /** How many levels it lies below the outermost frame. */
-  level: number;
-}
-
-export interface ObjectPlace extends Place {
-  input: string;
-  data: string;
-  /** A new frame for reading only. The optimizer can leave it out if nobody reads it. */
-  standIn: string;
 }
 
 /**
@@ -63,7 +38,7 @@ export class Unroller {
     private readonly access: Access,
   ) {
     this.environment = planner.environment;
-    this.code.add('let raw, value, size, unit;');
+    this.code.add('let raw, value, size, unit, passed;');
   }
 
   /** Holds for an object whose keys can be read directly. */
@@ -72,16 +47,21 @@ export class Unroller {
     return `typeof ${input} === "object" && ${input} !== null && !Array.isArray(${input}) && ${input}[${tag}] === undefined`;
   }
 
-  /** Leaves the outcome of an object in `value`. */
+  /** Leaves the outcome of an object in `value`, unless `place.accept` takes it. */
   addObject(plan: Plan, place: ObjectPlace): void {
     const { code } = this;
     const { frame, open, data } = place;
     const [self, label] = [code.ref(plan), `object${this.names++}`];
+    const rules = plan.deferred ? undefined : plan.plainRules;
+    const accept = place.accept?.(data) ?? `value = ${data}; break ${label};`;
+    const endEarly = `if (${frame} === undefined && !(mode & ${REJECTS_UNKNOWN})) { ${accept} }`;
     this.enclosing.push(plan);
     code.add(`${label}: {`);
-    plan.fields.forEach((field, index) => this.addField(plan, field, index, place, label));
-    code.add(`if (mode & ${REJECTS_UNKNOWN}) { value = ${self}.finish(${open}); break ${label}; }`);
-    if (plan.plainRules && !plan.deferred) this.addRules(plan.plainRules, place, label);
+    const tried = addUsualObject(plan, place, code, rules?.length === 0 ? endEarly : '');
+    code.add('{', newDataOf(plan, place, code));
+    plan.fields.forEach((_, index) => this.addField(plan, index, place, label, tried?.[index]));
+    code.add('}', `if (mode & ${REJECTS_UNKNOWN}) { value = ${self}.finish(${open}); break ${label}; }`);
+    if (rules) this.addRules(rules, place, accept);
     code.add(
       `value = ${plan.object ? `${code.ref(plan.object)}(${data}, ${open}, undefined)` : data};`,
       plan.deferred ? '' : `if (value !== ${data} || ${frame}.failed)`,
@@ -92,7 +72,7 @@ export class Unroller {
   }
 
   /** Ends an object that has needed no frame, if its rules pass. If one does not, the steps get the answers so far. */
-  private addRules(rules: readonly object[], { frame, open, data, standIn }: ObjectPlace, label: string): void {
+  private addRules(rules: readonly object[], { frame, open, data, standIn }: ObjectPlace, accept: string): void {
     const { code } = this;
     code.add(`if (${frame} === undefined) {`);
     rules.forEach((rule, index) =>
@@ -102,47 +82,40 @@ export class Unroller {
         `if (value !== true && value !== undefined) ${open}.note().answers = [${'true, '.repeat(index)}value]; else {`,
       ),
     );
-    code.add(`value = ${data}; break ${label};`, '}'.repeat(rules.length + 1));
+    code.add(accept, '}'.repeat(rules.length + 1));
   }
 
-  private addField(plan: Plan, field: FieldPlan, index: number, place: ObjectPlace, label: string): void {
+  private addField(plan: Plan, index: number, place: ObjectPlace, label: string, tried: Tried | undefined): void {
     const { code } = this;
-    const { frame, open, input, data } = place;
+    const { frame, open, data } = place;
+    const field = plan.fields[index];
     const key = code.key(field.key);
-    const store = (value: string): string => `${data}[${code.key(field.property)}] = ${value};`;
+    const store: Keep = (value) => `${data}[${code.key(field.property)}] = ${value};`;
     const settle = `if ((value = ${code.ref(plan)}.settle(${open}, ${index}, value, raw)) !== undefined) break ${label};`;
     // Where no user code sees the data of a failed object, filling its gaps gives it one layout, and keeps stores fast.
     const gap = plan.hidesFailedData ? `if (${frame}.failed) ${store('undefined')}` : '';
 
-    code.add(
-      field.read
-        ? `raw = ${code.ref(field.read)}(${input}, (${frame} === undefined ? ${input} : ${frame}.input) instanceof ${code.ref(plan.shape.dto)});`
-        : `raw = ${input}[${key}];`,
-    );
+    code.add(`raw = ${tried?.raw ?? readOf(plan, field, place, code)};`);
     if (field.needsDefining) return code.add(`value = ${code.ref(field.step)}(raw, ${open}, ${key});`, settle);
     if (field.isBare) code.add(`if (raw === undefined${field.isOptional ? '' : ` && mode & ${PARTIAL}`}) {} else`);
-    this.addValue(field, place, key, store, `${settle} ${gap}`);
+    this.addValue(field, place, key, store, `${settle} ${gap}`, tried?.isUsual);
   }
 
   /** One statement that converts `raw`, and then stores the value or else runs `onSignal`. */
-  private addValue(
-    plan: ValuePlan,
-    place: Place,
-    key: string,
-    store: (value: string) => string,
-    onSignal: string,
-  ): void {
+  private addValue(plan: ValuePlan, place: Place, key: string, store: Keep, onSignal: string, isUsual?: string): void {
     const { code } = this;
     const { usual, parse, isBare, field } = plan;
-    if (usual) code.add(`if (${guardOf(usual, code)}) ${store('raw')} else`);
+    const [label] = this.newNames('value');
+    if (usual) code.add(`if (${isUsual ?? guardOf(usual, code)}) ${store('raw')} else`);
     if (isBare && field.options.allowNull) code.add(`if (raw === null) ${store('null')} else`);
-    code.add('{');
+    code.add(`${label}: {`);
     if (parse)
       code.add(
         `if (raw !== undefined && raw !== null) value = ${code.ref(parse)}(raw, ${code.ref(this.environment)}); else`,
       );
     else if (plan.item) this.addList(plan, plan.item, place, key);
-    else if (isBare && field.type.kind === 'nested') this.addNested(plan, place, key);
+    else if (isBare && field.type.kind === 'nested')
+      this.addNested(plan, place, key, (data) => `${store(data)} break ${label};`);
     code.add(
       `value = ${code.ref(plan.step)}(raw, ${place.open}, ${key});`,
       `if (typeof value !== "object" || !(value instanceof ${code.ref(Signal)})) ${store('value')}`,
@@ -156,24 +129,25 @@ export class Unroller {
   }
 
   /** Adds nothing, or an `if` whose `else` is still open. */
-  private addNested({ field }: ValuePlan, holder: Place, key: string): void {
+  private addNested({ field }: ValuePlan, holder: Place, key: string, accept: Keep): void {
     const shape = this.environment.shapes.of(targetOf(field)!);
     const { plan } = this.planner.entryOf(shape, this.environment);
     if (!plan || Object.keys(shape.meta.actions ?? {}).length > 0 || this.enclosing.includes(plan)) return;
     if (this.inlinedFields + plan.fields.length > MOST_INLINED_FIELDS) return;
     this.inlinedFields += plan.fields.length;
     this.code.add(`if (${this.isObject('raw')} && ${this.hasRoom(holder.level + 1)}) {`);
-    this.addChild(plan, holder, key);
+    this.addChild(plan, holder, key, accept);
     this.code.add('} else');
   }
 
-  /** Leaves the outcome of the object in `raw`, which has no stored counterpart, in `value`. */
-  addChild(plan: Plan, holder: Place, key: string): void {
+  /** As `addObject`, for the object in `raw`, which has no stored counterpart. */
+  addChild(plan: Plan, holder: Place, key: string, accept: Keep): void {
     const { code } = this;
     const [input, data, frame] = this.newNames('input', 'data', 'frame');
     const standIn = `new ${code.ref(Frame)}(${this.access.run}, ${holder.open}, ${key}, ${code.ref(plan.shape)}, ${input}, undefined, mode, ${data})`;
-    code.add(`const ${input} = raw, ${data} = new ${code.ref(plan.shape.Blank)}(); let ${frame};`);
-    this.addObject(plan, { input, data, frame, standIn, open: `(${frame} ??= ${standIn})`, level: holder.level + 1 });
+    code.add(`const ${input} = raw; let ${data}, ${frame};`);
+    const open = `(${frame} ??= ${standIn})`;
+    this.addObject(plan, { input, data, frame, standIn, open, accept, level: holder.level + 1 });
   }
 
   /** Adds an `if` whose `else` is still open. */
@@ -204,7 +178,7 @@ export class Unroller {
     values: string,
     { frame, open }: Place,
     step: string,
-    addItem: (index: string, store: (value: string) => string, onSignal: string) => void,
+    addItem: (index: string, store: Keep, onSignal: string) => void,
   ): void {
     const { code } = this;
     const [label, index] = this.newNames('items', 'index');

@@ -4,14 +4,11 @@ import { trim, visiblePartOf } from './text';
 /** Nobody types more than this into a field that has a format. */
 const LONGEST_TEXT = 2048;
 
-/** Whether a text has padding, or anything but printable ASCII. Most bad input has not, and needs no search for a cause. */
+const VISIBLE_ASCII = /^[!-~]*$/;
+
+/** Whether a text has anything but visible ASCII. Most bad input has not, and needs no search for a cause. */
 export function isUnusual(text: string): boolean {
-  if (text.length > LONGEST_TEXT) return false;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
-    if (code < 32 || code > 126) return true;
-  }
-  return text.startsWith(' ') || text.endsWith(' ');
+  return text.length <= LONGEST_TEXT && !VISIBLE_ASCII.test(text);
 }
 
 function toAscii(text: string): string {

@@ -1,0 +1,50 @@
+import type { SourceCode } from '../../support/source-code';
+import type { FieldPlan, Plan } from '../walk';
+import { guardOf } from './guards';
+import type { ObjectPlace } from './places';
+
+/** What is known of a field after the whole object was tried. Each is an expression. */
+export interface Tried {
+  raw: string;
+  /** The field's guard, which is not evaluated a second time. */
+  isUsual: string;
+}
+
+export function readOf({ shape }: Plan, { read, key }: FieldPlan, place: ObjectPlace, code: SourceCode): string {
+  const { frame, input } = place;
+  if (!read) return `${input}[${code.key(key)}]`;
+  return `${code.ref(read)}(${input}, (${frame} === undefined ? ${input} : ${frame}.input) instanceof ${code.ref(shape.dto)})`;
+}
+
+/** Makes the data. A frame that is open already must have it too. */
+export function newDataOf({ shape }: Plan, { frame, data }: ObjectPlace, code: SourceCode, stores = ''): string {
+  return `${data} = new ${code.ref(shape.Blank)}(); ${stores} if (${frame} !== undefined) ${frame}.data = ${data};`;
+}
+
+/** A function that makes a default might change the input, or wait, so later fields are not read ahead of it. */
+function isGuarded({ usual, needsDefining, field }: FieldPlan): boolean {
+  return usual !== undefined && !needsDefining && !field.makeDefault;
+}
+
+/**
+ * Where each field has a guard, adds an `if` that builds the object in one go, and whose `else` is still open. No other
+ * path joins this one, so the optimizer keeps all that it has learnt of the values. `then` follows the building.
+ */
+export function addUsualObject(plan: Plan, place: ObjectPlace, code: SourceCode, then: string): Tried[] | undefined {
+  if (plan.fields.length === 0 || !plan.fields.every(isGuarded)) return undefined;
+  const parts = plan.fields.map((field, index) => {
+    const { usual, isOptional, property } = field;
+    const raw = `${place.data}_${index}`;
+    const guard = `(${guardOf(usual!, code)}${field.field.options.allowNull ? ' || raw === null' : ''})`;
+    code.add(`const ${raw} = ${readOf(plan, field, place, code)};`);
+    return {
+      raw,
+      test: `(passed = ${index}, raw = ${raw}, ${isOptional ? 'raw === undefined || ' : ''}${guard})`,
+      store: `${isOptional ? `if (${raw} !== undefined) ` : ''}${place.data}[${code.key(property)}] = ${raw};`,
+      isUsual: `passed > ${index} || passed < ${index} && ${guard}`,
+    };
+  });
+  const build = newDataOf(plan, place, code, parts.map(({ store }) => store).join(' '));
+  code.add(`if (${parts.map(({ test }) => test).join(' && ')}) { ${build} ${then} } else`);
+  return parts;
+}
