@@ -102,7 +102,7 @@ async function mediansOf(urls: string[]): Promise<number[]> {
 async function measure(database: Database, url: string | undefined): Promise<string[][]> {
   const tables = [tableOf(5), tableOf(6)];
   const options = { type: database, url, entities: tables.map(({ entity }) => entity), synchronize: true };
-  const dataSource = await new DataSource(options as DataSourceOptions).initialize();
+  const dataSource = await new DataSource(options).initialize();
 
   @Module({
     imports: [FieldwiseModule.forRoot({ store: typeormStore(dataSource) })],

@@ -3,7 +3,7 @@ import { DefinitionError } from '../errors/definition-error';
 import type { Dialect, Sql } from '../sql/statement';
 import { isRecord, type Row } from '../support/objects';
 import type { Spelling } from './description';
-import { orm } from './orm';
+import { orm } from './packages';
 
 /** What we use of a database or a transaction. Drizzle's own types differ by dialect and version, and hide some of it. */
 export interface Database {

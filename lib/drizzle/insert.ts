@@ -6,7 +6,8 @@ import { columnValues, insertedRow, refuseRounding } from '../sql/plain-rows';
 import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
 import { setOwn, type Row } from '../support/objects';
 import { rawRows, type Database } from './database';
-import { isSql, orm } from './orm';
+import { isSql } from './kinds';
+import { orm } from './packages';
 import { selectionOf, type StoredTable } from './select';
 
 /** The driver inside a transaction, as the writes need it. */

@@ -13,7 +13,7 @@ import {
 } from '../model/serializer/model-serializer';
 import type { Class } from '../support/objects';
 import { Catalog } from './description';
-import { isTable } from './orm';
+import { isTable } from './kinds';
 import type { DrizzleTable, RowOf } from './row-types';
 import { checkListed, notedSchemaOf, readSchema } from './schema';
 

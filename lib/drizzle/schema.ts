@@ -2,7 +2,7 @@ import type { Column, Table } from 'drizzle-orm';
 import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
 import { getOrCreate, isPlainObject, isRecord, type Row } from '../support/objects';
-import { isTable, kindOf } from './orm';
+import { isTable, kindOf } from './kinds';
 import { configOf, propertiesOf } from './table-config';
 
 /** The tables of a schema, each with its relations. */

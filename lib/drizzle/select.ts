@@ -5,7 +5,7 @@ import type { Sql } from '../sql/statement';
 import type { Row } from '../support/objects';
 import { toDrizzleSql, type Database } from './database';
 import type { DrizzleModel } from './description';
-import { orm } from './orm';
+import { orm } from './packages';
 
 export type StoredTable = PlainTable<DrizzleModel>;
 

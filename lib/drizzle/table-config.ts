@@ -3,7 +3,8 @@ import { DefinitionError } from '../errors/definition-error';
 import { nameOfModel } from '../model/model-info';
 import type { Dialect } from '../sql/statement';
 import { getOrCreate, getOwn } from '../support/objects';
-import { DIALECTS, isSql, kindOf, orm } from './orm';
+import { isSql, kindOf } from './kinds';
+import { CORES, orm } from './packages';
 
 /** What a table declares, in the same form for each dialect and version. Columns go by their properties. */
 export interface TableConfig {
@@ -79,9 +80,11 @@ export function configOf(table: Table): TableConfig {
   });
 }
 
+const DIALECTS: Record<string, Dialect> = { PgTable: 'postgres', MySqlTable: 'mysql', SQLiteTable: 'sqlite' };
+
 function declarationOf(table: Table): [Dialect, Declared] {
-  const known = getOwn(DIALECTS, kindOf(table) ?? '');
-  if (known) return [known.dialect, (known.load() as { getTableConfig(table: Table): Declared }).getTableConfig(table)];
+  const dialect = getOwn(DIALECTS, kindOf(table) ?? '');
+  if (dialect) return [dialect, (CORES[dialect]() as { getTableConfig(table: Table): Declared }).getTableConfig(table)];
   throw new DefinitionError(`${nameOfModel(table)} is no table of PostgreSQL, MySQL or SQLite. Write a Store for it.`);
 }
 

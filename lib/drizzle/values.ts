@@ -6,7 +6,7 @@ import { familyOf, integerRange, type ColumnType } from '../model/column-types';
 import type { StoredColumn } from '../sql/plain-table';
 import type { Dialect } from '../sql/statement';
 import { isDate, isPlainObject } from '../support/objects';
-import { isSql } from './orm';
+import { isSql } from './kinds';
 
 /** In Drizzle 1, the part of a column's conversions that depends on the driver. */
 export interface Codecs {

@@ -138,7 +138,7 @@ function describeRule(rule: BoundRule | BoundUnique): string {
 }
 
 function withOptions(options: object, inParentheses = false): string {
-  const text = Object.entries(options)
+  const text = Object.entries(options as Record<string, unknown>)
     .filter(([, value]) => value !== undefined)
     .map(
       ([name, value]) =>

@@ -26,10 +26,7 @@ export function columnValues(table: Table, values: Values): Row {
 /** SQLite keeps a decimal as a double, and would round it without a word. The error is SQL's for a number out of range. */
 export function refuseRounding({ dialect }: Driver, table: Table, rows: Values[]): void {
   const isKept = (text: string): boolean => {
-    const digits = text
-      .split(/e/i)[0]
-      .replace(/\D/g, '')
-      .replace(/^0+|0+$/g, '');
+    const [digits] = /[1-9](?:\d*[1-9])?/.exec(text.split(/e/i)[0].replace(/\D/g, '')) ?? [''];
     const size = Math.abs(Number(text));
     return (
       !digits || (size > 1e-300 && size <= Number.MAX_SAFE_INTEGER && (digits.length <= 15 || /^-?\d+$/.test(text)))

@@ -153,7 +153,7 @@ function fromSchema(schema: EntitySchema): DeclaredEntity {
     columns: entriesOf(columns).map(([property, options]) => ({
       property,
       mode: Object.entries(MODES).find(([flag]) => options[flag as keyof typeof options])?.[1] ?? 'regular',
-      options: options as ColumnOptions,
+      options: options,
       generation: options.generated === true ? 'increment' : options.generated || undefined,
     })),
     relations: entriesOf(relations).map(([property, { type, target: related, nullable, joinTable, joinColumn }]) => ({

@@ -3,11 +3,21 @@ const { mkdirSync, readdirSync, writeFileSync } = require('node:fs');
 const { dirname, join, posix } = require('node:path');
 const esbuild = require('esbuild');
 
-/** Every bundler follows imports, and not every one follows `require` in an ES module. */
-const BUNDLED_STORAGES = `
-import { defaultMetadataStorage as es5 } from 'class-transformer/esm5/storage.js';
-import { defaultMetadataStorage as es2015 } from 'class-transformer/esm2015/storage.js';
-export const bundledStorages = () => [es5, es2015];`;
+/** In place of the files that use `require`. Every bundler follows imports, and not every one follows that in an ES module. */
+const WITH_IMPORTS = {
+  'bundled-storages': `
+    import { defaultMetadataStorage as es5 } from 'class-transformer/esm5/storage.js';
+    import { defaultMetadataStorage as es2015 } from 'class-transformer/esm2015/storage.js';
+    export const bundledStorages = () => [es5, es2015];`,
+  'drizzle.packages': `
+    import { Column, getTableColumns, is, Param, SQL, sql, StringChunk } from 'drizzle-orm';
+    import { getTableConfig as mysql } from 'drizzle-orm/mysql-core';
+    import { getTableConfig as postgres } from 'drizzle-orm/pg-core';
+    import { getTableConfig as sqlite } from 'drizzle-orm/sqlite-core';
+    export const orm = () => ({ Column, getTableColumns, is, Param, SQL, sql, StringChunk });
+    const core = (getTableConfig) => () => ({ getTableConfig });
+    export const CORES = { mysql: core(mysql), postgres: core(postgres), sqlite: core(sqlite) };`,
+};
 
 const fileByFile = {
   name: 'file-by-file',
@@ -17,7 +27,8 @@ const fileByFile = {
         ? undefined
         : { path: /^\.|^class-transformer\/cjs\//.test(path) ? `${path}.js` : path, external: true },
     );
-    build.onLoad({ filter: /bundled-storages\.ts$/ }, () => ({ contents: BUNDLED_STORAGES }));
+    for (const [pattern, contents] of Object.entries(WITH_IMPORTS))
+      build.onLoad({ filter: new RegExp(`${pattern}\\.ts$`) }, () => ({ contents }));
   },
 };
 

@@ -94,8 +94,12 @@ export function generatorOf(random: () => number) {
       }
     }
     for (const name of new Set([pick(NAMES), ...some(NAMES, 0.35)])) {
-      const { type, decorators, make, initial }: any =
-        depth < 2 && chance(0.25) ? nestedProperty(depth) : valueProperty();
+      const {
+        type,
+        decorators,
+        make,
+        initial = undefined,
+      } = depth < 2 && chance(0.25) ? nestedProperty(depth) : valueProperty();
       const key = chance(0.08) ? `${name}_sent` : name;
       const grouping = () => sometimes({ groups: ['g'], since: 2, toClassOnly: true, toPlainOnly: true }, 0.1);
       decorators.push(

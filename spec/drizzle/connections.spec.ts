@@ -1,3 +1,5 @@
+import { drizzle as overProxy } from 'drizzle-orm/pg-proxy';
+import { drizzle as overSqlJs } from 'drizzle-orm/sql-js';
 import { inspect } from 'node:util';
 import { Controller } from '@nestjs/common';
 import * as orm from 'drizzle-orm';
@@ -199,7 +201,7 @@ test('a driver that cannot roll back validates, and refuses to save', async () =
   client.run(
     "CREATE TABLE users (id integer PRIMARY KEY, name text, secret text); INSERT INTO users (name) VALUES ('a')",
   );
-  const { check, write } = toolsFor(drizzleStore(require('drizzle-orm/sql-js').drizzle(client), schema));
+  const { check, write } = toolsFor(drizzleStore(overSqlJs(client), schema));
   const Dto = ModelSerializer(schema.users, { fields: ['name'] });
   expect(await check(Dto, { name: 'a' })).toEqual(['name: unique']);
   await expect(write(Dto, { name: 'b' })).rejects.toThrow('cannot roll back');
@@ -208,7 +210,7 @@ test('a driver that cannot roll back validates, and refuses to save', async () =
   const { users } = schemaFor('postgres');
   const remote = toolsFor(
     drizzleStore(
-      require('drizzle-orm/pg-proxy').drizzle(async () => ({ rows: [] })),
+      overProxy(async () => ({ rows: [] })),
       { users },
     ),
   );
@@ -219,7 +221,7 @@ test('a driver that cannot roll back validates, and refuses to save', async () =
 
 test('mistakes are refused by name', () => {
   const { users, notes } = schemaFor('postgres');
-  const db = require('drizzle-orm/pg-proxy').drizzle(async () => ({ rows: [] }));
+  const db = overProxy(async () => ({ rows: [] }));
   expect(() => ModelSerializer(undefined, { fields: [] })).toThrow('needs a Drizzle table');
   expect(() => ModelSerializer(users, { fields: [], shema: {} })).toThrow(DefinitionError);
   expect(() => explain(ModelSerializer(users, { fields: ['nane'] }))).toThrow('"name"');

@@ -3,7 +3,7 @@ const assert = require('node:assert/strict');
 const { writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
-const { run } = require('./projects.cjs');
+const { run, versionsIn } = require('./projects.cjs');
 
 const TARGETS = {
   browser: { platform: 'browser' },
@@ -43,6 +43,13 @@ const MIXED = `
   const { issues } = required.validateSync(Note, { other: 1 });
   console.log(issues.map(({ code }) => code).join(), required.ValidationError === ValidationError);`;
 
+const DRIZZLE = `
+  import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
+  import { explain } from 'fieldwise';
+  import { ModelSerializer } from 'fieldwise/drizzle';
+  const notes = sqliteTable('notes', { id: integer().primaryKey(), title: text({ length: 9 }).notNull() });
+  console.log(explain(ModelSerializer(notes, { fields: ['title'] })));`;
+
 /** Gives what the bundle prints, and the files that have code in it. */
 function runBundled(folder, contents, target) {
   const { metafile } = esbuild.buildSync({
@@ -75,4 +82,15 @@ exports.checkBundles = (folder) => {
   const withRequire = "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);";
   writeFileSync(join(folder, 'mixed.mjs'), withRequire + MIXED);
   assert.equal(run(folder, process.execPath, 'mixed.mjs').trim(), 'required,unknown true');
+};
+
+/** In Node.js as an ES module and as CommonJS, and in a bundle for a runtime that has no `require`. */
+exports.checkDrizzle = (folder) => {
+  writeFileSync(join(folder, 'notes.mjs'), DRIZZLE);
+  writeFileSync(join(folder, 'notes.cjs'), esbuild.transformSync(DRIZZLE, { format: 'cjs' }).code);
+  const worker = { platform: 'browser', format: 'esm', external: ['node:*'], outfile: 'worker.mjs' };
+  esbuild.buildSync({ ...worker, absWorkingDir: folder, entryPoints: ['notes.mjs'], bundle: true });
+  for (const file of ['notes.mjs', 'notes.cjs', 'worker.mjs'])
+    assert.match(run(folder, process.execPath, file), /title: CharField\(maxLength: 9\)/, file);
+  return versionsIn(folder, ['drizzle-orm']);
 };

@@ -6,7 +6,7 @@ const { join } = require('node:path');
 const { pathToFileURL } = require('node:url');
 const { gzipSync } = require('node:zlib');
 const esbuild = require('esbuild');
-const { checkBundles } = require('./bundles.cjs');
+const { checkBundles, checkDrizzle } = require('./bundles.cjs');
 const { checkNest, checkNewProject } = require('./nest.cjs');
 const { compile, project, root, run, scratch } = require('./projects.cjs');
 
@@ -95,6 +95,10 @@ try {
   check('the types resolve in every mode', () => void run(root, 'npx', 'attw', tarball));
   check("the README's example, from the tarball", () => checkReadme(packed));
   check('in bundles', () => checkBundles(packed));
+  for (const [index, version] of ['0.45', '^1.0.0-rc.6'].entries())
+    check('with Drizzle', () =>
+      checkDrizzle(project(`drizzle${index}`, 'module', [tarball, `drizzle-orm@${version}`])),
+    );
   check('in a browser', () => checkBrowser(packed));
   check("the README's example, from a git URL", () =>
     checkReadme(project('cloned', 'commonjs', [`git+${pathToFileURL(root).href}`])),

@@ -114,7 +114,7 @@ export async function openDrizzle(driver, clientOptions = {}) {
   const { client, url, entry, close } = await connect(driver, clientOptions);
   const queries = [];
   const connectTo = (other, options) =>
-    require(`drizzle-orm/${entry}`).drizzle({
+    jest.requireActual(`drizzle-orm/${entry}`).drizzle({
       client: other,
       casing: 'snake_case',
       logger: { logQuery: (text) => queries.push(text) },

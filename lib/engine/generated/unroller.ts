@@ -38,7 +38,7 @@ export class Unroller {
     private readonly access: Access,
   ) {
     this.environment = planner.environment;
-    this.code.add('let raw, value, size, unit, passed;');
+    this.code.add('let raw, value, size, unit, reached;');
   }
 
   /** Holds for an object whose keys can be read directly. */
@@ -106,7 +106,7 @@ export class Unroller {
     const { code } = this;
     const { usual, parse, isBare, field } = plan;
     const [label] = this.newNames('value');
-    if (usual) code.add(`if (${isUsual ?? guardOf(usual, code)}) ${store('raw')} else`);
+    if (usual) code.add(`if (${isUsual ?? guardOf(usual, 'raw', code)}) ${store('raw')} else`);
     if (isBare && field.options.allowNull) code.add(`if (raw === null) ${store('null')} else`);
     code.add(`${label}: {`);
     if (parse)

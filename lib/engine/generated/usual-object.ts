@@ -35,13 +35,14 @@ export function addUsualObject(plan: Plan, place: ObjectPlace, code: SourceCode,
   const parts = plan.fields.map((field, index) => {
     const { usual, isOptional, property } = field;
     const raw = `${place.data}_${index}`;
-    const guard = `(${guardOf(usual!, code)}${field.field.options.allowNull ? ' || raw === null' : ''})`;
+    const guard = `(${guardOf(usual!, raw, code)}${field.field.options.allowNull ? ` || ${raw} === null` : ''})`;
     code.add(`const ${raw} = ${readOf(plan, field, place, code)};`);
     return {
       raw,
-      test: `(passed = ${index}, raw = ${raw}, ${isOptional ? 'raw === undefined || ' : ''}${guard})`,
+      // With a comma in place of `&&`, V8 would make a boolean, and test that again.
+      test: `(reached = ${index + 1}) && (${isOptional ? `${raw} === undefined || ` : ''}${guard})`,
       store: `${isOptional ? `if (${raw} !== undefined) ` : ''}${place.data}[${code.key(property)}] = ${raw};`,
-      isUsual: `passed > ${index} || passed < ${index} && ${guard}`,
+      isUsual: `reached > ${index + 1} || reached <= ${index} && ${guard}`,
     };
   });
   const build = newDataOf(plan, place, code, parts.map(({ store }) => store).join(' '));

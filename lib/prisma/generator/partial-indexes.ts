@@ -9,7 +9,6 @@ const CLOSING = [')', ']', '}'];
 
 /** Words, strings, signs and line ends, without comments. */
 export function tokensOf(text: string): Tokens {
-  // eslint-disable-next-line regexp/no-super-linear-move -- The text is the developer's own schema.
   const tokens = text.match(/"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[^]*?\*\/|@{0,2}[\p{L}\d_.-]+|\S|\n/gu) ?? [];
   return tokens.filter((token) => !token.startsWith('//') && !token.startsWith('/*'));
 }
