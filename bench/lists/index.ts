@@ -5,7 +5,7 @@ import { Controller, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { cursorPagination, FieldwiseModule, ModelViewSet } from 'fieldwise/nest';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
-import { Column, DataSource, Entity, Index, PrimaryColumn, type DataSourceOptions } from 'typeorm';
+import { Column, DataSource, Entity, Index, PrimaryColumn } from 'typeorm';
 import { digits as rounded, section, time, verdict } from '../support/format';
 import { median } from '../support/median';
 

@@ -95,10 +95,10 @@ try {
   check('the types resolve in every mode', () => void run(root, 'npx', 'attw', tarball));
   check("the README's example, from the tarball", () => checkReadme(packed));
   check('in bundles', () => checkBundles(packed));
-  for (const [index, version] of ['0.45', '^1.0.0-rc.6'].entries())
-    check('with Drizzle', () =>
-      checkDrizzle(project(`drizzle${index}`, 'module', [tarball, `drizzle-orm@${version}`])),
-    );
+  for (const alias of ['drizzle-orm', 'drizzle-orm-1']) {
+    const { version } = JSON.parse(readFileSync(join(root, 'node_modules', alias, 'package.json'), 'utf8'));
+    check('with Drizzle', () => checkDrizzle(project(alias, 'module', [tarball, `drizzle-orm@${version}`])));
+  }
   check('in a browser', () => checkBrowser(packed));
   check("the README's example, from a git URL", () =>
     checkReadme(project('cloned', 'commonjs', [`git+${pathToFileURL(root).href}`])),

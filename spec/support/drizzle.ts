@@ -19,7 +19,8 @@ export const IS_VERSION_1 = 'defineRelations' in orm;
 /** The embedded databases always, and each server whose URL is set. */
 export const DRIVERS = ['libsql', 'pglite', ...Object.keys(URLS).filter((driver) => URLS[driver])];
 /** `relations()` of either version. */
-export const relations = (...args) => (IS_VERSION_1 ? require('drizzle-orm/_relations') : orm).relations(...args);
+export const relations = (...args) =>
+  (IS_VERSION_1 ? jest.requireActual('drizzle-orm/_relations') : orm).relations(...args);
 
 /** Each dialect's names for what all have. Tables are in snake case, whichever way the version has of saying so. */
 export function kitOf(driver) {
