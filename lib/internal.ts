@@ -26,6 +26,7 @@ export { SETTINGS } from './plan/environment';
 export { rowIdentity } from './plan/keys';
 export { ownFieldsOf, type BoundField, type Shape } from './plan/shape';
 export { classesIn } from './plan/shapes';
+export { removalReachesHiddenRow } from './store/cascade';
 export { snakeCase, suggest } from './support/names';
 export { getOrCreate, getOwn, getPath, isPlainObject, isRecord, isThenable } from './support/objects';
 export { environmentOf, startValidation } from './validator';

@@ -13,7 +13,7 @@ import { classesIn } from '../plan/shapes';
 import { isRecord } from '../support/objects';
 import { after, FAILED } from '../support/signal';
 import { madeOf, type Composite } from './composite';
-import { couldGive, isOfKind, needsNoConversion } from './likeness';
+import { couldGive, isOfKind, needsNoConversion, wouldTake } from './likeness';
 
 const NO_FIELD_FITS = failure('invalid');
 
@@ -84,6 +84,8 @@ function writer(field: BoundField, planner: OutputPlanner): Writer {
   // A stored object is no instance, so it goes to the class that knows most of its attributes.
   function distanceOf(part: BoundField, value: unknown): number {
     if (couldGive(part, value)) return 0;
+    // A cache may have made text of the value. Some fields would write such text that they would never have taken.
+    if (classesIn(part).length === 0) return wouldTake(part, value) ? 1 : 2;
     const { shapes } = planner.environment;
     const sources = classesIn(part).flatMap((type) => shapes.of(type).fields.map(({ source }) => source.split('.')[0]));
     const keys = new Set([value].flat().filter(isRecord).flatMap(Object.keys));

@@ -55,3 +55,12 @@ function isResultOf({ type, targets, holdsObjects }: BoundField, value: unknown)
 export function couldGive(field: BoundField, value: unknown): boolean {
   return throughout(isResultOf, field, value, true);
 }
+
+function isInputOf({ type }: BoundField, value: unknown): boolean {
+  return type.kind !== 'scalar' || type.mayWait === true || !(type.parse(value, ANYWHERE) instanceof Failure);
+}
+
+/** Whether a field would take this value as input, with or without converting it. */
+export function wouldTake(field: BoundField, value: unknown): boolean {
+  return throughout(isInputOf, field, value, true);
+}

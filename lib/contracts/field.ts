@@ -110,6 +110,8 @@ export interface ScalarType extends TypeBase {
   readonly parse: (input: unknown, environment: FieldEnvironment) => unknown;
   /** Input that `parse` returns as it is. Generated code tests for it in place, and gives all else to `parse`. */
   readonly usual?: Usual;
+  /** The same text for all spellings of one value, where `parse` keeps several. */
+  readonly identify?: (value: never) => string;
   /** Whether input has the field's own JSON type. By default, the type in its schema decides. */
   readonly isExact?: (input: unknown) => boolean;
   /** Replaces `parse` for an instance, where the field's own values differ from its input. */

@@ -26,7 +26,11 @@ export interface ModelInfo {
   /** The columns that are not selected with their row. */
   hidden?: string[];
   relations: Record<string, RelationInfo | undefined>;
-  /** The to-one relations, or foreign key columns, of any model whose rows `remove` of this one deletes or unlinks. */
+  /** `remove` only marks a row as deleted. */
+  softDeletes?: boolean;
+  /** The other models whose rows are rows of this one too, since they share its table. */
+  subtypes?: Model[];
+  /** The to-one relations, or foreign key columns, whose rows the database deletes or unlinks with a row of this one. */
   dependents?: { model: Model; relation: string; onDelete: 'cascade' | 'unlink' }[];
 }
 
@@ -62,6 +66,8 @@ export interface ListQuery {
   after?: unknown[];
   offset?: number;
   limit?: number;
+  /** Soft-deleted rows count too, also in the predicate. Set only for one of some model's `dependents`. */
+  withDeleted?: boolean;
 }
 
 export interface Violation {
@@ -77,6 +83,8 @@ export interface Store {
   /** Says that `find`, `list`, `count` and `lock` honour a `predicate`. No other store is given one. */
   readonly understandsPredicates?: boolean;
   describe(model: Model): ModelInfo;
+  /** Whether the store itself keeps rows of a model from its user, so that a row which came loaded must be found again. */
+  hidesRows?(model: Model): boolean;
   /** One match per key, in the order of the keys. */
   find(query: KeyQuery): Match[] | Promise<Match[]>;
   /** The value of a relation or column that the objects were fetched without, one per object. */

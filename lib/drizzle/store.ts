@@ -15,7 +15,7 @@ export interface DrizzleDatabase {
 
 /** A `Store` with every method. */
 export interface DrizzleStore<Db = DrizzleDatabase>
-  extends Required<Omit<Store, 'understandsPredicates'>>, Pick<Store, 'understandsPredicates'> {
+  extends Required<Omit<Store, 'understandsPredicates' | 'hidesRows'>>, Pick<Store, 'understandsPredicates'> {
   /** Inside `static create` and `static update`, the save's transaction. */
   readonly db: Db;
 }

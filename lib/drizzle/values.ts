@@ -7,6 +7,7 @@ import type { StoredColumn } from '../sql/plain-table';
 import type { Dialect } from '../sql/statement';
 import { isDate, isPlainObject } from '../support/objects';
 import { isSql } from './kinds';
+import { respeltMoment } from './postgres-moments';
 
 /** In Drizzle 1, the part of a column's conversions that depends on the driver. */
 export interface Codecs {
@@ -22,6 +23,7 @@ export function conversionsOf(column: Column, type: ColumnType, dialect: Dialect
   const isBuiltIn = !type.isArray && column.dataType !== 'custom';
   const isJson = isBuiltIn && familyOf(type.type) === 'json' && dialect !== 'sqlite';
   const isSingle = isBuiltIn && type.holds !== undefined;
+  const isPostgresMoment = isBuiltIn && dialect === 'postgres' && familyOf(type.type) === 'datetime';
   const toDrizzle = (isBuiltIn && momentConversion(type, dialect)) || ((value: unknown): unknown => value);
   const coded = (step: 'normalize' | 'normalizeParam', value: unknown): unknown =>
     codecs ? codecs.apply(column, step, value) : value;
@@ -40,6 +42,8 @@ export function conversionsOf(column: Column, type: ColumnType, dialect: Dialect
     },
     fromDatabase(raw) {
       if (raw === null) return null;
+      const moment = isPostgresMoment && typeof raw === 'string' && respeltMoment(raw, type.holds === 'Date');
+      if (moment) return moment;
       return isJson ? (JSON.parse(raw as string) as unknown) : column.mapFromDriverValue(coded('normalize', raw));
     },
   };

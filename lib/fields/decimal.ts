@@ -134,6 +134,7 @@ export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((
       }
       return coerceToString ? text : Number(text);
     },
+    identify: (text: string) => toExact(text).toString(),
     // A field that writes numbers must take them back.
     isExact: (input) => typeof input === 'string' || !coerceToString,
     jsonSchema(io) {

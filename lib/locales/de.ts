@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** German. Model-translated. */
-export const de: Required<Locale> = {
+export const de: Locale = {
   required: 'Geben Sie für dieses Feld einen Wert an.',
   null: 'Geben Sie einen anderen Wert als „null“ an.',
   blank: 'Geben Sie einen Text ein.',
@@ -109,4 +109,4 @@ export const de: Required<Locale> = {
   'hint.lost_digits': 'Senden Sie eine so lange Zahl als Text in Anführungszeichen, damit sie exakt bleibt.',
   'hint.offset': 'Ergänzen Sie einen UTC-Versatz, etwa Z oder +02:00.',
   'hint.months': 'Verwenden Sie Wochen, Tage oder kleinere Einheiten: Monate und Jahre haben keine feste Länge.',
-};
+} satisfies Required<Locale>;

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Spanish. Model-translated. */
-export const es: Required<Locale> = {
+export const es: Locale = {
   required: 'Indique un valor para este campo.',
   null: 'Indique un valor distinto de null.',
   blank: 'Escriba algún texto.',
@@ -110,4 +110,4 @@ export const es: Required<Locale> = {
   'hint.lost_digits': 'Envíe un número tan largo como texto, entre comillas, para que se mantenga exacto.',
   'hint.offset': 'Añada un desfase respecto a UTC, como Z o +02:00.',
   'hint.months': 'Use semanas, días o unidades menores: los meses y los años no tienen una duración fija.',
-};
+} satisfies Required<Locale>;

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** French. Model-translated. */
-export const fr: Required<Locale> = {
+export const fr: Locale = {
   required: 'Renseignez ce champ.',
   null: 'Indiquez une valeur autre que null.',
   blank: 'Saisissez du texte.',
@@ -115,4 +115,4 @@ export const fr: Required<Locale> = {
   'hint.offset': 'Ajoutez un décalage UTC, par exemple Z ou +02:00.',
   'hint.months':
     'Utilisez des semaines, des jours ou des unités plus petites : les mois et les années n’ont pas de durée fixe.',
-};
+} satisfies Required<Locale>;

@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Japanese. Model-translated. */
-export const ja: Required<Locale> = {
+export const ja: Locale = {
   required: 'この項目に値を入力してください。',
   null: 'null 以外の値を指定してください。',
   blank: '文字を入力してください。',
@@ -91,4 +91,4 @@ export const ja: Required<Locale> = {
   'hint.lost_digits': '桁数の多い数値は、正確さを保つため引用符で囲んだ文字列として送信してください。',
   'hint.offset': 'Z や +02:00 などの UTC オフセットを付けてください。',
   'hint.months': '月と年は長さが一定でないため、週、日、またはそれより小さい単位を使ってください。',
-};
+} satisfies Required<Locale>;

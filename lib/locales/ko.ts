@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Korean. Model-translated. */
-export const ko: Required<Locale> = {
+export const ko: Locale = {
   required: '이 필드에 값을 입력해 주세요.',
   null: 'null이 아닌 값을 입력해 주세요.',
   blank: '내용을 입력해 주세요.',
@@ -91,4 +91,4 @@ export const ko: Required<Locale> = {
   'hint.lost_digits': '이렇게 긴 숫자는 정확하게 유지되도록 따옴표로 감싼 문자열로 보내 주세요.',
   'hint.offset': 'Z 또는 +02:00 같은 UTC 오프셋을 추가해 주세요.',
   'hint.months': '월과 연은 길이가 일정하지 않으므로 주, 일 또는 더 작은 단위를 사용해 주세요.',
-};
+} satisfies Required<Locale>;

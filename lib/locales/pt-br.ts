@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Brazilian Portuguese. Model-translated. */
-export const ptBR: Required<Locale> = {
+export const ptBR: Locale = {
   required: 'Informe um valor para este campo.',
   null: 'Informe um valor diferente de null.',
   blank: 'Digite algum texto.',
@@ -104,4 +104,4 @@ export const ptBR: Required<Locale> = {
   'hint.lost_digits': 'Envie um número tão longo como texto, entre aspas, para que continue exato.',
   'hint.offset': 'Adicione um deslocamento UTC, como Z ou +02:00.',
   'hint.months': 'Use semanas, dias ou unidades menores: meses e anos não têm duração fixa.',
-};
+} satisfies Required<Locale>;

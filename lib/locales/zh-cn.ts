@@ -1,7 +1,7 @@
 import type { Locale } from '../errors/english';
 
 /** Simplified Chinese. Model-translated. */
-export const zhCN: Required<Locale> = {
+export const zhCN: Locale = {
   required: '请填写此字段。',
   null: '请提供 null 以外的值。',
   blank: '请输入一些文字。',
@@ -90,4 +90,4 @@ export const zhCN: Required<Locale> = {
   'hint.lost_digits': '请将这么长的数字加上引号，以文本形式发送，以保持精确。',
   'hint.offset': '请添加 UTC 偏移量，例如 Z 或 +02:00。',
   'hint.months': '月和年的长度不固定，请使用周、天或更小的单位。',
-};
+} satisfies Required<Locale>;

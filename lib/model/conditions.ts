@@ -20,6 +20,16 @@ export function readCondition(store: Store, model: Model, condition: unknown, la
   return restriction;
 }
 
+/**
+ * The same for a uniqueness rule, where a narrower scope lets more pass. A plain object with a relation's whole key, such
+ * as the user of a session, stands for that row, however stale its other values are.
+ */
+export function readUniqueScope(store: Store, model: Model, condition: unknown, label: string): Restriction {
+  const restriction = new ConditionReader(store, model, label, true).condition(condition);
+  checkUnderstood(store, restriction, label);
+  return restriction;
+}
+
 /** The same where there is no model: plain values by name, and nothing else. */
 export function readPlainValues(condition: unknown, label: string): Restriction {
   const store: Store = {
@@ -47,6 +57,7 @@ class ConditionReader {
     private readonly store: Store,
     model: Model,
     private readonly label: string,
+    private readonly keysSuffice = false,
   ) {
     this.info = store.describe(model);
   }
@@ -147,10 +158,10 @@ class ConditionReader {
     if (entries.length === 0) this.refuse(`an empty object for "${name}". Give a key, or is.not(null) for any.`);
     const { columns, hidden = [] } = this.store.describe(relation.model);
     const keyNames = this.keyNamesOf(relation);
-    const isWholeRow =
-      !entries.some(([, value]) => value instanceof Operation) &&
-      [...keyNames, ...columns].every((column) => hidden.includes(column) || getPath(given, column) !== undefined);
-    if (!isWholeRow) return entries;
+    const has = (column: string): boolean => getPath(given, column) !== undefined;
+    if (entries.some(([, value]) => value instanceof Operation) || !keyNames.every(has)) return entries;
+    if (this.keysSuffice) return keyNames.map((column) => [column, getPath(given, column)]);
+    if (!columns.every((column) => hidden.includes(column) || has(column))) return entries;
     const isExact = (value: unknown): boolean =>
       value === null || Number.isInteger(value) || ['string', 'boolean', 'bigint'].includes(typeof value);
     const compared = this.store.understandsPredicates ? columns.filter((one) => isExact(getPath(given, one))) : [];
@@ -158,7 +169,7 @@ class ConditionReader {
   }
 
   private related(name: string, relation: RelationInfo, entries: Entry[]): Restriction {
-    const inner = new ConditionReader(this.store, relation.model, this.label).entries(entries);
+    const inner = new ConditionReader(this.store, relation.model, this.label, this.keysSuffice).entries(entries);
     const exists = only({ kind: 'related', relation: name, part: asPredicate(inner) });
     const keyNames = this.keyNamesOf(relation);
     if (!holdsForeignKey(relation) || !keyNames.every((part) => (getOwn(inner.values, part) ?? null) !== null))

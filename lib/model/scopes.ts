@@ -1,6 +1,7 @@
 import type { Context, Info, Scope } from '../contracts/info';
 import type { SerializeOptions } from '../contracts/settings';
 import type { Model, RelationInfo, Store } from '../contracts/store';
+import { DefinitionError } from '../errors/definition-error';
 import { NO_CONTEXT, type Environment } from '../plan/environment';
 import { getOrCreate } from '../support/objects';
 import { WRITE_SCOPE, type OwnOptions } from './call-options';
@@ -10,10 +11,20 @@ import { intersect, UNRESTRICTED, type Restriction } from './restriction';
 
 /** The entries of the `scopes` setting that hold for a model, also those of a class that it extends. */
 export function scopesOf({ scopes }: Environment, store: Store, model: Model): Scope[] {
-  const covers = (listed: Model): boolean =>
-    isSameModel(store, listed, model) ||
-    (typeof listed === 'function' && (model as () => void).prototype instanceof listed);
-  return scopes.filter(([listed]) => covers(listed)).map(([, scope]) => scope);
+  const entriesFor = (one: Model): Scope[] => {
+    const covers = (listed: Model): boolean =>
+      isSameModel(store, listed, one) ||
+      (typeof listed === 'function' && (one as () => void).prototype instanceof listed);
+    return scopes.filter(([listed]) => covers(listed)).map(([, scope]) => scope);
+  };
+  const own = entriesFor(model);
+  if (own.length > 0 || scopes.length === 0) return own;
+  const bypassed = store.describe(model).subtypes?.find((subtype) => entriesFor(subtype).length > 0);
+  if (!bypassed) return own;
+  const [parent, child] = [model, bypassed].map(nameOfModel);
+  throw new DefinitionError(
+    `The scopes setting has ${child} but not ${parent}, whose rows include those of ${child}. Add an entry for ${parent}.`,
+  );
 }
 
 /** A store may know a model by several names, such as its class and its table's name. */
@@ -60,6 +71,10 @@ export class CallerScopes {
     private readonly store: Store,
     private readonly info: Info,
   ) {}
+
+  cover(model: Model): boolean {
+    return scopesOf(this.environment, this.store, model).length > 0;
+  }
 
   of(model: Model): Promise<Restriction> {
     const read = async (scope: Scope): Promise<Restriction> =>

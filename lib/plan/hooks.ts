@@ -61,6 +61,12 @@ function refuseHook(dto: Class, name: string, fix: string): never {
   throw new DefinitionError(`${dto.name}.${name} would never run. ${fix}`);
 }
 
+/** A static `validate` may be a shorthand for the function. One that makes a ValidationError without calling it is not. */
+function refusesByItself(source: string): boolean {
+  const body = source.slice(source.indexOf('('));
+  return /\bnew [\w$.]*ValidationError\b/.test(body) && !/\bvalidate(?:Sync|OrThrow)?\)?\(/.test(body);
+}
+
 /** Refuses methods that are meant as hooks and would never run. Helpers with unrelated names are left alone. */
 export function checkHooks(dto: Class, fields: BoundField[], removed: string[], sample: Row): void {
   const refuse = (name: string, fix: string): never => refuseHook(dto, name, fix);
@@ -81,9 +87,7 @@ export function checkHooks(dto: Class, fields: BoundField[], removed: string[], 
     }
   }
   for (const { name, run } of statics.values()) {
-    // A static `validate` may be a shorthand for the function. One that makes a ValidationError is not.
-    const isObjectHook =
-      name === 'validate' && !methods.has(name) && /\bnew [\w$.]*ValidationError\b/.test(String(run));
+    const isObjectHook = name === 'validate' && !methods.has(name) && refusesByItself(String(run));
     if (hookNames.has(name) || isObjectHook) refuse(name, 'Remove "static".');
   }
   const held = Object.entries(sample).map(([name, run]) => ({ name, run }));

@@ -14,7 +14,7 @@ import { Visibility } from './visibility';
 
 /** A `Store` with every method. */
 export interface PrismaStore<PrismaClient = unknown>
-  extends Required<Omit<Store, 'understandsPredicates'>>, Pick<Store, 'understandsPredicates'> {
+  extends Required<Omit<Store, 'understandsPredicates' | 'hidesRows'>>, Pick<Store, 'understandsPredicates'> {
   /** Inside `static create` and `static update`, the client of the save's transaction. */
   readonly client: PrismaClient;
 }
@@ -34,6 +34,10 @@ type Page = Awaited<ReturnType<typeof list>>;
 class ClientStore extends SqlStore<PrismaDriver> implements PrismaStore {
   get client(): Client {
     return this.driver.client;
+  }
+
+  hidesRows(model: Model): boolean {
+    return isIntercepted(this.client, this.driver.tableOf(model).name, 'findMany');
   }
 
   override async find(query: KeyQuery): Promise<Match[]> {
@@ -106,7 +110,7 @@ class ClientStore extends SqlStore<PrismaDriver> implements PrismaStore {
     const { driver } = this;
     const table = driver.tableOf(model);
     const predicate = await this.pastHiddenRows(model, given);
-    if (!isIntercepted(driver.client, table.name, 'findMany')) return { predicate, isComplete: true };
+    if (!this.hidesRows(model)) return { predicate, isComplete: true };
     const filter = await new Visibility(driver).filterOf(table);
     if (!filter) return { predicate, isComplete: false };
     return { predicate: predicate ? { kind: 'and', parts: [filter, predicate] } : filter, isComplete: true };

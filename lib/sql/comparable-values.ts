@@ -73,6 +73,7 @@ export function holdable(sql: Sql, column: Column, value: unknown): unknown {
   if (family === 'boolean') return /^(?:true|1)$/.test(text) || (/^(?:false|0)$/.test(text) ? false : MALFORMED);
   if (typeof value === 'boolean') return family === 'integer' ? Number(value) : MALFORMED;
   if (text.length > LONGEST_KEY || text.includes('\0') || !text.isWellFormed()) return UNHOLDABLE;
+  if (isOutside(sql, column, text)) return UNHOLDABLE;
 
   switch (family) {
     case 'integer':
@@ -82,7 +83,7 @@ export function holdable(sql: Sql, column: Column, value: unknown): unknown {
       );
     case 'float':
     case 'decimal':
-      return numberValue(text, /^(?:real|float4)$/.test(column.type) ? 1e37 : 1e300);
+      return numberValue(text, sql.dialect === 'postgres' && /^(?:real|float4)$/.test(column.type));
     case 'uuid':
       return typeof parseUuid(text) === 'string' ? parseUuid(text) : MALFORMED;
     case 'enum':
@@ -100,12 +101,12 @@ function integerValue(text: string, [min, max]: [bigint, bigint]): unknown {
   return Number.isSafeInteger(Number(text)) ? Number(text) : String(BigInt(text));
 }
 
-function numberValue(text: string, largest: number): unknown {
+function numberValue(text: string, isSingle: boolean): unknown {
   const match = text.length <= LONGEST_NUMBER && NUMBER_TEXT.exec(text);
   if (!match) return MALFORMED;
-  const size = Math.abs(Number(text));
+  const stored = isSingle ? Math.fround(Number(text)) : Number(text);
   if (!/[1-9]/.test(match[2] + (match[3] ?? ''))) return '0';
-  return size > largest || size < 1 / largest ? UNHOLDABLE : text;
+  return stored === 0 || !Number.isFinite(stored) ? UNHOLDABLE : text;
 }
 
 function isRealMoment(moment: Moment | undefined): boolean {
@@ -125,7 +126,7 @@ export function operand(sql: Sql, column: Column, alias?: string): string {
   return isRare ? `CAST(${sql.column(column, alias)} AS text)` : sql.column(column, alias);
 }
 
-/** MySQL refuses to compare such a text with a utf8mb3 column, instead of finding nothing. */
-export function needsFourBytes(value: unknown): boolean {
-  return typeof value === 'string' && /[\ud800-\udbff]/.test(value);
+/** Whether a text has a character that the column's character set is known to lack. */
+export function isOutside({ view }: Sql, column: Column, value: unknown): boolean {
+  return typeof value === 'string' && view.outsiders?.get(column)?.test(value) === true;
 }

@@ -1,6 +1,6 @@
 import type { Model, Values } from '../contracts/store';
 import type { Row } from '../support/objects';
-import type { Dialect, Sql } from './statement';
+import type { Dialect, Sql, View } from './statement';
 import type { Column, Table } from './table';
 
 /** The alias of the table in a `RowQuery`. */
@@ -37,7 +37,7 @@ export interface Change {
 }
 
 /** What an ORM adds to the SQL that all stores share. Rows are written through it, so that its own behaviour applies. */
-export interface Driver {
+export interface Driver extends Pick<View, 'outsiders'> {
   readonly dialect: Dialect;
   /** Set where transactions cannot overlap, since all would use this one connection. */
   readonly connection: object | undefined;

@@ -1,20 +1,17 @@
 import type { KeyQuery, Match } from '../contracts/store';
 import type { Row } from '../support/objects';
 import { identityOf } from '../support/values';
-import { comparableValue, isText, MALFORMED, needsFourBytes } from './comparable-values';
+import { comparableValue, isText, MALFORMED } from './comparable-values';
 import { ROW, type Driver } from './driver';
 import { KEYS, KeyTable, type KeySet } from './key-table';
 import { predicateSql } from './predicates';
 import { chunksOf, joined, Sql } from './statement';
 import { byColumn, columnsOf, membership, type Column, type Table } from './table';
 
-/** MySQL's "illegal mix of collations". */
-const OTHER_CHARACTER_SET: unknown[] = [1267, 1270, 1271];
-
 export async function find(driver: Driver, table: Table, query: KeyQuery): Promise<Match[]> {
   const matches = query.keys.map((): Match => ({ rows: [] }));
   if (matches.length === 0) return matches;
-  const sql = new Sql(driver.dialect);
+  const sql = new Sql(driver.dialect, driver);
   const layout = [...byColumn(table, query.keys[0])];
   const columns = layout.filter(([, value]) => value !== null).map(([column]) => column);
   const nullColumns = layout.filter(([, value]) => value === null).map(([column]) => column);
@@ -29,15 +26,8 @@ export async function find(driver: Driver, table: Table, query: KeyQuery): Promi
       : [{ index, values }];
   });
   const search = query.purpose === 'unique' ? findHolders : findRows;
-  for (const keys of chunksOf(askable, columns.length + caselessColumns.length, 2000)) {
-    const set = { table, columns, nullColumns, caselessColumns, keys };
-    await search(driver, set, query, matches).catch((error: unknown) => {
-      const narrow = keys.filter(({ values }) => !values.some(needsFourBytes));
-      if (narrow.length === keys.length || !OTHER_CHARACTER_SET.includes(driver.causeOf(error).errno)) throw error;
-      // A column that cannot hold such a character has no row with one.
-      return narrow.length > 0 ? search(driver, { ...set, keys: narrow }, query, matches) : undefined;
-    });
-  }
+  for (const keys of chunksOf(askable, columns.length + caselessColumns.length, 2000))
+    await search(driver, { table, columns, nullColumns, caselessColumns, keys }, query, matches);
   return matches;
 }
 
@@ -55,7 +45,7 @@ function contradictsItself(table: Table, key: Row): boolean {
 
 async function findRows(driver: Driver, set: KeySet, { predicate }: KeyQuery, matches: Match[]): Promise<void> {
   const { table } = set;
-  const sql = new Sql(driver.dialect);
+  const sql = new Sql(driver.dialect, driver);
   const keys = new KeyTable(sql, set);
   const found = await driver.select({
     sql,
@@ -73,7 +63,7 @@ async function findRows(driver: Driver, set: KeySet, { predicate }: KeyQuery, ma
 /** Finds the keys of the rows that a unique index would hold against these values. */
 async function findHolders(driver: Driver, set: KeySet, { predicate }: KeyQuery, matches: Match[]): Promise<void> {
   const { table, columns, keys } = set;
-  const sql = new Sql(driver.dialect);
+  const sql = new Sql(driver.dialect, driver);
   // The condition of a partial index may name the table.
   const alias = table.path.at(-1)!;
   const keyTable = new KeyTable(sql, set);

@@ -6,6 +6,7 @@ import { ROW, type Driver } from './driver';
 import { predicateSql } from './predicates';
 import { joined, Sql } from './statement';
 import { columnsOf, membership, type Column, type Table } from './table';
+import { isDataException } from './violations';
 
 /** One column of an order. NULL counts as the highest value, on every database. */
 interface Term {
@@ -19,7 +20,7 @@ function testsOf(sql: Sql, table: Table, values: Values, predicate: Predicate | 
 }
 
 export async function count(driver: Driver, table: Table, where: Values, predicate?: Predicate): Promise<number> {
-  const sql = new Sql(driver.dialect);
+  const sql = new Sql(driver.dialect, driver);
   const tests = joined(testsOf(sql, table, where, predicate), 'AND');
   const text = `SELECT COUNT(*) AS fw_count FROM ${sql.table(table, ROW)} WHERE ${tests}`;
   return Number((await driver.query(sql, text, { mayLag: true }))[0].fw_count);
@@ -29,9 +30,17 @@ type Listed = { row: object; position: unknown[] }[] | undefined;
 
 export async function list(driver: Driver, table: Table, query: ListQuery): Promise<Listed> {
   const end = driver.dialect === 'mysql' ? await endOfPage(driver, table, query) : undefined;
-  const found = await listUpTo(driver, table, query, end);
+  const found = await listUpTo(driver, table, query, end).catch((error: unknown) => {
+    // Only PostgreSQL itself can tell whether a text is a value of one of its rarer types, such as an array.
+    if (query.after && isDataException(driver.causeOf(error))) return undefined;
+    throw error;
+  });
   // Rows may have gone since, and a short page would pass for the last.
-  return end !== undefined && found!.length < query.limit! ? listUpTo(driver, table, query) : found;
+  return end !== undefined && found && found.length < query.limit! ? listUpTo(driver, table, query) : found;
+}
+
+function sqlFor({ dialect, outsiders }: Driver, { withDeleted }: ListQuery): Sql {
+  return new Sql(dialect, { outsiders, withDeleted });
 }
 
 /** The terms and tests of a query; `undefined` if its `after` is no position. */
@@ -58,7 +67,7 @@ function partsOf(
 async function endOfPage(driver: Driver, table: Table, query: ListQuery): Promise<unknown> {
   const { order, after, offset, limit } = query;
   const isMixed = order.some(({ descending }) => descending !== order[0].descending);
-  const sql = new Sql(driver.dialect);
+  const sql = sqlFor(driver, query);
   const parts = limit && offset === undefined && (after || isMixed) ? partsOf(sql, table, query) : undefined;
   if (!parts || parts.terms[0].column.isNullable) return undefined;
   const [{ expression, descending }] = parts.terms;
@@ -72,7 +81,7 @@ async function endOfPage(driver: Driver, table: Table, query: ListQuery): Promis
 
 async function listUpTo(driver: Driver, table: Table, query: ListQuery, end?: unknown): Promise<Listed> {
   const { offset, limit } = query;
-  const sql = new Sql(driver.dialect);
+  const sql = sqlFor(driver, query);
   const parts = partsOf(sql, table, query);
   if (!parts) return undefined;
   const { terms, tests } = parts;

@@ -22,7 +22,7 @@ export async function lockRows(
   const found = new Map<string, object | undefined>();
 
   for (const chunk of chunksOf(inOrder, primaryKey.length)) {
-    const sql = new Sql(driver.dialect);
+    const sql = new Sql(driver.dialect, driver);
     const keys = chunk.map(([, object]) => primaryValues(table, object));
     const rows = await driver.select({
       sql,

@@ -1,7 +1,7 @@
 import type { Comparison, Predicate } from '../contracts/condition';
 import { DefinitionError } from '../errors/definition-error';
 import { NUMBER_TEXT } from '../fields/numbers';
-import { comparableValue, familyOfColumn, isText, membersOf, needsFourBytes, operand } from './comparable-values';
+import { comparableValue, familyOfColumn, isOutside, isText, membersOf, operand } from './comparable-values';
 import { joined, type Sql } from './statement';
 import { byColumn, columnsOf, membership, type Column, type Relation, type Table } from './table';
 
@@ -83,21 +83,16 @@ function amongSql(sql: Sql, column: Column, alias: string, given: unknown[]): st
     .map((value) => comparableValue(sql, column, value))
     .filter((value) => typeof value !== 'symbol')
     .flatMap((value) => spellingsOf(sql, column, value));
-  const among = (listed: unknown[]): string[] => {
-    const list = listed.map((value) => sql.bind(value)).join(', ');
-    return list
-      ? [`${operandFor(sql, column, alias, listed[0])} ${listed.length > 1 ? `IN (${list})` : `= ${list}`}`]
-      : [];
-  };
-  return joined(
-    [...among(values.filter((value) => !needsFourBytes(value))), ...among(values.filter(needsFourBytes))],
-    'OR',
-  );
+  if (values.length === 0) return NEVER;
+  const list = values.map((value) => sql.bind(value)).join(', ');
+  return `${operand(sql, column, alias)} ${values.length > 1 ? `IN (${list})` : `= ${list}`}`;
 }
 
 function orderSql(sql: Sql, column: Column, alias: string, operator: keyof typeof SIGNS, given: unknown): string {
+  if (isOutside(sql, column, given))
+    return `CONVERT(${operand(sql, column, alias)} USING utf8mb4) ${SIGNS[operator]} ${sql.bind(given)}`;
   const value = comparableValue(sql, column, given);
-  const test = `${operandFor(sql, column, alias, value)} ${SIGNS[operator]}`;
+  const test = `${operand(sql, column, alias)} ${SIGNS[operator]}`;
   if (typeof value !== 'symbol')
     return `${test} ${sql.bind(spellingsOf(sql, column, value).at(operator === 'gte' || operator === 'lt' ? 0 : -1))}`;
 
@@ -112,11 +107,6 @@ function orderSql(sql: Sql, column: Column, alias: string, operator: keyof typeo
 function spellingsOf(sql: Sql, column: Column, value: unknown): unknown[] {
   const isWholeSecond = sql.dialect === 'sqlite' && typeof value === 'string' && value.endsWith('.000');
   return isWholeSecond && familyOfColumn(column) === 'datetime' ? [value.slice(0, -4), value] : [value];
-}
-
-function operandFor(sql: Sql, column: Column, alias: string, value: unknown): string {
-  const own = operand(sql, column, alias);
-  return sql.dialect === 'mysql' && needsFourBytes(value) ? `CONVERT(${own} USING utf8mb4)` : own;
 }
 
 /** The same answer on each database: neither a collation nor a wildcard plays a part. */

@@ -3,6 +3,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { Predicate } from '../contracts/condition';
 import type { KeyQuery, ListQuery, Match, Model, ModelInfo, Store, Values, Violation } from '../contracts/store';
 import { isRecord } from '../support/objects';
+import { despiteCharacterSets } from './character-sets';
 import type { Driver } from './driver';
 import { find } from './find';
 import { saveLinks } from './links';
@@ -25,7 +26,7 @@ const queues = new WeakMap<object, Promise<unknown>>();
 const failedWrites = new WeakMap<object, FailedWrite>();
 
 /** The store for PostgreSQL, MySQL and SQLite, whichever ORM drives them. A subclass must keep this constructor. */
-export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
+export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Store, 'hidesRows'>> {
   readonly understandsPredicates = true;
   readonly dialect: Dialect;
   /** The rows that `lock` has read, by the caller's object, so that `update` need not read them again. */
@@ -97,7 +98,8 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
 
   async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {
     const { driver, active } = this;
-    const rows = await lockRows(driver, driver.tableOf(model), objects, predicate);
+    const table = driver.tableOf(model);
+    const rows = await despiteCharacterSets(driver, table, (own) => lockRows(own, table, objects, predicate));
     if (active.isTransaction) rows.forEach((row, index) => row && active.locked.set(objects[index], row));
     return rows.map((row) => row !== undefined);
   }
@@ -111,7 +113,9 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Store> {
     const table = driver.tableOf(model);
     // Inside a transaction, which has the connection already, they wait only for each other.
     const turn = driver.isInTransaction ? driver : driver.connection;
-    return queued(driver.readsTakeTurns ? turn : undefined, () => work(driver, table));
+    return queued(driver.readsTakeTurns ? turn : undefined, () =>
+      despiteCharacterSets(driver, table, (own) => work(own, table)),
+    );
   }
 
   /** On one connection, overlapping transactions would be nested as savepoints. */

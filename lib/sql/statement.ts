@@ -9,6 +9,13 @@ interface Named {
   toDatabase(value: unknown): unknown;
 }
 
+/** How a statement sees its tables. */
+export interface View {
+  readonly withDeleted?: boolean;
+  /** For each column that is known to have a narrow character set, what finds a character outside it. */
+  readonly outsiders?: ReadonlyMap<Named, RegExp>;
+}
+
 /** SQLite binds 32,766 parameters, which is the fewest. */
 const MOST_PARAMETERS = 30_000;
 const MOST_CHARACTERS = 3_000_000;
@@ -50,7 +57,10 @@ export class Sql {
   private readonly values: unknown[] = [];
   private aliases = 0;
 
-  constructor(readonly dialect: Dialect) {}
+  constructor(
+    readonly dialect: Dialect,
+    readonly view: View = {},
+  ) {}
 
   /** The values by the names that they have in the text. */
   get parameters(): Row {

@@ -19,6 +19,7 @@ export interface Table {
   readonly uniqueIndexes: readonly { name: string | undefined; columns: readonly Column[]; where?: string }[];
   readonly relations: ReadonlyMap<string, Relation>;
   readonly dependents: ModelInfo['dependents'];
+  readonly subtypes?: ModelInfo['subtypes'];
   /** Set where deleting a row only fills this column. */
   readonly deletedAt?: Column;
   /** Where several models share the table: the column that tells them apart, and the values of this one. */
@@ -70,6 +71,8 @@ export function describeTable(table: Table): ModelInfo {
     const info: ModelInfo = {
       primaryKey: propertiesIn(table.primaryKey),
       generatesKey: table.generatesKey,
+      softDeletes: table.deletedAt !== undefined,
+      subtypes: table.subtypes,
       dependents: table.dependents,
       columns: propertiesIn(table.columns),
       hidden: propertiesIn(table.columns.filter((column) => column.isHidden)),
@@ -152,15 +155,10 @@ export function primaryValues({ primaryKey, name }: Table, row: object): unknown
 }
 
 /** What the rows of a model have, beyond being in its table. */
-export function membership(
-  sql: Sql,
-  { deletedAt, discriminator }: Table,
-  alias: string,
-  withDeleted = false,
-): string[] {
+export function membership(sql: Sql, { deletedAt, discriminator }: Table, alias: string): string[] {
   const kinds = discriminator?.values.map((value) => sql.bind(value));
   return [
-    ...(deletedAt && !withDeleted ? [`${sql.column(deletedAt, alias)} IS NULL`] : []),
+    ...(deletedAt && !sql.view.withDeleted ? [`${sql.column(deletedAt, alias)} IS NULL`] : []),
     ...(kinds ? [`${sql.column(discriminator!.column, alias)} IN (${kinds.join(', ')})`] : []),
   ];
 }

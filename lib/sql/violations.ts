@@ -17,7 +17,7 @@ interface Culprit {
 
 /** What an error of the database driver means, if it is the database refusing a write. */
 export function violationOf(cause: Row, write: FailedWrite | undefined): Violation | undefined {
-  const { code, errno, message, sqlState = code } = cause;
+  const { code, errno, message } = cause;
   const says = (codes: string[], numbers: number[], text: string): boolean =>
     codes.includes(code as string) || numbers.includes(errno as number) || String(message).includes(text);
   const blaming = (kind: Violation['kind'], culprit: Culprit): Violation => ({
@@ -30,9 +30,14 @@ export function violationOf(cause: Row, write: FailedWrite | undefined): Violati
   if (says(['23505'], [1062], 'UNIQUE constraint failed: ')) return blaming('unique', refusingIndex(cause));
   if (says(['23502'], [1048, 1364], 'NOT NULL constraint failed: ')) return blaming('null', emptyColumn(cause));
   if (says(['23514', '23P01'], [3819, 4025], 'CHECK constraint failed')) return { kind: 'check', model: write?.model };
-  // SQL's data exceptions, and PostgreSQL's refusal of a value too long for an index.
-  const isUnholdable = /^(?:22...|54000)$/.test(String(sqlState)) || errno === 1265 || errno === 1366;
+  // 54000 is PostgreSQL's refusal of a value too long for an index.
+  const isUnholdable = isDataException(cause) || code === '54000' || errno === 1265 || errno === 1366;
   return write && isUnholdable ? { kind: 'value', model: write.model } : undefined;
+}
+
+/** SQL's class of errors for a value that is not of its type. */
+export function isDataException({ code, sqlState = code }: Row): boolean {
+  return /^22...$/.test(String(sqlState));
 }
 
 /** A deadlock or a serialization failure: the transaction was undone, and may succeed if it is run again. */

@@ -72,17 +72,22 @@ function compare(family: Family, stored: object[], store: Store): void {
 }
 
 /** Deletes orphans where the field says so. A single child that holds the key, and was set to `null`, is unlinked. */
-export async function dropUnlisted(store: Store, families: Family[]): Promise<void> {
-  const orphans = new Map<Model, object[]>();
-  for (const { relation, unlisted, deletesOrphans } of families) {
+export async function dropUnlisted(store: Store, families: Family[], scopes: SaveScopes): Promise<void> {
+  const orphans = new Map<Model, Family[]>();
+  for (const family of families) {
+    const { relation, unlisted, deletesOrphans } = family;
     // A row that other parents may share has lost its link by now, and stays.
     if (deletesOrphans && relation.kind.startsWith('one')) {
-      for (const row of unlisted) getOrCreate(orphans, relation.model, () => []).push(row);
+      if (unlisted.length > 0) getOrCreate(orphans, relation.model, () => []).push(family);
     } else if (relation.kind === 'one-to-one' && relation.heldBy && unlisted.length > 0) {
       await store.update!(relation.model, [{ instance: unlisted[0], values: { [relation.heldBy]: null } }]);
     }
   }
-  for (const [model, rows] of orphans) await needStore(store, "orphans: 'delete'", 'remove').remove(model, rows);
+  for (const [model, losing] of orphans) {
+    await scopes.checkRemoval(model, losing);
+    const rows = losing.flatMap(({ unlisted }) => unlisted);
+    await needStore(store, "orphans: 'delete'", 'remove').remove(model, rows);
+  }
 }
 
 /** What the parent's side of the relation is to link to. */

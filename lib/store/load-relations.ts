@@ -134,7 +134,8 @@ class RelationLoader {
         Array.isArray(value) ? value.map((row) => this.canonical(related, row)) : this.canonical(related, value),
       );
     });
-    await this.hideOutOfScope(related, objects, name, rest === '' ? field : undefined);
+    const cameLoaded = lacking.length < objects.length;
+    await this.hideOutOfScope(related, objects, name, rest === '' ? field : undefined, cameLoaded);
     const next = objects.flatMap((object) => rowsUnder(object, name));
     return this.follow({ model: related, objects: [...new Set(next)], rest }, field);
   }
@@ -145,11 +146,12 @@ class RelationLoader {
     objects: Row[],
     name: string,
     field: BoundField | undefined,
+    cameLoaded: boolean,
   ): Promise<void> {
     const general = await this.scopes.of(model);
     const type = (field?.child ?? field)?.type;
     const hasOwnScope = type?.kind === 'related' && type.scope !== undefined;
-    if (isUnrestricted(general) && !hasOwnScope) return;
+    if (isUnrestricted(general) && !hasOwnScope && !(cameLoaded && this.store.hidesRows?.(model))) return;
 
     const claims: Claim[] = [];
     for (const object of objects) {

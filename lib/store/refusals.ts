@@ -2,7 +2,7 @@ import type { RelatedType } from '../contracts/field';
 import type { Model, Store, Violation } from '../contracts/store';
 import { deferredFrames, runTogether, type DeferredWork } from '../engine/steps/deferred';
 import { drive, resultOf, type Result } from '../engine/results';
-import { Frame } from '../engine/frame';
+import { Frame, rowNumbers } from '../engine/frame';
 import { uniques } from '../engine/phases';
 import { addIssue, quoting, report } from '../engine/report';
 import { Run } from '../engine/run';
@@ -131,8 +131,10 @@ function moveTo(run: Run, frame: Frame, moved = new Map<Frame, Frame>()): Frame 
   });
 }
 
-function runLike({ environment, options }: Run, store: Store): Run {
-  return new Run(environment, { ...options, store, trace: undefined }, false);
+function runLike(first: Run, store: Store): Run {
+  const run = new Run(first.environment, { ...first.options, store, trace: undefined }, false);
+  Object.assign(run.use(rowNumbers), first.peek(rowNumbers));
+  return run;
 }
 
 /** Asks the class's own rules again, which gives their very messages and paths. */
@@ -169,8 +171,7 @@ async function blameByIndex(
 ): Promise<Error | undefined> {
   if (!model || !properties) return undefined;
   const suspects = written.filter((draft) => properties.some((name) => draft.values[name] !== undefined));
-  const culprit =
-    suspects.length > 1 ? ((await findCulprit(model, properties, suspects, store)) ?? suspects[0]) : suspects.at(0);
+  const culprit = suspects.length > 1 ? await findCulprit(model, properties, suspects, store) : suspects.at(0);
   if (!culprit) return undefined;
 
   const shape = culprit.frame.shape!;

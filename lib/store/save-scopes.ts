@@ -1,6 +1,7 @@
 import type { Model, RelationInfo, Store } from '../contracts/store';
 import { FrameInfo } from '../engine/frame-info';
 import type { Run } from '../engine/run';
+import { holdsForeignKey } from '../model/conditions';
 import { aliasesOf } from '../model/model-info';
 import { asPredicate, intersect, isUnrestricted, type Restriction } from '../model/restriction';
 import { CallerScopes, callInfo, writeScopeOf } from '../model/scopes';
@@ -8,7 +9,9 @@ import { needStore } from '../plan/environment';
 import { rowIdentity } from '../plan/keys';
 import { getOrCreate, getOwn, isRecord, setOwn, toList } from '../support/objects';
 import { relationOf, setRelation } from '../support/relations';
+import { removalReachesHiddenRow } from './cascade';
 import type { Draft } from './draft';
+import { checkRawKeys } from './raw-keys';
 import { refusalOf } from './refusals';
 import { fieldScope, rowsOutside } from './visible-rows';
 
@@ -60,6 +63,28 @@ export class SaveScopes {
     }
   }
 
+  async checkRawKeys(model: Model, drafts: Draft[]): Promise<void> {
+    for (const [caller, own] of this.byCaller(drafts, (draft) => draft))
+      await checkRawKeys(this.store, caller, model, own);
+  }
+
+  /** Refuses to delete orphans if the database would carry that on to a row that the caller cannot see. */
+  async checkRemoval(model: Model, families: { parent: Draft; unlisted: object[] }[]): Promise<void> {
+    for (const [caller, own] of this.byCaller(families, ({ parent }) => parent)) {
+      const reaches = (some: typeof own): Promise<boolean> =>
+        removalReachesHiddenRow(
+          this.store,
+          caller,
+          model,
+          some.flatMap(({ unlisted }) => unlisted),
+        );
+      if (!(await reaches(own))) continue;
+      for (const family of own)
+        if (own.length === 1 || (await reaches([family])))
+          throw refusalOf(family.parent.frame, this.store, 'invalid.constraint');
+    }
+  }
+
   /** For each parent, those of its rows under a relation that the caller cannot see, and so must not lose. */
   async hiddenAmong(
     parents: Draft[],
@@ -98,6 +123,10 @@ export class SaveScopes {
         );
         return current.map((value) => toList(value).filter(isRecord));
       };
+      if (parents.length > 0 && holdsForeignKey(relation!) && this.store.hidesRows?.(relation!.model)) {
+        // The store has given `null` for a row that it hides, too.
+        (await load()).forEach((rows, index) => rows.length > 0 || delete parents[index].values[attribute]);
+      }
       (await this.hiddenAmong(parents, attribute, relation!, load))?.forEach((hidden, index) => {
         const draft = parents[index];
         const { values } = draft;
@@ -135,6 +164,16 @@ export class SaveScopes {
       const lost = (await rowsOutside(this.store, model, claims)).findIndex((rows) => rows.size > 0);
       if (lost >= 0) throw refusalOf(drafts[lost].frame, this.store, 'out_of_scope');
     }
+  }
+
+  /** Leaves out what belongs to a call without the `scopes` setting. */
+  private byCaller<Item>(items: Item[], draftOf: (item: Item) => Draft): Map<CallerScopes, Item[]> {
+    const groups = new Map<CallerScopes, Item[]>();
+    for (const item of items) {
+      const { run } = draftOf(item).frame;
+      if (run.environment.scopes.length > 0) getOrCreate(groups, this.callerOf(run), () => []).push(item);
+    }
+    return groups;
   }
 
   private callerOf(run: Run): CallerScopes {

@@ -21,7 +21,7 @@ export async function rowsOutside(store: Store, model: Model, claims: Claim[]): 
   const identities = new Map<Restriction, string>();
   const groups = new Map<string, number[]>();
   claims.forEach(({ rows, restriction }, index) => {
-    if (rows.length === 0 || isUnrestricted(restriction)) return;
+    if (rows.length === 0 || (isUnrestricted(restriction) && !store.hidesRows?.(model))) return;
     getOrCreate(
       groups,
       getOrCreate(identities, restriction, () => identityOf(restriction)),

@@ -69,6 +69,7 @@ export class Writer {
     // Concurrent saves of one row take turns from here on, so that each sees the links and children of the last.
     const [scopes, updates] = [this.scopes!, drafts.filter((draft) => draft.instance)];
     await scopes.lock(model, updates);
+    await scopes.checkRawKeys(model, drafts);
     await scopes.keepHiddenLinks(model, updates);
     await this.applyPatches(store, model, drafts);
     const families = await familiesOf(store, model, drafts, scopes);
@@ -85,7 +86,7 @@ export class Writer {
     }
     await this.insertAndUpdate(model, drafts);
 
-    await dropUnlisted(store, families);
+    await dropUnlisted(store, families, scopes);
     for (const { parent, drafts: children, relation } of dependent) {
       const reference = referenceTo(parent.stored!, relation.references ?? primaryKey);
       for (const child of children) child.extra[relation.heldBy!] = reference;

@@ -7,7 +7,7 @@ import { TypeormDriver } from './driver';
 
 /** A `Store` with every method. */
 export interface TypeormStore
-  extends Required<Omit<Store, 'understandsPredicates'>>, Pick<Store, 'understandsPredicates'> {
+  extends Required<Omit<Store, 'understandsPredicates' | 'hidesRows'>>, Pick<Store, 'understandsPredicates'> {
   /** Inside `static create` and `static update`, the manager of the save's transaction. */
   readonly manager: EntityManager;
 }

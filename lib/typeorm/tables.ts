@@ -39,7 +39,8 @@ export function tableOf(metadata: EntityMetadata, dataSource: DataSource): Entit
         where: 'where' in index ? index.where : undefined,
       })),
       relations: new Map(metadata.relations.map((one) => [one.propertyPath, relationOf(one, dataSource)])),
-      dependents: deleteDateColumn ? [] : dependentsOf(metadata, dataSource),
+      dependents: dependentsOf(metadata, dataSource),
+      subtypes: childEntityMetadatas.map(({ target }) => target),
       deletedAt: deleteDateColumn && own(deleteDateColumn),
       discriminator: isChild && {
         column: own(discriminatorColumn),

@@ -249,3 +249,10 @@ test('save creates and updates a row with its children', async () => {
   ]);
   await database.destroy();
 });
+
+test("a union's tag is no stray in a member that does not declare it", async () => {
+  const Cat = dtoOf({ name: cv.IsString() });
+  const Pet = f.UnionType({ discriminator: 'type', types: { cat: () => Cat } });
+  const strict = withPlugin({ forbidNonWhitelisted: true });
+  expect(codes(await strict.validate(Pet, { type: 'cat', name: 'Tom', age: 3 }))).toEqual(['age: whitelistValidation']);
+});

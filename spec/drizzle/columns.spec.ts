@@ -1,7 +1,7 @@
 import { eq, sql } from 'drizzle-orm';
 import { CharField, DefinitionError, is, SlugRelatedField, validateSync, Validator } from 'fieldwise';
-import { ModelSerializer } from 'fieldwise/drizzle';
-import { DRIVERS, kitOf, openDrizzle } from '../support/drizzle';
+import { drizzleStore, ModelSerializer } from 'fieldwise/drizzle';
+import { DRIVERS, kitOf, openDrizzle, toolsFor } from '../support/drizzle';
 import { codes, dtoOf, refusalOf } from '../support/helpers';
 
 class Money {
@@ -142,6 +142,23 @@ describe.each(DRIVERS)('on %s', (driver) => {
       const row = await validator.save(await validator.validateOrThrow(Dto, { momentText: '2024-07-01T12:00' }));
       expect(validator.serialize(Dto, row)).toEqual({ momentText: '2024-07-01T10:00:00.000Z' });
     });
+  }
+
+  if (kinds.zonedText) {
+    test.each(['UTC', 'Asia/Tokyo', 'America/Los_Angeles'])(
+      'early and late moments come back in a session in %s',
+      (zone) =>
+        database.db.transaction(async (transaction) => {
+          await transaction.execute(sql.raw(`SET LOCAL TIME ZONE '${zone}'`));
+          const { write, validator } = toolsFor(drizzleStore(transaction, { things }));
+          const fields = ['moment', 'momentText', 'zoned', 'zonedText'];
+          const inputs = ['0001-01-01T00:00', '0020-03-04T05:06', '1850-01-01T00:00', '9999-12-31T23:59'].map((start) =>
+            Object.fromEntries(fields.map((name) => [name, `${start}:59.999Z`])),
+          );
+          const Dto = ModelSerializer(things, { fields });
+          expect(validator.serialize(Dto, await write(Dto, inputs), { many: true })).toEqual(inputs);
+        }),
+    );
   }
 
   test("a saved row is what Drizzle's own query gives", async () => {

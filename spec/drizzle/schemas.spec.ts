@@ -1,5 +1,5 @@
 import * as orm from 'drizzle-orm';
-import { explain, NestedField } from 'fieldwise';
+import { explain, NestedField, Validator } from 'fieldwise';
 import { ModelSerializer } from 'fieldwise/drizzle';
 import { DRIVERS, IS_VERSION_1, kitOf, openDrizzle, relations } from '../support/drizzle';
 import { refusalOf } from '../support/helpers';
@@ -33,6 +33,43 @@ describe.each(DRIVERS)('on %s', (driver) => {
       twinId: 1,
     });
   });
+
+  test('a composite foreign key cannot lead out of scope', async () => {
+    const rooms = table('rooms', { house: integer().notNull(), door: integer().notNull(), owner: string() }, (own) => [
+      primaryKey({ columns: [own.house, own.door] }),
+    ]);
+    const lamps = table('lamps', { id: id(), house: integer().notNull(), door: integer() }, (own) => [
+      foreignKey({ columns: [own.house, own.door], foreignColumns: [rooms.house, rooms.door] }),
+    ]);
+    const { store } = await database.create({ rooms, lamps });
+    await store.insert(
+      rooms,
+      ['ann', 'bob'].map((owner, door) => ({ house: 1, door, owner })),
+    );
+    const validator = new Validator({ store, scopes: [[rooms, () => ({ owner: 'ann' })]] });
+    const write = async (input, options = {}) =>
+      validator.save(await validator.validateOrThrow(dto(lamps, ['house', 'door']), input, options));
+    const instance = await write({ house: 1, door: 0 });
+    expect(await refusalOf(write({ house: 1, door: 1 }))).toBe('door: does_not_exist');
+    expect(await refusalOf(write({ door: 1 }, { instance, partial: true }))).toBe('door: does_not_exist');
+    expect(await refusalOf(write({ door: null }, { instance, partial: true }))).toBe('saved');
+  });
+
+  if (driver === 'pglite') {
+    test('where the row that an index refuses cannot be told, none is blamed', async () => {
+      const seats = table('seats', { id: id(), hall: string().notNull(), place: integer() }, (own) => [
+        unique().on(own.hall, own.place),
+      ]);
+      const { write } = await database.create({ seats });
+      await database.query('ALTER TABLE seats DROP CONSTRAINT seats_hall_place_unique');
+      await database.query(
+        'ALTER TABLE seats ADD CONSTRAINT seats_hall_place_unique UNIQUE NULLS NOT DISTINCT (hall, place)',
+      );
+      const [Dto, taken] = [dto(seats, ['hall', 'place']), { hall: 'taken', place: null }];
+      await write(Dto, taken);
+      expect(await refusalOf(write(Dto, [{ hall: 'free', place: null }, taken]))).toBe('non_field_errors: unique');
+    });
+  }
 
   test('relations need no foreign key in the database, and either side of one may name the columns', async () => {
     const people = table('people', {

@@ -128,6 +128,14 @@ test('a hook under the wire name is refused, and helpers are left alone', () => 
     toRepresentation() {}
   }
   expect(Helped.validate({}).valid).toBe(true);
+  class Throwing extends Note {
+    static validate(input) {
+      const { data, errors } = f.validateSync(Throwing, input);
+      if (!data) throw new f.ValidationError(errors);
+      return data;
+    }
+  }
+  expect(Throwing.validate({})).toBeInstanceOf(Throwing);
 });
 
 test('an update that is not static is refused when a save would pass it by, and no sooner', async () => {

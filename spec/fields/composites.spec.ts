@@ -160,3 +160,15 @@ test('schemas and explain show the parts', () => {
   ])
     expect(f.explain(Dto)).toContain(line);
 });
+
+test('of alternatives, one that would take a cached value writes it', () => {
+  expect(written(f.AnyOfField([f.DateField(), f.DateTimeField()]), '2024-01-02T10:00:00.000Z')).toBe(
+    '2024-01-02T10:00:00.000Z',
+  );
+  expect(written(f.AnyOfField([f.BooleanField(), f.BigIntegerField()]), '5')).toBe('5');
+});
+
+test('decimals repeat each other by value', () => {
+  const Dto = dtoOf({ v: f.ListField(f.DecimalField(), { unique: true }) });
+  expect(codes(f.validateSync(Dto, { v: ['1', '10', '1.00'] }))).toEqual(['v.2: unique']);
+});

@@ -1,6 +1,7 @@
 import {
   Body,
   Controller,
+  DefaultValuePipe,
   Get,
   Headers,
   HostParam,
@@ -40,6 +41,7 @@ test('a parameter that may hold a DTO and that nothing validates is named', asyn
   @Controller()
   class Loose {
     @Post('a') part(@Body('notes') _notes: Note[]) {}
+    @Post('a2') filled(@Body('notes', new DefaultValuePipe([])) _notes: Note[]) {}
     @Get('b') untyped(@Query() _filter: Note) {}
     @Get('c') mapped(@Query() _filter: Mapped) {}
     @Get('d') old(@Query() _filter: Old) {}
@@ -52,6 +54,7 @@ test('a parameter that may hold a DTO and that nothing validates is named', asyn
   expect(await warningsOf({ controllers: [Loose] })).toEqual(
     matching(
       /^Loose\.part: .*"notes" in its body, a list/,
+      /^Loose\.filled: .*a list/,
       /^Loose\.untyped: .*emitDecoratorMetadata/,
       /^Loose\.mapped: .*mapped types/,
       /^Loose\.old: .*classValidator\(\)/,

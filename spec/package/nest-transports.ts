@@ -128,6 +128,35 @@ async function freePort() {
   return port;
 }
 
+/** Only @nestjs/graphql 14 says in time which class a nullable argument has. Before it, start-up must name the gap. */
+async function tryNullableArgument() {
+  @graph.Resolver()
+  class Guests {
+    @graph.Query(() => String) guest(
+      @graph.Args('person', { type: () => Person, nullable: true }) person: Person | null,
+    ) {
+      return person?.nick;
+    }
+  }
+  const imports = [
+    FieldwiseModule.forRoot({ strict: true }),
+    graph.GraphQLModule.forRoot({ driver: ApolloDriver, autoSchemaFile: true }),
+  ];
+  @Module({ imports, providers: [Guests] })
+  class GuestModule {}
+  const app = await NestFactory.create(GuestModule, { logger: false, abortOnError: false });
+  try {
+    await app.listen(0, '127.0.0.1');
+    const body = JSON.stringify({ query: '{ guest(person: { nick: " ann " }) }' });
+    const headers = { 'content-type': 'application/json' };
+    return await (await fetch(`${await app.getUrl()}/graphql`, { method: 'POST', headers, body })).text();
+  } catch (error) {
+    return String(error);
+  } finally {
+    await app.close();
+  }
+}
+
 async function main() {
   const app = await NestFactory.create(AppModule, { logger: ['error'] });
   const options = { host: '127.0.0.1', port: await freePort() };
@@ -179,6 +208,7 @@ async function main() {
   assert.deepEqual([await say(bad), await say(good)], [{ event: 'exception', data: envelope }, 'ann']);
   socket.terminate();
   await app.close();
+  assert.match(await tryNullableArgument(), /"guest":"ann"|Guests\.guest: nothing validates its Person/);
   console.log('served');
 }
 

@@ -112,6 +112,22 @@ describe.each(PROVIDERS)('on %s', (provider) => {
       expect(idsOf(author.posts)).toEqual(idsOf(visible().slice(0, 6)));
     });
 
+    test('is left out where it came by include', async () => {
+      const include = { author: true, labels: true };
+      const [Dto, post] = [
+        on.dto('Post', ['author', 'labels'], { depth: 1 }),
+        await on.prisma.post.findUnique({ where: { id: posts[29].id }, include }),
+      ];
+      await caller.validator.loadRelations(Dto, post);
+      expect(caller.validator.serialize(Dto, post)).toMatchObject({ author: null, labels: [{ text: 'seen' }] });
+    });
+
+    test('is not unlinked by the null that stood for it', async () => {
+      const Dto = on.dto('Post', ['author'], { overrides: { author: { allowNull: true } } });
+      await caller.write(Dto, { author: null }, { instance: { ...posts[29] } });
+      expect((await on.prisma.post.findUnique({ where: { id: posts[29].id } })).authorId).toBe(unseen.id);
+    });
+
     test('does not match a condition over a relation', async () => {
       const count = (predicate) => caller.store.count(on.models.Post, { title }, predicate);
       expect(await count(related('author', 'password', title))).toBe(6);

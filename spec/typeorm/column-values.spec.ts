@@ -1,4 +1,4 @@
-import { SlugRelatedField, PrimaryKeyRelatedField, Validator } from 'fieldwise';
+import { is, SlugRelatedField, PrimaryKeyRelatedField, Validator } from 'fieldwise';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import * as orm from 'typeorm';
 import { Column, Entity, PrimaryGeneratedColumn as Id } from 'typeorm';
@@ -124,6 +124,75 @@ if (DATABASES.includes('mariadb'))
       { charset: 'utf8mb4', timezone: '+14:00' },
     );
   });
+
+if (DATABASES.includes('mariadb'))
+  test('on MariaDB, a text that a latin1 column cannot hold is in no row', async () => {
+    @Entity()
+    class Shop {
+      @Id() id!: number;
+      @Column({ charset: 'latin1', unique: true }) name!: string;
+    }
+    await onDatabase(
+      'mariadb',
+      [Shop],
+      async ({ dataSource, create, check }) => {
+        const Dto = ModelSerializer(Shop, { fields: ['name'] });
+        await create(Dto, { name: 'é€' });
+        expect(await check(Dto, [{ name: 'Ж' }, { name: 'é€' }], { many: true })).toEqual(['1.name: unique']);
+        expect(await refusalOf(create(Dto, { name: 'Ж' }))).toBe('non_field_errors: overflow');
+        const finds = async (name) =>
+          (await check(dtoOf({ shop: PrimaryKeyRelatedField({ model: Shop, scope: () => ({ name }) }) }), { shop: 1 }))
+            .length === 0;
+        const found = await Promise.all(['Ж', is.in(['Ж', 'é€']), is.not('🐟'), is.lt('Ж'), is.gt('Ж')].map(finds));
+        expect(found).toEqual([false, true, true, true, false]);
+        const order = ['name', 'id'].map((property) => ({ property, descending: false }));
+        expect(await typeormStore(dataSource).list({ model: Shop, where: {}, order, after: ['Ж', 1] })).toBeUndefined();
+      },
+      { charset: 'utf8mb4' },
+    );
+  });
+
+test.each(DATABASES)(
+  'on %s, any stored double is a position in a list, and no text is one among arrays',
+  async (type) => {
+    @Entity()
+    class Star {
+      @Id() id!: number;
+      @Column('double precision') mass!: number;
+      @Column('int', { array: type === 'postgres', nullable: true }) rings!: never;
+    }
+    await onDatabase(type, [Star], async ({ dataSource, manager }) => {
+      await manager.insert(
+        Star,
+        [1e-305, 1e301, 1.7e308].map((mass) => ({ mass })),
+      );
+      const listAfter = (first, after = undefined) => {
+        const order = [first, 'id'].map((property) => ({ property, descending: false }));
+        return typeormStore(dataSource).list({ model: Star, where: {}, order, after });
+      };
+      const rest = await Promise.all((await listAfter('mass')).map(({ position }) => listAfter('mass', position)));
+      expect(rest.map(({ length }) => length)).toEqual([2, 1, 0]);
+      expect(await listAfter('rings', ['x', 1])).toBeUndefined();
+    });
+  },
+);
+
+test('a refused save blames the row of a sheet by its index in the input', async () => {
+  @Entity()
+  class Word {
+    @Id() id!: number;
+    @Column({ unique: true }) text!: string;
+  }
+  await onDatabase('sqljs', [Word], async ({ validator, manager }) => {
+    const rows = ['', 'free', 'taken'].map((text) => ({ text }));
+    const data = await validator.validateOrThrow(ModelSerializer(Word, { fields: ['text'] }), rows, {
+      many: true,
+      form: true,
+    });
+    await manager.insert(Word, { text: 'taken' });
+    expect(await refusalOf(validator.save(data))).toBe('2.text: unique');
+  });
+});
 
 test('each key into a view finds its own row', async () => {
   @orm.ViewEntity({ expression: "SELECT 'kg' AS unit UNION SELECT 'lb'" })

@@ -24,12 +24,18 @@ import { findInStore } from './loader';
 const settingScopes = (): Map<Model, Restriction | Promise<Restriction>> => new Map();
 
 /** The step that gives the `Restriction` of a field's or a rule's own scope. */
-export function scopeStep(label: string, model: Model, scope: Scope | undefined, field?: BoundField): ValueStep {
+export function scopeStep(
+  label: string,
+  model: Model,
+  scope: Scope | undefined,
+  field?: BoundField,
+  read = readCondition,
+): ValueStep {
   if (!scope) return () => UNRESTRICTED;
   const owner = `${label}: its scope`;
   return pipe(
     callForValue(owner, (_, info) => scope(info), field),
-    (condition, { run }) => readCondition(needStore(run.store, label), model, condition, owner),
+    (condition, { run }) => read(needStore(run.store, label), model, condition, owner),
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Match, Model } from '../../contracts/store';
 import { DefinitionError } from '../../errors/definition-error';
 import { problem, type Problem } from '../../errors/problem';
-import { readPlainValues } from '../../model/conditions';
+import { readPlainValues, readUniqueScope } from '../../model/conditions';
 import { keysWithin, type Restriction } from '../../model/restriction';
 import { isSameModel } from '../../model/scopes';
 import { needStore } from '../../plan/environment';
@@ -53,7 +53,9 @@ export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?
   const taken = takenProblem(shape, rule);
   const repeated = REPEATED.withText(rule.message);
   const readScope =
-    rule.model || !rule.scope ? scopeStep(rule.label, rule.model!, rule.scope, field) : lookupScopeStep(rule, field);
+    rule.model || !rule.scope
+      ? scopeStep(rule.label, rule.model!, rule.scope, field, readUniqueScope)
+      : lookupScopeStep(rule, field);
 
   return (value, frame, key) =>
     after(field ? [value] : completeKey(rule, frame), (values: unknown[] | Signal) => {

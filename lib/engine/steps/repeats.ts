@@ -28,6 +28,8 @@ export function refuseRepeats(item: BoundField, values: unknown[], list: Frame):
 /** Text that is the same for equal values. Unlike for `identityOf`, 1 is not '1', and nested objects count by their fields. */
 function contentOf(value: unknown, field: BoundField | undefined, run: Run): string {
   if (Array.isArray(value)) return `[${value.map((item) => contentOf(item, field?.child, run)).join()}]`;
+  if (typeof value === 'string' && field?.type.kind === 'scalar' && field.type.identify)
+    return field.type.identify(value as never);
   if (!isRecord(value)) return typeof value + identityOf(value);
   if (field?.type.kind === 'related' && !field.type.keepsKey)
     return identityOf(getPath(value, keyAttributeOf(field.type, field.label, run.store)));

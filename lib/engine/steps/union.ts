@@ -86,7 +86,7 @@ function memberEntry(field: BoundField, planner: Planner): EnterMember {
       let typed = node
         ? new FormReader(environment, run.options.action).object(node, shape, (parent?.depth ?? 0) + 1)
         : input;
-      const mayReject = mode & REJECTS_UNKNOWN || shape.meta.unknown === 'reject';
+      const mayReject = mode & REJECTS_UNKNOWN || shape.meta.unknown === 'reject' || shape.plugin;
       if (
         place &&
         mayReject &&

@@ -43,6 +43,7 @@ function holding(
     const parseOwn = through(type.parseOwn ?? type.parse);
     return {
       parse: through(type.parse),
+      identify: undefined,
       parseOwn: release ? (held, environment) => parseOwn(release(held), environment) : type.parseOwn && parseOwn,
       ...(release && { serialize: (held, environment) => type.serialize(release(held), environment) }),
     };

@@ -9,6 +9,9 @@ interface Property {
 }
 
 interface Storage {
+  metadataByTargetCollection?: {
+    get(type: unknown): { params?: { getByName(method: string): { index: number; typeFn(): unknown }[] } };
+  };
   getInputTypeMetadataByTarget(type: unknown): { properties?: Property[] } | undefined;
   getArgumentsMetadataByTarget(type: unknown): { properties?: Property[] } | undefined;
 }
@@ -31,13 +34,30 @@ export function graphQlWarnings(route: PlannedRoute, validator: Validator): stri
       ({ name }) =>
         `${route.name}: nothing validates ${name}, since the input type that holds it has no fields. Give that a NestedField.`,
     );
-  return [...dropped, ...missed];
+  const untold = route.bodyOptions === false ? [] : unread.filter(({ type }) => type === Object);
+  const unseen = untold.flatMap(({ index }) => {
+    const type = argumentTypeOf(route.controller, route.methodName, index);
+    if (!hasOwnFields(validator, type)) return [];
+    return `${route.name}: nothing validates its ${type.name}, since the parameter's type is no class. Declare it as one, or add @ValidateBody({ type: ${type.name} }).`;
+  });
+  return [...dropped, ...missed, ...unseen];
+}
+
+/** The `type` of `@Args`, which before version 14 is known only once the schema is built. */
+function argumentTypeOf(resolver: unknown, method: string, index: number): unknown {
+  if (typeof resolver !== 'function' || !resolver.prototype) return undefined;
+  const declared = storage()?.metadataByTargetCollection?.get(resolver).params?.getByName(method);
+  const own = declared?.find((argument) => argument.index === index);
+  return own ? own.typeFn() : argumentTypeOf(Object.getPrototypeOf(resolver), method, index);
 }
 
 /** @nestjs/graphql keeps its types in a global, which spares us loading it. */
+function storage(): Storage | undefined {
+  return (globalThis as { GqlTypeMetadataStorage?: Storage }).GqlTypeMetadataStorage;
+}
+
 function propertiesOf(type: unknown): Property[] {
-  const { GqlTypeMetadataStorage: storage } = globalThis as { GqlTypeMetadataStorage?: Storage };
-  if (typeof type !== 'function' || !storage) return [];
-  const own = storage.getInputTypeMetadataByTarget(type) ?? storage.getArgumentsMetadataByTarget(type);
+  if (typeof type !== 'function') return [];
+  const own = storage()?.getInputTypeMetadataByTarget(type) ?? storage()?.getArgumentsMetadataByTarget(type);
   return [...(own?.properties ?? []), ...propertiesOf(Object.getPrototypeOf(type))];
 }

@@ -1,4 +1,4 @@
-import { ValidationPipe } from '@nestjs/common';
+import { DefaultValuePipe, ValidationPipe } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import type { ShapeOptions, Validator } from '../../index';
 import { environmentOf, suggest } from '../../internal';
@@ -54,7 +54,7 @@ function unvalidated(
   const what = key ? `"${key as string}" in its ${noun}` : `its ${noun}`;
   const ending = isBody ? `, ${LEAVE}` : '.';
 
-  if (parameter.pipes.some((pipe) => !isOwnPipe(pipe))) return undefined;
+  if (parameter.pipes.some((pipe) => !isOwnPipe(pipe) && !(pipe instanceof DefaultValuePipe))) return undefined;
   if (!reader && validator.isDto(type))
     return `nothing validates ${what}, although ${type.name} is a DTO. Pass the value to the Validator yourself.`;
   if (validator.isDto(type) && shapeOf(validator, type).plugin) return undefined;

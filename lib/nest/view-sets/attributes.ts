@@ -103,7 +103,10 @@ export class Attributes {
   private sightings(paths: string[]): Sighting[] {
     const within = (dto: DtoClass): Sighting[] => paths.flatMap((path) => this.sightingsIn(dto, path, true));
     const own = within(this.dto);
-    return own.length > 0 ? own : this.others.flatMap(within);
+    if (own.length > 0) return own;
+    // A further class, which `dtoFor` chose, keeps from its callers what it leaves out.
+    const isListed = this.others.includes(this.dto);
+    return this.others.flatMap(within).map(({ field, isShown }) => ({ field, isShown: isShown && isListed }));
   }
 
   private sightingsIn(dto: DtoClass, path: string, isOuterShown: boolean): Sighting[] {

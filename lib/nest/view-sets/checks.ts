@@ -33,7 +33,7 @@ export function checkAgainstModel(controller: string, route: ActionInfo, runtime
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
 
   const { store, model } = attributes;
-  const isUnguarded = options.scope && scopesOf(environmentOf(runtime.validator), store, model).length === 0;
+  const isUnguarded = scopesOf(environmentOf(runtime.validator), store, model).length === 0 && options.scope;
   const name = nameOfModel(model);
   const warnings = (isUnguarded && action !== 'destroy' ? fieldsBeyondScope(route, attributes, runtime) : []).map(
     (field) =>

@@ -19,7 +19,6 @@ import {
   intersect,
   isSameModel,
   readCondition,
-  scopesOf,
   toErrorMap,
   UNRESTRICTED,
   type Problem,
@@ -114,7 +113,7 @@ export class Resource {
   }
 
   get hasScopesEntry(): boolean {
-    return scopesOf(this.environment, this.store, this.model).length > 0;
+    return this.scopes.cover(this.model);
   }
 
   /** `row` is one of the rows in the body, by its index. */

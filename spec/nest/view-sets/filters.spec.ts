@@ -253,6 +253,25 @@ describe.each(STORES)('filters and search on $name', ({ open }) => {
     expect((await api.as('ann', { role: 'lost' })('/books')).status).toBe(500);
   });
 
+  test('what such a class leaves out can be neither filtered nor read from a cursor', async () => {
+    const Guest = db.ModelSerializer(db.Book, { fields: ['id', 'title'] });
+    @Controller('books')
+    class Books extends ModelViewSet({
+      ...listed,
+      ordering: ['pageCount'],
+      pagination: cursorPagination({ pageSize: 1 }),
+    }) {
+      dtoFor() {
+        return Guest;
+      }
+    }
+    const { call } = await start([Books]);
+    await expectAnswers(call, { 'pageCount__gt=100': { 400: ['pageCount__gt'] } });
+    const { next, results } = (await call('/books')).body;
+    const cursor = Buffer.from(new URL(next).searchParams.get('cursor').slice(8), 'base64url').toString();
+    expect(cursor).not.toContain(`"${books.find(({ id }) => id === results[0].id).pageCount}"`);
+  });
+
   test('a store without predicates serves exact filters, and is refused for others', async () => {
     const options = { dto: BookDto, scope: ownRows, filterFields: ['title', 'tenant', 'author'] };
     const settings = { store: plainStore(db.store) };

@@ -1,4 +1,4 @@
-import { CharField, DefinitionError, NestedField, Validator } from 'fieldwise';
+import { CharField, DefinitionError, IntegerField, NestedField, Validator } from 'fieldwise';
 import { dtoOf, refusalOf } from '../../support/helpers';
 
 export function scopes(on) {
@@ -35,6 +35,18 @@ export function scopes(on) {
       'Member',
       ['ann', 'bob'].map((tenant) => ({ name: on.fresh(), tenant, team: team.id })),
     );
+  });
+
+  test('a plain field over a foreign key column cannot lead out of scope', async () => {
+    const Dto = on.dto('Member', ['name']);
+    IntegerField({ allowNull: true })(Dto.prototype, 'teamId');
+    const join = (teamId) => refusalOf(write(Dto, { name: on.fresh(), teamId }));
+    expect([await join(theirs.id), await join(999_999), await join(team.id), await join(null)]).toEqual([
+      'teamId: does_not_exist',
+      'teamId: does_not_exist',
+      'saved',
+      'saved',
+    ]);
   });
 
   test('a row out of scope does not exist in input, but its unique value is taken', async () => {
