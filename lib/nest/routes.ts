@@ -47,16 +47,13 @@ export interface Route extends Method {
 }
 
 function classesIn(modules: ModulesContainer, kind: 'controllers' | 'providers'): Controller[] {
-  return [...modules.values()].flatMap((home) =>
-    [...home[kind].values()]
-      .filter(({ metatype, inject }) => metatype?.prototype && !inject)
-      .map(({ metatype }) => ({
-        module: home.metatype,
-        home,
-        controller: metatype as DtoClass,
-        enhancers: home.injectables,
-      })),
-  );
+  return [...modules.values()].flatMap((home) => {
+    // What a factory makes is known only by its token.
+    const types = [...home[kind].values()].map(({ metatype, inject, token }) => (inject ? token : metatype));
+    return [...new Set(types)]
+      .filter((type) => typeof type === 'function' && type.prototype)
+      .map((type) => ({ module: home.metatype, home, controller: type as DtoClass, enhancers: home.injectables }));
+  });
 }
 
 export function controllersIn(modules: ModulesContainer): Controller[] {

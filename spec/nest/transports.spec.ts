@@ -181,6 +181,20 @@ describe('GraphQL', () => {
     expect(context).toHaveBeenCalledTimes(1);
   });
 
+  test('a resolver that a factory provides is served alike', async () => {
+    const made = { provide: Rooms, useFactory: () => new Rooms() };
+    const other = await serve('express', { imports: [fieldwise(), graphQl()], providers: [made, ...providers] });
+    try {
+      const person = '(person: { nick: "annabel" })';
+      for (const query of [`{ maybe${person} }`, `{ room { guest${person} } }`]) {
+        const { body } = await other.call('POST /graphql', { query });
+        expect(body.errors[0].extensions).toEqual(refusal({ nick: ['Too long.'] }));
+      }
+    } finally {
+      await other.close();
+    }
+  });
+
   test('the locale follows the HTTP request', async () => {
     const answer = await ask('{ join(person: { nick: "" }) }', { 'accept-language': 'de' });
     expect(answer).toEqual(refusal({ nick: [de.blank] }));
