@@ -22,6 +22,10 @@ export function addIssue(run: Run, path: Path, problem: Problem, field?: BoundFi
   return issue;
 }
 
+export function hasRoomForIssue({ issues, environment }: Run): boolean {
+  return issues === undefined || issues.length < environment.limits.maxErrors;
+}
+
 /** Records a problem at `key` of a frame, or deeper by `tail`. Without either, it is the frame's as a whole. */
 export function report(frame: Frame, key: Key, problem: Problem, field?: BoundField, tail?: Path): Signal {
   const { run } = frame;
@@ -36,7 +40,7 @@ export function report(frame: Frame, key: Key, problem: Problem, field?: BoundFi
     if (held.length <= limits.maxErrors) held.push(() => report(frame, key, problem, field, tail));
     return FAILED;
   }
-  if (run.issues !== undefined && run.issues.length >= limits.maxErrors) throw new LimitReached('maxErrors', limits);
+  if (!hasRoomForIssue(run)) throw new LimitReached('maxErrors', limits);
 
   const path = frame.pathTo(key);
   if (tail !== undefined) path.push(...tail);

@@ -72,7 +72,7 @@ export function drive(run: Run, pending: Pending): Result | Promise<Result> {
 export function resultOf(run: Run, data: unknown): Result {
   if (run.issues === undefined) return passed(data);
   sortIssues(run);
-  return failedResult(run);
+  return refused(run);
 }
 
 /** The result of a call that a limit has ended. Any other exception goes on. */
@@ -80,9 +80,9 @@ export function stopped(run: Run, error: unknown): Result {
   if (!(error instanceof Halt)) throw error;
   sortIssues(run);
   addIssue(run, [...(error.row === undefined ? [] : [error.row]), run.environment.wholeKey], error.problem);
-  return failedResult(run);
+  return refused(run);
 }
 
-function failedResult({ issues, environment }: Run): Result {
-  return { valid: false, errors: toErrorMap(issues!, environment.wholeKey), issues: issues! };
+export function refused({ issues, environment }: Run, errors = toErrorMap(issues!, environment.wholeKey)): Result {
+  return { valid: false, errors, issues: issues! };
 }

@@ -97,7 +97,7 @@ test('inlined classes and lists stop at the same limits', () => {
           many ? validator.validateSync(Dto, [input, input], { many }) : validator.validateSync(Dto, input),
         { limits: own },
       );
-      expect(generated.issues).toEqual(walked.issues);
+      expect([generated.issues, generated.errors]).toEqual([walked.issues, walked.errors]);
       stops.add(generated.issues.at(-1)?.code);
     }),
     propertyRuns(400),
@@ -126,4 +126,40 @@ test.each([
   });
   expect(generated).toEqual(['lines', 'sku', 'count', ...(sku ? ['first at lines.0', 'second', 'third'] : [])]);
   expect(walked).toEqual(generated);
+});
+
+test('values that the root refuses without a frame give the same errors as the walk', () => {
+  let ruled = 0;
+  const Inner = dtoOf({ n: f.IntegerField() });
+  const Dto = dtoOf({
+    name: f.CharField({ maxLength: 3, errorMessages: { max_length: '' } }),
+    age: f.IntegerField({ minValue: 1, name: '0' }),
+    size: f.ChoiceField(['S'], { errorMessages: { invalid_choice: 'Not {input}.' } }),
+    inner: f.NestedField(() => Inner, { required: false }),
+    email: f.EmailField({ name: '__proto__' }),
+    agrees: f.BooleanField(),
+  });
+  f.ValidateWith(() => void ruled++)(Dto);
+  const values = {
+    name: ['Ann', 'Annabel', 'Anna\0bel'],
+    0: [1, 0, '１'],
+    size: ['S', 'XL'],
+    inner: [{ n: 1 }, { n: 'x' }],
+    ['__proto__']: ['a@b.org', 'a'],
+    agrees: [true, 'perhaps'],
+    other: [undefined, 1],
+  };
+  const input = fc
+    .tuple(...Object.values(values).map((all) => fc.constantFrom(all[0], all[0], ...all, undefined)))
+    .map((chosen) => Object.fromEntries(Object.keys(values).map((key, index) => [key, chosen[index]])));
+  const options = fc.record({ partial: fc.boolean(), unknown: fc.constantFrom('drop', 'reject') });
+  fc.assert(
+    fc.property(input, options, fc.integer({ min: 1, max: 5 }), (given, call, maxErrors) => {
+      ruled = 0;
+      const [generated, walked] = bothWays((one) => one.validateSync(Dto, given, call), { limits: { maxErrors } });
+      expect(JSON.stringify(generated)).toBe(JSON.stringify(walked));
+      expect(ruled).toBe(walked.valid ? 2 : 0);
+    }),
+    propertyRuns(300),
+  );
 });

@@ -1,11 +1,16 @@
 // The three functions that are generated for a shape. Each is `undefined` where the runtime forbids generated code.
 import type { CallOptions } from '../../contracts/settings';
+import { Failure } from '../../errors/problem';
+import type { Shape } from '../../plan/shape';
+import { isBuiltInKey, type Row } from '../../support/objects';
 import { Signal } from '../../support/signal';
+import type { SourceCode } from '../../support/source-code';
 import { Frame, TRACED, type Enter, type Rows, type Start } from '../frame';
-import { conclude, passed, stopped } from '../results';
+import { conclude, passed, refused, stopped } from '../results';
 import { Run } from '../run';
+import { reportAtRoot } from '../steps/value';
 import type { Plan } from '../walk';
-import type { Access } from './places';
+import type { Access, ObjectPlace } from './places';
 import { Unroller, type PlanFinder } from './unroller';
 
 const withRun = (isNew: string, depth: string): Access => ({
@@ -34,6 +39,25 @@ export function generateEnter(plan: Plan, planner: PlanFinder, walk: Enter): Ent
   return code.compile<Enter>('generatedValidator', 'input, run, parent, key, instance, mode, frame');
 }
 
+/** Keeps the error map beside the issues, key by key. Once a frame is open, the map is made from the issues instead. */
+function rootRefusals(code: SourceCode, run: string): ObjectPlace['refusals'] {
+  return {
+    report: ({ field, key, parse }) =>
+      parse && !isBuiltInKey(key)
+        ? `frame === undefined && value instanceof ${code.ref(Failure)} && ` +
+          `(message = ${code.ref(reportAtRoot)}(value, raw, ${code.ref(field)}, input, ${run})) !== undefined && ` +
+          `((errors ??= {})[${code.key(key)}] = [message])`
+        : 'false',
+    end: `if (errors !== undefined && frame === undefined) return ${code.ref(refused)}(run, errors);`,
+  };
+}
+
+function rootFrame(run: Run, shape: Shape, input: unknown, mode: number, data: Row): Frame {
+  const frame = new Frame(run, undefined, undefined, shape, input, undefined, mode, data, 1);
+  frame.failed = run.issues !== undefined;
+  return frame;
+}
+
 /** Does a whole call for one new object. Usual input needs no `Run` and no `Frame`. */
 export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start): Start | undefined {
   const { environment } = planner;
@@ -50,16 +74,16 @@ export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start)
   const newRun = (options: CallOptions, isSync: boolean, items: number): Run =>
     new Run(environment, options, isSync, items);
   const shape = code.ref(plan.shape);
-  const frameOf = (owner: string): string =>
-    `new ${code.ref(Frame)}(${owner}, undefined, undefined, ${shape}, input, undefined, mode, data, 1)`;
+  const frameOf = (owner: string): string => `${code.ref(rootFrame)}(${owner}, ${shape}, input, mode, data)`;
   code.add(
     `if (!(${unroller.isObject('input')})) return ${code.ref(otherwise)}(input, options, isSync, mode);`,
     `const newRun = ${code.ref(newRun)};`,
-    'let run, frame, data, items = 0;',
+    'let run, frame, data, errors, message, items = 0;',
     'try {',
   );
   const [open, standIn] = [`(frame ??= ${frameOf(run)})`, frameOf('newRun(options, isSync, 0)')];
-  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
+  const refusals = plan.hidesFailedData ? rootRefusals(code, run) : undefined;
+  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, refusals, level: 0 });
   code.add(
     `} catch (error) { return ${code.ref(stopped)}(${run}, error); }`,
     `return run === undefined ? ${code.ref(passed)}(value) : ${code.ref(conclude)}(run, value, ${shape}, input, mode);`,

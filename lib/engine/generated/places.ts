@@ -1,4 +1,5 @@
 // What the parts of the generator tell each other. Each string is source code.
+import type { FieldPlan } from '../walk';
 
 /** How one generated function reaches its `Run`. Each is an expression, or makes a statement. */
 export interface Access {
@@ -28,6 +29,13 @@ export interface ObjectPlace extends Place {
   standIn: string;
   /** Takes the data of an object that has needed no frame, and leaves its block. */
   accept?: Keep;
+  /** Lets single values be refused while the object has no frame. */
+  refusals?: {
+    /** Holds if it has reported the `Signal` in `value`, for the input in `raw`. */
+    report(field: FieldPlan): string;
+    /** Ends the call if anything was reported in that way. */
+    end: string;
+  };
 }
 
 /** Makes the statement that keeps a value. */

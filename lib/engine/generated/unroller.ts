@@ -61,6 +61,7 @@ export class Unroller {
     code.add('{', newDataOf(plan, place, code));
     plan.fields.forEach((_, index) => this.addField(plan, index, place, label, tried?.[index]));
     code.add('}', `if (mode & ${REJECTS_UNKNOWN}) { value = ${self}.finish(${open}); break ${label}; }`);
+    code.add(place.refusals?.end ?? '');
     if (rules) this.addRules(rules, place, accept);
     code.add(
       `value = ${plan.object ? `${code.ref(plan.object)}(${data}, ${open}, undefined)` : data};`,
@@ -98,7 +99,8 @@ export class Unroller {
     code.add(`raw = ${tried?.raw ?? readOf(plan, field, place, code)};`);
     if (field.needsDefining) return code.add(`value = ${code.ref(field.step)}(raw, ${open}, ${key});`, settle);
     if (field.isBare) code.add(`if (raw === undefined${field.isOptional ? '' : ` && mode & ${PARTIAL}`}) {} else`);
-    this.addValue(field, place, key, store, `${settle} ${gap}`, tried?.isUsual);
+    const spared = place.refusals ? `if (${place.refusals.report(field)}) ${store('undefined')} else` : '';
+    this.addValue(field, place, key, store, `${spared} { ${settle} ${gap} }`, tried?.isUsual);
   }
 
   /** One statement that converts `raw`, and then stores the value or else runs `onSignal`. */

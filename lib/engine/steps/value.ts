@@ -8,7 +8,8 @@ import { after, FAILED, Pending, Signal } from '../../support/signal';
 import type { Frame, Key, ValueStep } from '../frame';
 import { copyJson } from './json';
 import type { Planner } from './planner';
-import { quoting, report, reportOnValue } from '../report';
+import { addIssue, hasRoomForIssue, quoting, report, reportOnValue } from '../report';
+import type { Run } from '../run';
 import { allOf, trace } from './compose';
 import { strictStep } from './strict';
 import { callForValue, ruleStep } from './user-code';
@@ -64,11 +65,29 @@ export function reportFailure(
   key: Key,
 ): Signal {
   for (const found of problems) {
-    const hint = isMalformed(found) ? hintFor(input, field, frame) : undefined;
-    const hinted = hint ? found.withHint(hint) : found;
+    const hinted = withCause(found, input, field, frame.input, frame.run);
     reportOnValue(frame, key, found.quotesInput ? quoting(hinted, input, frame, key) : hinted, field);
   }
   return FAILED;
+}
+
+/** The same for a single value of the root object, which is spared a frame. Gives the message, unless it needs one. */
+export function reportAtRoot(
+  { problems }: Failure,
+  input: unknown,
+  field: BoundField,
+  root: unknown,
+  run: Run,
+): string | undefined {
+  const found = problems[0];
+  if (problems.length > 1 || found.quotesInput || !hasRoomForIssue(run)) return undefined;
+  return addIssue(run, [field.key], withCause(found, input, field, root, run), field).message;
+}
+
+/** `holder` is the input of the object that has the value. */
+function withCause(found: Problem, input: unknown, field: BoundField, holder: unknown, run: Run): Problem {
+  const hint = isMalformed(found) ? hintFor(input, field, holder, run) : undefined;
+  return hint ? found.withHint(hint) : found;
 }
 
 /** Whether a problem says no more than that the value is not of its field's kind. */
@@ -77,12 +96,12 @@ function isMalformed({ code, hint }: Problem): boolean {
 }
 
 /** Finds the cause by trying the field on mended text. A user's own field is spared that, since it runs just once. */
-function hintFor(input: unknown, { type }: BoundField, frame: Frame): HintKey | undefined {
+function hintFor(input: unknown, { type }: BoundField, holder: unknown, run: Run): HintKey | undefined {
   if (type.kind !== 'scalar' || type.mayWait) return undefined;
-  const inForm = formNodeOf(frame.input) !== undefined;
+  const inForm = formNodeOf(holder) !== undefined;
   if (typeof input === 'string' && !inForm && !isUnusual(input)) return undefined;
   const accepts = (value: unknown): boolean => {
-    const parsed = type.parse(type.isList ? [value] : value, frame.run.environment);
+    const parsed = type.parse(type.isList ? [value] : value, run.environment);
     return !(parsed instanceof Failure && parsed.problems.some(isMalformed));
   };
   const text: unknown = type.isList && Array.isArray(input) ? input.find((item) => !accepts(item)) : input;
