@@ -12,8 +12,9 @@ const ROUTES: { route: RouteName; title: string; limit: number }[] = [
   { route: 'dto', title: 'A sign-up in `@Body()`', limit: 0.4 },
   { route: 'plain', title: 'No DTO', limit: 0.2 },
 ];
-const ROUNDS = 61;
-const REQUESTS = { warmUp: 15_000, sample: 500 };
+// Collecting Express's garbage takes longer than serving. Samples this short mostly miss it, and so does their median.
+const ROUNDS = 401;
+const REQUESTS = { warmUp: 15_000, sample: 50 };
 
 interface Server {
   setup: Setup;
@@ -67,6 +68,6 @@ export async function measureNest(): Promise<string> {
     'A request in Nest',
     ['Route', 'No validation', '`ValidationPipe`', '`FieldwiseModule`', 'Share', 'At most'],
     rows,
-    'Processor time. Express is called directly, with the body already parsed. The share is what the module adds, over what `ValidationPipe` adds to the sign-up.',
+    'Processor time, between collections of garbage. Express is called directly, with the body already parsed. The share is what the module adds, over what `ValidationPipe` adds to the sign-up.',
   ).join('\n\n');
 }
