@@ -30,8 +30,8 @@ function planFor(id: string, workloads: string[]): { id: string; timed: string[]
 }
 
 async function takeTurns(turns: Turn[], record: Recorder): Promise<void> {
-  // Not recorded: it pays for what ran before.
-  for (const { name, child } of turns) await child.ask('time', name);
+  // Not recorded. One pass through a long list is warm-up enough.
+  for (const { name, child } of turns) await child.ask(isLarge(name) ? 'time' : 'settle', name);
   for (let round = 0; round < ROUNDS; round++) {
     for (const { name, id, child } of inTurn(turns, round)) record('times', name, id, await child.ask('time', name));
   }

@@ -9,6 +9,7 @@ import { verify } from '../verify';
 import { WORKLOADS, type Workload } from '../workloads';
 
 const WARM_UP_MS = 80;
+const SETTLE_MS = 250;
 const SAMPLE_MS = 10;
 
 type Run = NonNullable<Call['run']>;
@@ -102,6 +103,12 @@ serve({
     for (const name of names) jobs.set(name, await createJob(library, WORKLOADS[name]));
     // Twice, since a later workload can undo what the optimizer did for an earlier one.
     for (const job of [...jobs.values(), ...jobs.values()]) await sample(job, WARM_UP_MS);
+  },
+
+  /** Pays for what ran before. The optimizer shares the core, and needs this long for a large function. */
+  async settle(name: string) {
+    await sample(jobs.get(name)!, SETTLE_MS);
+    await untilIdle();
   },
 
   async time(name: string) {

@@ -1,7 +1,8 @@
 import { fork, spawnSync, type ForkOptions } from 'node:child_process';
 import { basename } from 'node:path';
 
-const NODE_FLAGS = [...process.execArgv, '--expose-gc'];
+// While a process waits for its turn, V8 would shrink its heap and throw optimized code away.
+const NODE_FLAGS = [...process.execArgv, '--expose-gc', '--no-memory-reducer'];
 
 export interface Child {
   ask<Answer = void>(command: string, argument?: unknown): Promise<Answer>;

@@ -48,9 +48,10 @@ function textTests(
 
 function numberTests({ type, minValue = -Infinity, maxValue = Infinity }: UsualNumber, raw: string): Test[] {
   const [min, max] = [Math.max(Number(minValue), -Number.MAX_VALUE), Math.min(Number(maxValue), Number.MAX_VALUE)];
+  const isSmall = min > -(2 ** 31) && max < 2 ** 31;
   return [
     `${raw} >= ${min} && ${raw} <= ${max}`,
-    type === 'integer' && `Number.isSafeInteger(${raw})`,
+    type === 'integer' && (isSmall ? `(${raw} | 0) === ${raw}` : `Number.isSafeInteger(${raw})`),
     type === 'integer' && min <= 0 && `(${raw} !== 0 || 1 / ${raw} > 0)`,
   ];
 }
