@@ -14,8 +14,7 @@ const PAGES = [
 const textOf = (page) => readFileSync(join(ROOT, page), 'utf8');
 const blocksOf = (page, language) =>
   [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code).join('');
-// The page on Prisma needs a generated client, and has its test in spec/prisma/.
-const WITH_CODE = PAGES.filter((page) => blocksOf(page, 'ts') && page !== 'docs/prisma.md');
+const WITH_CODE = PAGES.filter((page) => blocksOf(page, 'ts'));
 
 afterEach(() => configure({}));
 

@@ -123,7 +123,8 @@ test('DTOs and data are typed from the models, and can be exported with declarat
 });
 
 test('the code of docs/prisma.md prints what the page says', async () => {
-  copyOf(docsProject(), { 'main.ts': blockOf('ts') });
+  // Not marked `ts`, since docs.spec.ts would run it without a generated client.
+  copyOf(docsProject(), { 'main.ts': blockOf('typescript') });
   const database = createClient({ url: `file:${folder}/music.db` });
   await database.executeMultiple(`
     CREATE TABLE Album (id INTEGER PRIMARY KEY, title TEXT NOT NULL UNIQUE);
