@@ -104,7 +104,7 @@ const runTypeScript = (file) =>
 test('DTOs and data are typed from the models, and can be exported with declarations; the page compiles', () => {
   const project = projectOf(schemaWith('prisma-client', 'postgresql', MODELS));
   const asModule = "import { models } from './generated/fieldwise/index.js';\nexport const { Item } = models;";
-  const docs = blockOf('ts').replaceAll("'./", `'${relative(project, docsProject())}/`);
+  const docs = blockOf('typescript').replaceAll("'./", `'${relative(project, docsProject())}/`);
   const files = { 'typed.ts': TYPED, 'module.mts': asModule, 'docs.ts': docs };
   copyOf(project, files);
 
