@@ -19,6 +19,9 @@ const shared = {
 
 module.exports = {
   testTimeout: 120_000,
+  // Each test file leaves its ORMs and Nest behind in memory, so one process cannot run them all.
+  maxWorkers: 2,
+  workerIdleMemoryLimit: '1GB',
   projects: [
     { ...shared, displayName: 'generated' },
     {
