@@ -14,8 +14,14 @@ type Entry = [name: string, value: unknown];
  * Checks what a scope or a filter gave against the model. Whatever is not understood is refused, since skipping it
  * would widen a query. `label` names the function that gave it.
  */
-export function readCondition(store: Store, model: Model, condition: unknown, label: string): Restriction {
-  const restriction = new ConditionReader(store, model, label).condition(condition);
+export function readCondition(
+  store: Store,
+  model: Model,
+  condition: unknown,
+  label: string,
+  keysSuffice = false,
+): Restriction {
+  const restriction = new ConditionReader(store, model, label, keysSuffice).condition(condition);
   checkUnderstood(store, restriction, label);
   return restriction;
 }
@@ -25,9 +31,7 @@ export function readCondition(store: Store, model: Model, condition: unknown, la
  * as the user of a session, stands for that row, however stale its other values are.
  */
 export function readUniqueScope(store: Store, model: Model, condition: unknown, label: string): Restriction {
-  const restriction = new ConditionReader(store, model, label, true).condition(condition);
-  checkUnderstood(store, restriction, label);
-  return restriction;
+  return readCondition(store, model, condition, label, true);
 }
 
 /** The same where there is no model: plain values by name, and nothing else. */

@@ -1,4 +1,5 @@
 // MySQL refuses to compare a column with a text that its character set cannot hold, instead of finding nothing.
+import { getOwn } from '../support/objects';
 import type { Driver } from './driver';
 import { Sql } from './statement';
 import type { Column, Table } from './table';
@@ -48,8 +49,8 @@ async function outsidersFrom(driver: Driver, start: Table): Promise<Map<Column, 
   for (const row of await driver.query(sql, selects.join(' UNION ALL '))) {
     const name = (row.fw_column as string).toLowerCase();
     const column = all[Number(row.fw_table)].columns.find((one) => one.name.toLowerCase() === name);
-    if (column && Object.hasOwn(OUTSIDERS, row.fw_set as string))
-      outsiders.set(column, OUTSIDERS[row.fw_set as string]);
+    const outsider = getOwn(OUTSIDERS, row.fw_set as string);
+    if (column && outsider) outsiders.set(column, outsider);
   }
   return outsiders;
 }

@@ -33,6 +33,7 @@ export function checkAgainstModel(controller: string, route: ActionInfo, runtime
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
 
   const { store, model } = attributes;
+  // Asked of every view set, so that a model which bypasses a child entity's scope is refused at start-up.
   const isUnguarded = scopesOf(environmentOf(runtime.validator), store, model).length === 0 && options.scope;
   const name = nameOfModel(model);
   const warnings = (isUnguarded && action !== 'destroy' ? fieldsBeyondScope(route, attributes, runtime) : []).map(
