@@ -2,6 +2,7 @@ const shared = {
   testMatch: ['<rootDir>/spec/**/*.spec.ts'],
   moduleNameMapper: {
     '^fieldwise$': '<rootDir>/lib/index.ts',
+    '^fieldwise/(typeorm|drizzle|prisma)$': '<rootDir>/lib/stores/$1/index.ts',
     '^fieldwise/(.*)$': '<rootDir>/lib/$1/index.ts',
     ...(process.env.FIELDWISE_TYPEORM === '0.3' && { '^typeorm$': 'typeorm-0.3' }),
     ...(process.env.FIELDWISE_DRIZZLE === '1' && { '^drizzle-orm(/.*)?$': 'drizzle-orm-1$1' }),

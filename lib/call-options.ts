@@ -1,10 +1,10 @@
-import type { CallOptions, SaveOptions } from './contracts/settings';
-import { originOf } from './engine/validated-rows';
-import { DefinitionError } from './errors/definition-error';
-import { badChoice, badFlags, badLengths } from './metadata/mistakes';
-import { SETTINGS } from './plan/environment';
-import { suggest } from './support/names';
-import { isRecord, toList, type Row } from './support/objects';
+import type { CallOptions, SaveOptions } from './core/contracts/settings';
+import { originOf } from './core/engine/validated-rows';
+import { DefinitionError } from './core/errors/definition-error';
+import { badChoice, badFlags, badLengths } from './core/metadata/mistakes';
+import { SETTINGS } from './core/plan/environment';
+import { suggest } from './core/support/names';
+import { isRecord, toList, type Row } from './core/support/objects';
 
 /** Says what is wrong with the value of an option. */
 type Check = (value: unknown, name: string, options: Row) => string | false | undefined;

@@ -1,19 +1,19 @@
 // What a Validator's methods and the package's own functions both do. As functions, the unused ones leave a bundle.
 import { CALL_OPTIONS, checkOptions, checkSave, checkValidation, SCHEMA_OPTIONS } from './call-options';
-import type { JsonSchema } from './contracts/field';
-import type { CallOptions, SaveOptions, SerializeOptions, ShapeOptions } from './contracts/settings';
-import { execute } from './engine/execute';
-import type { Result } from './engine/results';
-import { DefinitionError } from './errors/definition-error';
-import { errorFor } from './errors/validation-error';
-import { explainWith } from './output/explain';
-import { jsonSchemaOf, type JsonSchemaOptions } from './output/json-schema';
-import { serializeWith } from './output/serialize';
-import { NO_OPTIONS, type Environment } from './plan/environment';
-import { loadRelationsWith } from './store/load-relations';
-import { saveWith } from './store/save';
-import { isPlainObject, isRecord, type Class } from './support/objects';
-import { kindOf } from './support/values';
+import type { JsonSchema } from './core/contracts/field';
+import type { CallOptions, SaveOptions, SerializeOptions, ShapeOptions } from './core/contracts/settings';
+import { execute } from './core/engine/execute';
+import type { Result } from './core/engine/results';
+import { DefinitionError } from './core/errors/definition-error';
+import { errorFor } from './core/errors/validation-error';
+import { explainWith } from './core/output/explain';
+import { jsonSchemaOf, type JsonSchemaOptions } from './core/output/json-schema';
+import { serializeWith } from './core/output/serialize';
+import { NO_OPTIONS, type Environment } from './core/plan/environment';
+import { loadRelationsWith } from './data/loading/load-relations';
+import { saveWith } from './data/save/save';
+import { isPlainObject, isRecord, type Class } from './core/support/objects';
+import { kindOf } from './core/support/values';
 
 /** Takes a class, input and options, or an instance and options. Gives a promise only if something had to wait. */
 export function validateIn(

@@ -1,7 +1,7 @@
 import { dataOrThrow, explainIn, jsonSchemaIn, loadRelationsIn, saveIn, serializeIn, validateIn } from './calls';
-import type { Settings } from './contracts/settings';
-import { createEnvironment, type Environment } from './plan/environment';
-import { getOrCreate } from './support/objects';
+import type { Settings } from './core/contracts/settings';
+import { createEnvironment, type Environment } from './core/plan/environment';
+import { getOrCreate } from './core/support/objects';
 import { validatorOver, type Validator } from './validator';
 
 let current = createEnvironment({});

@@ -1,15 +1,15 @@
 // What the Nest layer needs of the core beyond its public names. It is no entry point of the package.
 export { defaultValidator } from './default-validator';
-export { toErrorMap } from './errors/issue';
-export { problem, type Problem } from './errors/problem';
-export { errorFor } from './errors/validation-error';
-export { declareField, fieldOf } from './fields/declare';
-export { badPolicy, firstMistake, unknownOption } from './metadata/mistakes';
-export { transformationOf } from './metadata/transformer';
-export { PAIRED, SAVE_STEPS, WRITE_SCOPE } from './model/call-options';
-export { columnFieldOf } from './model/serializer/column-field';
-export { holdsForeignKey, readCondition } from './model/conditions';
-export { aliasesOf, foreignKeyOf, nameOfModel } from './model/model-info';
+export { toErrorMap } from './core/errors/issue';
+export { problem, type Problem } from './core/errors/problem';
+export { errorFor } from './core/errors/validation-error';
+export { declareField, fieldOf } from './core/fields/declare';
+export { badPolicy, firstMistake, unknownOption } from './core/metadata/mistakes';
+export { transformationOf } from './core/metadata/transformer';
+export { PAIRED, SAVE_STEPS, WRITE_SCOPE } from './data/scopes/call-options';
+export { columnFieldOf } from './data/model-serializer/column-field';
+export { holdsForeignKey, readCondition } from './data/scopes/conditions';
+export { aliasesOf, foreignKeyOf, nameOfModel } from './data/model/model-info';
 export {
   asPredicate,
   checkUnderstood,
@@ -19,14 +19,14 @@ export {
   isUnrestricted,
   UNRESTRICTED,
   type Restriction,
-} from './model/restriction';
-export { CallerScopes, callInfo, isSameModel, scopesOf } from './model/scopes';
-export { exposureWarnings } from './model/warnings';
-export { SETTINGS } from './plan/environment';
-export { rowIdentity } from './plan/keys';
-export { ownFieldsOf, type BoundField, type Shape } from './plan/shape';
-export { classesIn } from './plan/shapes';
-export { removalReachesHiddenRow } from './store/cascade';
-export { snakeCase, suggest } from './support/names';
-export { getOrCreate, getOwn, getPath, isPlainObject, isRecord, isThenable } from './support/objects';
+} from './data/scopes/restriction';
+export { CallerScopes, callInfo, isSameModel, scopesOf } from './data/scopes/scopes';
+export { exposureWarnings } from './data/model-serializer/warnings';
+export { SETTINGS } from './core/plan/environment';
+export { rowIdentity } from './core/plan/keys';
+export { ownFieldsOf, type BoundField, type Shape } from './core/plan/shape';
+export { classesIn } from './core/plan/shapes';
+export { removalReachesHiddenRow } from './data/scopes/cascade';
+export { snakeCase, suggest } from './core/support/names';
+export { getOrCreate, getOwn, getPath, isPlainObject, isRecord, isThenable } from './core/support/objects';
 export { environmentOf, startValidation } from './validator';

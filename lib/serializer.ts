@@ -1,11 +1,11 @@
 import { CALL_OPTIONS, checkOptions } from './call-options';
-import type { CallOptions, DataOf, OptionsOf, ValidationResult } from './contracts/settings';
+import type { CallOptions, DataOf, OptionsOf, ValidationResult } from './core/contracts/settings';
 import { defaultValidator } from './default-validator';
-import { DefinitionError } from './errors/definition-error';
-import type { ErrorMap } from './errors/issue';
-import { errorFor } from './errors/validation-error';
-import { unknownOption } from './metadata/mistakes';
-import type { Class } from './support/objects';
+import { DefinitionError } from './core/errors/definition-error';
+import type { ErrorMap } from './core/errors/issue';
+import { errorFor } from './core/errors/validation-error';
+import { unknownOption } from './core/metadata/mistakes';
+import type { Class } from './core/support/objects';
 import { environmentOf, type Output, type Validator } from './validator';
 
 export type SerializerOptions<Many extends boolean, IsPartial extends boolean> = OptionsOf<Many, IsPartial> & {

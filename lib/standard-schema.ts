@@ -1,12 +1,12 @@
 import { checkValidation } from './call-options';
-import type { JsonSchema } from './contracts/field';
-import type { DataOf, OptionsOf } from './contracts/settings';
+import type { JsonSchema } from './core/contracts/field';
+import type { DataOf, OptionsOf } from './core/contracts/settings';
 import { defaultValidator } from './default-validator';
-import { execute } from './engine/execute';
-import type { Result } from './engine/results';
-import type { Path } from './errors/issue';
-import type { SchemaTarget } from './output/json-schema';
-import type { Class } from './support/objects';
+import { execute } from './core/engine/execute';
+import type { Result } from './core/engine/results';
+import type { Path } from './core/errors/issue';
+import type { SchemaTarget } from './core/output/json-schema';
+import type { Class } from './core/support/objects';
 import { environmentOf, type Validator } from './validator';
 
 export type StandardResult<Data> =

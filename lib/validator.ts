@@ -1,6 +1,6 @@
 import { checkOptions, SCHEMA_OPTIONS } from './call-options';
 import { dataOrThrow, explainIn, jsonSchemaIn, loadRelationsIn, saveIn, serializeIn, validateIn } from './calls';
-import type { JsonSchema } from './contracts/field';
+import type { JsonSchema } from './core/contracts/field';
 import type {
   CallOptions,
   DataOf,
@@ -10,12 +10,12 @@ import type {
   Settings,
   ShapeOptions,
   ValidationResult,
-} from './contracts/settings';
-import type { Result } from './engine/results';
-import { describeShape, type DtoDescription } from './output/describe';
-import type { JsonSchemaOptions } from './output/json-schema';
-import { createEnvironment, NO_OPTIONS, type Environment } from './plan/environment';
-import type { Class } from './support/objects';
+} from './core/contracts/settings';
+import type { Result } from './core/engine/results';
+import { describeShape, type DtoDescription } from './core/output/describe';
+import type { JsonSchemaOptions } from './core/output/json-schema';
+import { createEnvironment, NO_OPTIONS, type Environment } from './core/plan/environment';
+import type { Class } from './core/support/objects';
 
 /** JSON-ready output, keyed by wire name. */
 export type Output = Record<string, unknown>;

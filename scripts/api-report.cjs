@@ -8,14 +8,15 @@ const root = join(__dirname, '..');
 const scratch = mkdtempSync(join(tmpdir(), 'fieldwise-api-'));
 const quiet = { default: { logLevel: 'none', addToApiReportFile: false } };
 
-const entries = Object.keys(require('../package.json').exports)
+const manifest = require('../package.json');
+const entries = Object.keys(manifest.exports)
   .filter((path) => !path.endsWith('.json'))
   .map((path) => path.slice(2));
 const exported = new Set();
 
 for (const entry of entries) {
   const name = entry ? `fieldwise-${entry}` : 'fieldwise';
-  const types = join(root, 'dist', entry, 'index.d.ts');
+  const types = join(root, entry ? manifest.typesVersions['*'][entry][0] : manifest.types);
   const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, skipLibCheck: true, types: ['node'] };
   const config = ExtractorConfig.prepare({
     packageJsonFullPath: join(root, 'package.json'),

@@ -3,45 +3,49 @@ const { readdirSync, readFileSync } = require('node:fs');
 const { join, posix } = require('node:path');
 const ts = require('typescript');
 
+const inFolder = (tier, folders) => folders.split(' ').map((folder) => `${tier}/${folder}`);
+
 /** A folder may import from those before it. `.` stands for the files at the top of lib/. */
 const LAYERS = [
-  'support',
-  'errors',
-  'contracts',
-  'metadata',
-  'fields',
-  'decorators',
-  'plan',
-  'model',
-  'forms',
-  'engine',
-  'output',
-  'composites',
-  'store',
-  'model/serializer',
+  ...inFolder('core', 'support errors contracts metadata fields decorators plan forms engine output composites'),
+  ...inFolder('data', 'model scopes lookups loading save model-serializer'),
   '.',
   'locales',
-  'sql',
-  'typeorm',
-  'drizzle',
-  'prisma',
+  ...inFolder('stores', 'sql typeorm drizzle prisma'),
+  'resources',
   'class-validator',
   'nest',
+  'validation-pipe',
 ];
 const CORE_PACKAGES = ['reflect-metadata', 'class-transformer/cjs/storage', 'big.js', 'ipaddr.js'];
 const OWN_PACKAGES = {
-  sql: /^node:/,
-  typeorm: /^(typeorm$|node:)/,
-  drizzle: /^(drizzle-orm|node:)/,
-  prisma: /^node:/,
+  'stores/sql': /^node:/,
+  'stores/typeorm': /^(typeorm$|node:)/,
+  'stores/drizzle': /^(drizzle-orm|node:)/,
+  'stores/prisma': /^node:/,
+  resources: /^node:/,
   'class-validator': /^class-(validator|transformer)/,
   nest: /^(@nestjs\/(common|core|microservices|websockets)|rxjs$|node:)/,
+  'validation-pipe': /^(@nestjs\/common|class-(validator|transformer)|node:)/,
 };
 /** No entry point loads another, and with it that one's optional peer. */
-const ENTRIES = ['typeorm', 'drizzle', 'prisma', 'class-validator'];
+const ENTRIES = [...inFolder('stores', 'typeorm drizzle prisma'), 'class-validator'];
+/** These layers are built twice. They reach the rest, which exists once, only through what is listed. */
+const GATES = {
+  nest: /^(index\.ts|internal\.ts|resources\/)/,
+  'validation-pipe': /^(index\.ts|internal\.ts|class-validator\/|nest\/state\.ts)/,
+};
 
 const lib = join(__dirname, '../lib');
-const layerOf = (file) => (LAYERS.includes(posix.dirname(file)) ? posix.dirname(file) : file.split('/')[0]);
+const layerOf = (file) => (file.includes('/') ? LAYERS.find((layer) => file.startsWith(`${layer}/`)) : '.');
+
+function mayImport(layer, target) {
+  const other = layerOf(target);
+  if (other === layer) return true;
+  if (GATES[layer]) return GATES[layer].test(target);
+  return !ENTRIES.includes(other) && LAYERS.indexOf(other) < LAYERS.indexOf(layer);
+}
+
 const files = readdirSync(lib, { recursive: true })
   .filter((file) => file.endsWith('.ts'))
   .map((file) => file.replaceAll('\\', '/'));
@@ -51,7 +55,7 @@ const graph = new Map();
 for (const file of files) {
   const layer = layerOf(file);
   graph.set(file, []);
-  if (!LAYERS.includes(layer)) faults.push(`${file}: its folder has no place in the layering`);
+  if (!layer) faults.push(`${file}: its folder has no place in the layering`);
   for (const { fileName } of ts.preProcessFile(readFileSync(join(lib, file), 'utf8')).importedFiles) {
     if (!fileName.startsWith('.')) {
       if (!CORE_PACKAGES.includes(fileName) && !OWN_PACKAGES[layer]?.test(fileName))
@@ -59,12 +63,7 @@ for (const file of files) {
       continue;
     }
     const target = `${posix.join(posix.dirname(file), fileName)}.ts`;
-    const isAllowed =
-      layer === 'nest'
-        ? layerOf(target) === 'nest' || ['index.ts', 'internal.ts'].includes(target)
-        : layerOf(target) === layer ||
-          (!ENTRIES.includes(layerOf(target)) && LAYERS.indexOf(layerOf(target)) < LAYERS.indexOf(layer));
-    if (!isAllowed) faults.push(`${file} may not import ${target}`);
+    if (!mayImport(layer, target)) faults.push(`${file} may not import ${target}`);
     graph.get(file).push(target);
   }
 }

@@ -10,7 +10,7 @@ const root = join(__dirname, '..');
 let generator;
 
 function generatorText() {
-  const entryPoints = [join(root, 'lib/prisma/generator/bin.ts')];
+  const entryPoints = [join(root, 'lib/stores/prisma/generator/bin.ts')];
   return (generator ??= buildSync({ entryPoints, bundle: true, platform: 'node', write: false }).outputFiles[0].text);
 }
 

@@ -1,10 +1,10 @@
-import type { Planner } from '../engine/steps/planner';
-import { DefinitionError } from '../errors/definition-error';
-import { declarationOf } from '../metadata/inheritance';
-import type { Reading } from '../plan/plugin';
-import type { BoundField, BoundRule, Shape } from '../plan/shape';
-import { classesIn } from '../plan/shapes';
-import type { Class } from '../support/objects';
+import type { Planner } from '../core/engine/steps/planner';
+import { DefinitionError } from '../core/errors/definition-error';
+import { declarationOf } from '../core/metadata/inheritance';
+import type { Reading } from '../core/plan/plugin';
+import type { BoundField, BoundRule, Shape } from '../core/plan/shape';
+import { classesIn } from '../core/plan/shapes';
+import type { Class } from '../core/support/objects';
 import { metadataOf } from './constraints/metadata';
 import { rulesOf, type PropertyRules } from './constraints/property-rules';
 import { hasFields, isEmpty, restoreMappedRules, standInFor } from './declaration';

@@ -1,10 +1,10 @@
-import type { Declaration } from '../contracts/declarations';
-import type { Field } from '../contracts/field';
-import { fieldOf } from '../fields/declare';
-import { NestedField, UnionField } from '../composites/nested';
-import { declarationOf } from '../metadata/inheritance';
-import { methodsOf } from '../plan/hooks';
-import { isRecord, type Class } from '../support/objects';
+import type { Declaration } from '../core/contracts/declarations';
+import type { Field } from '../core/contracts/field';
+import { fieldOf } from '../core/fields/declare';
+import { NestedField, UnionField } from '../core/composites/nested';
+import { declarationOf } from '../core/metadata/inheritance';
+import { methodsOf } from '../core/plan/hooks';
+import { isRecord, type Class } from '../core/support/objects';
 import { metadataOf, originsOf } from './constraints/metadata';
 import type { PropertyRules } from './constraints/property-rules';
 import { transformedProperties, type Typing } from './transform/metadata';

@@ -1,8 +1,8 @@
-import { DefinitionError } from '../errors/definition-error';
-import { NON_FIELD_ERRORS, type Issue } from '../errors/issue';
-import type { ValidationError } from '../errors/validation-error';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
-import { getOrCreate } from '../support/objects';
+import { DefinitionError } from '../core/errors/definition-error';
+import { NON_FIELD_ERRORS, type Issue } from '../core/errors/issue';
+import type { ValidationError } from '../core/errors/validation-error';
+import { firstMistake, unknownOption } from '../core/metadata/mistakes';
+import { getOrCreate } from '../core/support/objects';
 import { isConstraintIssue } from './constraints/messages';
 
 /** How `validationPipeFormat` words its answer. */

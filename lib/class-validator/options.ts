@@ -1,9 +1,9 @@
 import type { ClassTransformOptions } from 'class-transformer';
 import type { ValidatorOptions } from 'class-validator';
-import { DefinitionError } from '../errors/definition-error';
-import { firstMistake, unknownOption } from '../metadata/mistakes';
-import type { Row } from '../support/objects';
-import { identityOf } from '../support/values';
+import { DefinitionError } from '../core/errors/definition-error';
+import { firstMistake, unknownOption } from '../core/metadata/mistakes';
+import type { Row } from '../core/support/objects';
+import { identityOf } from '../core/support/values';
 
 /** The options of Nest's `ValidationPipe` that decide what is valid. `whitelist` is on by default. */
 export interface ClassValidatorOptions extends ValidatorOptions {

@@ -1,5 +1,5 @@
-import type { ValidatorPlugin } from '../contracts/plugin';
-import type { ClassPlugin } from '../plan/plugin';
+import type { ValidatorPlugin } from '../core/contracts/plugin';
+import type { ClassPlugin } from '../core/plan/plugin';
 import { bindClaimed } from './bind';
 import { claims } from './declaration';
 import { differenceFrom, readOptions, type ClassValidatorOptions } from './options';

@@ -1,4 +1,4 @@
-export { english as en } from '../errors/english';
+export { english as en } from '../core/errors/english';
 export { de } from './de';
 export { es } from './es';
 export { fr } from './fr';

@@ -1,4 +1,4 @@
-import type { Locale } from '../errors/english';
+import type { Locale } from '../core/errors/english';
 
 /** Korean. Model-translated. */
 export const ko: Locale = {

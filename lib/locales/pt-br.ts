@@ -1,4 +1,4 @@
-import type { Locale } from '../errors/english';
+import type { Locale } from '../core/errors/english';
 
 /** Brazilian Portuguese. Model-translated. */
 export const ptBR: Locale = {

@@ -16,7 +16,7 @@ import { readersOf } from './parameters/reader';
 import { refOf } from './providers';
 import { controllersIn, isHttp, methodsIn, routesOf } from './routes';
 import { RuleResolver } from './rule-resolver';
-import { currentRequest, type Plan, type RequestState, type Runtime } from './state';
+import { currentRequest, type RoutePlan, type RequestState, type Runtime } from './state';
 import { documentRoutes } from './swagger/routes';
 import { loadExceptions } from './transports';
 import { checkAction, setUpViewSet } from './view-sets/setup';
@@ -114,7 +114,7 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
     return requestVersion(request, () => versionsOf(currentRequest.getStore()!, this.config), this.config);
   }
 
-  planOf(controller: object, handler: { name?: string }, transport: string): Plan | undefined {
+  planOf(controller: object, handler: { name?: string }, transport: string): RoutePlan | undefined {
     const routes = this.routesByController.get(controller)?.filter((route) => route.transport === transport);
     // Instrumentation may have put a function of the same name in the handler's place.
     return (

@@ -1,5 +1,5 @@
 import { applyDecorators, SetMetadata, UseInterceptors, UsePipes } from '@nestjs/common';
-import { RequestInterceptor } from './binding/within';
+import { RequestInterceptor } from './binding/request-scope';
 import { checkBodyOptions, checkResponseOptions } from './checks/options';
 import {
   BODY_OPTIONS,

@@ -11,13 +11,13 @@ export interface Runtime {
   readonly options: FieldwiseOptions;
   versionOf(request: HttpRequest): string | undefined;
   /** Missing for a handler that was not to be seen at start-up, such as one of another library's kind. */
-  planOf(controller: object, handler: object, transport: string): Plan | undefined;
+  planOf(controller: object, handler: object, transport: string): RoutePlan | undefined;
   /** The instance of the controller that serves a request. */
   controllerOf(state: RequestState): Promise<object>;
 }
 
 /** What a route needs, as worked out at start-up. */
-export interface Plan {
+export interface RoutePlan {
   readonly home: NestModule;
   readonly readers: readonly Reader[];
 }
@@ -44,7 +44,7 @@ export interface RequestState {
   readonly handler: object;
   /** Missing where the pipe or a decorator is used without the module. */
   readonly runtime: Runtime | undefined;
-  readonly plan: Plan | undefined;
+  readonly plan: RoutePlan | undefined;
   /** Nest's context of the call, and the interceptor that was first to see it. */
   readonly execution?: object;
   readonly opener?: object;

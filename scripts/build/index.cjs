@@ -15,7 +15,7 @@ async function main() {
     cwd: root,
     stdio: 'inherit',
   });
-  chmodSync(join(root, 'dist/prisma/generator/bin.js'), 0o755);
+  chmodSync(join(root, 'dist/stores/prisma/generator/bin.js'), 0o755);
   await joinCore(options, await buildForBundlers(options));
   await buildNestAsEsm(options);
 }

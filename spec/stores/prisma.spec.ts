@@ -1,5 +1,5 @@
 import { ModelSerializer, prismaStore } from 'fieldwise/prisma';
-import { openPrisma, PROVIDERS } from '../prisma/project';
+import { openPrisma, PROVIDERS } from './prisma/project';
 import { storeSuite } from './suite';
 
 const MODELS = `

@@ -12,7 +12,7 @@ import {
   type ValidationArguments,
   type ValidatorConstraintInterface as Validator,
 } from 'class-validator';
-import { getOrCreate } from '../../support/objects';
+import { getOrCreate } from '../../core/support/objects';
 import type { Metadata } from './metadata';
 
 /** Says yes only to a value that the constraint accepts. It may say no to any, which the constraint then judges. */

@@ -3,8 +3,8 @@ import {
   type ValidationArguments,
   type ValidatorConstraintInterface as Validator,
 } from 'class-validator';
-import type { Problem } from '../../errors/problem';
-import { isThenable, type Class } from '../../support/objects';
+import type { Problem } from '../../core/errors/problem';
+import { isThenable, type Class } from '../../core/support/objects';
 import type { Options } from '../options';
 import { isWrapper, quickTestOf } from './built-in';
 import { problemMaker } from './messages';

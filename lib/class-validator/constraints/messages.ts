@@ -1,7 +1,7 @@
 import type { ValidationArguments } from 'class-validator';
-import type { Issue } from '../../errors/issue';
-import { Problem } from '../../errors/problem';
-import type { Params } from '../../errors/template';
+import type { Issue } from '../../core/errors/issue';
+import { Problem } from '../../core/errors/problem';
+import type { Params } from '../../core/errors/template';
 import type { Metadata } from './metadata';
 
 const NO_PARAMS: Params = Object.freeze({});

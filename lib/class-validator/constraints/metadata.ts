@@ -1,6 +1,6 @@
 import { getMetadataStorage, type MetadataStorage } from 'class-validator';
-import { readRecords, type ClassRecord } from '../../metadata/registry';
-import { isPlainObject, lineageOf, type Class } from '../../support/objects';
+import { readRecords, type ClassRecord } from '../../core/metadata/registry';
+import { isPlainObject, lineageOf, type Class } from '../../core/support/objects';
 import type { Options } from '../options';
 
 /** What one decorator of class-validator has recorded. */

@@ -1,4 +1,4 @@
-import { getOrCreate, type Class } from '../../support/objects';
+import { getOrCreate, type Class } from '../../core/support/objects';
 import type { Options } from '../options';
 import { constraintsOf, type Constraint } from './constraint';
 import { designTypeOf, metadataOf, type Condition, type Metadata } from './metadata';

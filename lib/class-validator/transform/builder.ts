@@ -1,10 +1,10 @@
 import type { ClassTransformOptions } from 'class-transformer';
-import type { Run } from '../../engine/run';
-import { TO_CLASS } from '../../metadata/transformer';
-import { sampleOf } from '../../plan/defaults';
-import type { Environment } from '../../plan/environment';
-import { getOrCreate, getOwn, isBuiltInKey, type Class, type Row } from '../../support/objects';
-import { SourceCode } from '../../support/source-code';
+import type { Run } from '../../core/engine/run';
+import { TO_CLASS } from '../../core/metadata/transformer';
+import { sampleOf } from '../../core/plan/defaults';
+import type { Environment } from '../../core/plan/environment';
+import { getOrCreate, getOwn, isBuiltInKey, type Class, type Row } from '../../core/support/objects';
+import { SourceCode } from '../../core/support/source-code';
 import { metadataOf } from '../constraints/metadata';
 import { keyPolicyOf, transformedProperties, transformsOf, typingOf } from './metadata';
 import { previewOf } from './origins';

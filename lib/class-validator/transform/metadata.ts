@@ -1,7 +1,7 @@
 import type { ClassTransformOptions, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer';
-import { TO_CLASS } from '../../metadata/transformer';
-import { storagesOf, tablesOf } from '../../metadata/transformer-storage';
-import { lineageOf, type Class } from '../../support/objects';
+import { TO_CLASS } from '../../core/metadata/transformer';
+import { storagesOf, tablesOf } from '../../core/metadata/transformer-storage';
+import { lineageOf, type Class } from '../../core/support/objects';
 import { designTypeOf } from '../constraints/metadata';
 
 /** The methods of class-transformer's storage that tell what a class's decorators mean. */

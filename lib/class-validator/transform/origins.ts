@@ -1,8 +1,8 @@
-import type { Run } from '../../engine/run';
-import type { Environment } from '../../plan/environment';
-import { ownFieldsOf, type BoundField } from '../../plan/shape';
-import { defineOwn, getAttribute, getOwn, setOwn, type Class, type Row } from '../../support/objects';
-import { Signal } from '../../support/signal';
+import type { Run } from '../../core/engine/run';
+import type { Environment } from '../../core/plan/environment';
+import { ownFieldsOf, type BoundField } from '../../core/plan/shape';
+import { defineOwn, getAttribute, getOwn, setOwn, type Class, type Row } from '../../core/support/objects';
+import { Signal } from '../../core/support/signal';
 
 /** What an instance was built from, and what its fieldwise fields held then. */
 interface Origin {

@@ -1,7 +1,7 @@
-import type { Run } from '../../engine/run';
-import type { Path } from '../../errors/issue';
-import { problem, type Problem } from '../../errors/problem';
-import { isDate, isPlainObject, isThenable, type Class, type Row } from '../../support/objects';
+import type { Run } from '../../core/engine/run';
+import type { Path } from '../../core/errors/issue';
+import { problem, type Problem } from '../../core/errors/problem';
+import { isDate, isPlainObject, isThenable, type Class, type Row } from '../../core/support/objects';
 import { isListType } from '../constraints/property-rules';
 import type { Typing } from './metadata';
 

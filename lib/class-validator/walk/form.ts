@@ -1,8 +1,8 @@
-import type { Run } from '../../engine/run';
-import { FormReader, formNodeOf, isFormContainer } from '../../forms/form-reader';
-import type { Environment } from '../../plan/environment';
-import { ownFieldsOf, type Shape } from '../../plan/shape';
-import { isPlainObject, setOwn, type Row } from '../../support/objects';
+import type { Run } from '../../core/engine/run';
+import { FormReader, formNodeOf, isFormContainer } from '../../core/forms/form-reader';
+import type { Environment } from '../../core/plan/environment';
+import { ownFieldsOf, type Shape } from '../../core/plan/shape';
+import { isPlainObject, setOwn, type Row } from '../../core/support/objects';
 
 /** Reads a form for the fieldwise fields of a class. The other properties get what the parser gave, as it is. */
 export function formReaderOf(shape: Shape, environment: Environment): (form: unknown, run: Run) => unknown {

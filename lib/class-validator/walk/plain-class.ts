@@ -1,6 +1,6 @@
-import { PARTIAL, TRACED, type Frame } from '../../engine/frame';
-import { FAILED, Pending } from '../../support/signal';
-import { SourceCode } from '../../support/source-code';
+import { PARTIAL, TRACED, type Frame } from '../../core/engine/frame';
+import { FAILED, Pending } from '../../core/support/signal';
+import { SourceCode } from '../../core/support/source-code';
 import type { Outcome, PropertyCheck } from './property-check';
 import type { Sweeper } from './strays';
 

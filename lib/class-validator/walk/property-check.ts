@@ -1,10 +1,10 @@
-import { TRACED, PARTIAL, type Frame } from '../../engine/frame';
-import { report } from '../../engine/report';
-import { trace } from '../../engine/steps/compose';
-import type { Problem } from '../../errors/problem';
-import type { BoundField } from '../../plan/shape';
-import { isThenable } from '../../support/objects';
-import { after, FAILED, type Signal } from '../../support/signal';
+import { TRACED, PARTIAL, type Frame } from '../../core/engine/frame';
+import { report } from '../../core/engine/report';
+import { trace } from '../../core/engine/steps/compose';
+import type { Problem } from '../../core/errors/problem';
+import type { BoundField } from '../../core/plan/shape';
+import { isThenable } from '../../core/support/objects';
+import { after, FAILED, type Signal } from '../../core/support/signal';
 import type { Constraint } from '../constraints/constraint';
 import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';

@@ -1,9 +1,9 @@
-import { PARTIAL, REJECTS_UNKNOWN, type Frame, type Key } from '../../engine/frame';
-import { report } from '../../engine/report';
-import { problem, type Problem } from '../../errors/problem';
-import type { Shape } from '../../plan/shape';
-import { getAttribute, type Row } from '../../support/objects';
-import { FAILED, type Signal } from '../../support/signal';
+import { PARTIAL, REJECTS_UNKNOWN, type Frame, type Key } from '../../core/engine/frame';
+import { report } from '../../core/engine/report';
+import { problem, type Problem } from '../../core/errors/problem';
+import type { Shape } from '../../core/plan/shape';
+import { getAttribute, type Row } from '../../core/support/objects';
+import { FAILED, type Signal } from '../../core/support/signal';
 import { constraintProblem } from '../constraints/messages';
 import type { Options } from '../options';
 

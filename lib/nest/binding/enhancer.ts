@@ -5,18 +5,18 @@ import { ValidationErrorFilter } from '../filter';
 import { castFor, exemptDtos } from '../parameters/other-pipes';
 import { readOnce, readUnplanned } from '../parameters/pipe';
 import { enhancersOn, pipesOf, type Route } from '../routes';
-import { currentRequest, type Plan, type RequestState, type Runtime } from '../state';
-import { RequestInterceptor, stateOf } from './within';
+import { currentRequest, type RoutePlan, type RequestState, type Runtime } from '../state';
+import { RequestInterceptor, stateOf } from './request-scope';
 
 /** A route and its plan. */
-export type PlannedRoute = Route & Plan;
+export type PlannedRoute = Route & RoutePlan;
 
 /**
  * The module's interceptor and pipe, for the handlers that cannot be bound more closely: those of request-scoped
  * controllers, and of every transport but HTTP. One is global, and one serves where global ones do not reach.
  */
 export class ModuleEnhancer extends RequestInterceptor implements PipeTransform {
-  private readonly exempted = new Set<Plan | undefined>();
+  private readonly exempted = new Set<RoutePlan | undefined>();
 
   constructor(
     protected override readonly runtime: Runtime,
@@ -54,7 +54,7 @@ export class ModuleEnhancer extends RequestInterceptor implements PipeTransform 
   }
 
   /** Not at start-up, which leaves alone the pipes that serve only routes that are bound more closely. */
-  exempt(plan: Plan | undefined): void {
+  exempt(plan: RoutePlan | undefined): void {
     if (this.exempted.has(plan)) return;
     this.exempted.add(plan);
     exemptDtos(

@@ -7,7 +7,7 @@ import { shapeOf } from '../shapes';
 import { currentRequest, type Reader, type Runtime } from '../state';
 import { operationOf } from '../transports';
 import type { ModuleEnhancer, PlannedRoute } from './enhancer';
-import { stateOf, within } from './within';
+import { stateOf, within } from './request-scope';
 
 /**
  * Whether a parameter must be a custom one: no pipe sees headers, a field resolver's pipe cannot learn its request, and

@@ -9,7 +9,7 @@ import { whenReady } from '../when-ready';
 import { EnhancerToken, ModuleEnhancer, type PlannedRoute } from './enhancer';
 import { answeringRefusals, pipelineOf, withoutRequest } from './pipeline';
 import { HANDLER_SHOWN, showHandler, standInFor, type Handler } from './stand-in';
-import { RequestInterceptor, within } from './within';
+import { RequestInterceptor, within } from './request-scope';
 
 /** Nest's number for `@Req()`. */
 const REQUEST = 0;

@@ -11,7 +11,7 @@ import {
 } from '../../internal';
 import type { DtoClass } from '../options';
 import type { Runtime } from '../state';
-import { anchorKeyOf } from './anchors';
+import { anchorKeyOf } from './key-cursors';
 import { Attributes, itemOf, scopeOf } from './attributes';
 import { filtersOf } from './filters';
 import { reservedNamesOf } from './listing';

@@ -2,7 +2,7 @@ import type { Condition, Issue, Predicate } from '../../index';
 import { asPredicate, checkUnderstood, intersect, problem, readCondition, type Restriction } from '../../internal';
 import { VERSION_PARAMETER } from '../links/versions';
 import { addressOf, originOf } from '../request';
-import { anchored } from './anchors';
+import { anchored } from './key-cursors';
 import { Answer } from './answer';
 import { filtersOf } from './filters';
 import type { ViewSetSettings } from './options';

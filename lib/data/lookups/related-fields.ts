@@ -1,0 +1,134 @@
+import type { RelatedType } from '../../core/contracts/field';
+import type { Scope } from '../../core/contracts/info';
+import type { Model } from '../../core/contracts/store';
+import { relatedStep } from './related';
+import type { Validates } from '../../core/engine/steps/value';
+import { failure } from '../../core/errors/problem';
+import { firstMistake } from '../../core/metadata/mistakes';
+import type { Class } from '../../core/support/objects';
+import { declareOneOrMany, type ManyOptions, type OneOrMany } from '../../core/composites/collections';
+import {
+  declareField,
+  fieldOf,
+  type DecoratorFor,
+  type FieldDecorator,
+  type FieldOptions,
+} from '../../core/fields/declare';
+import { isClassThunk } from '../../core/composites/nested';
+import { outputOnly, type OutputOptions } from '../../core/fields/server-side';
+
+export interface RelatedOptions<Of extends Model = Model, Many extends boolean = boolean> extends ManyOptions<Many> {
+  /** Where the object is looked up. A `readOnly` field can do without. */
+  model?: Of;
+  /** Rows out of scope read as missing. */
+  scope?: Scope;
+  /** Takes a key in, and writes the object out through this class. */
+  represent?: () => Class;
+  /** A field that converts, writes and documents the key. */
+  keyField?: FieldDecorator<never> | FieldDecorator<string> | FieldDecorator<number> | FieldDecorator<bigint>;
+}
+
+export interface LinkOptions {
+  /** The route that the link leads to, as the `urls` setting knows it. */
+  viewName: string;
+  /** The attribute that goes into the link. By default, the primary key. */
+  lookupField?: string;
+}
+
+export type Stored<Of, Many> = OneOrMany<Of extends Class<infer Instance> ? Instance : never, Many>;
+
+/** Makes decorators for fields that turn a key into a stored object. */
+export interface RelatedFactory<Own> {
+  <
+    Of extends Model,
+    Many extends boolean = false,
+    Null extends boolean = false,
+    Required extends boolean = true,
+    Default = never,
+  >(
+    options: Own & RelatedOptions<Of, Many> & FieldOptions<Stored<Of, Many>, Null, Required, Default>,
+  ): DecoratorFor<Stored<Of, Many>, Null, Required, Default>;
+}
+
+const WRONG_KEY_TYPE = failure('incorrect_type');
+
+function relatedType(
+  name: string,
+  options: RelatedOptions & { readOnly?: boolean },
+  own: Partial<RelatedType>,
+): RelatedType & Validates {
+  const { model, scope, represent, keyField, readOnly } = options;
+  return {
+    kind: 'related',
+    name,
+    model,
+    scope,
+    represent,
+    keyField: fieldOf(keyField),
+    keyAttribute: undefined,
+    viewName: undefined,
+    wrongType: WRONG_KEY_TYPE,
+    step: (field) => relatedStep(field, field.type as RelatedType),
+    ...own,
+    optionNames: ['model', 'scope', 'represent', 'keyField', ...(own.optionNames ?? [])],
+    mistake: firstMistake(
+      own.mistake,
+      !model && !readOnly && `${name} needs a model to look in. If you gave one, check for a circular import.`,
+      scope !== undefined && typeof scope !== 'function' && 'scope must be a function of info.',
+      represent && !isClassThunk(represent) && 'wrap the class in a function: represent: () => Dto.',
+      keyField && fieldOf(keyField)?.type.kind !== 'scalar' && 'keyField must be a field such as IntegerField().',
+    ),
+  };
+}
+
+function linkTo({ viewName, lookupField }: LinkOptions): Partial<RelatedType> {
+  return {
+    viewName,
+    keyAttribute: lookupField,
+    optionNames: ['viewName', 'lookupField'],
+    mistake: typeof viewName !== 'string' && "a link needs a viewName, such as 'user-detail'.",
+  };
+}
+
+/** The stored object with this primary key. */
+export const PrimaryKeyRelatedField: RelatedFactory<unknown> = (options) =>
+  declareOneOrMany(relatedType('PrimaryKeyRelatedField', options ?? {}, {}), options ?? {});
+
+/** The stored object whose `slugField` has this value. */
+export const SlugRelatedField: RelatedFactory<{ slugField: string }> = (options) => {
+  const type = relatedType('SlugRelatedField', options, {
+    keyAttribute: options.slugField,
+    wrongType: failure('invalid'),
+    optionNames: ['slugField'],
+    mistake: typeof options.slugField !== 'string' && 'SlugRelatedField needs a slugField: the attribute to look up.',
+  });
+  return declareOneOrMany(type, options);
+};
+
+/** The stored object that a link leads to. */
+export const HyperlinkedRelatedField: RelatedFactory<LinkOptions> = (options) =>
+  declareOneOrMany(relatedType('HyperlinkedRelatedField', options, linkTo(options)), options);
+
+/** Writes out the link to the object itself. */
+export function HyperlinkedIdentityField(options: LinkOptions & Omit<OutputOptions, 'source'>): FieldDecorator<never> {
+  const link = linkTo(options);
+  const hasSource = ![undefined, '*'].includes((options as OutputOptions).source);
+  const type = relatedType(
+    'HyperlinkedIdentityField',
+    { readOnly: true },
+    {
+      ...link,
+      isOutputOnly: true,
+      mistake: firstMistake(
+        link.mistake,
+        hasSource && 'this field links to the object itself. Use a HyperlinkedRelatedField for a source.',
+      ),
+    },
+  );
+  return declareField(type, { ...options, source: '*' });
+}
+
+/** Writes out what a related object's `toString()` gives. */
+export function StringRelatedField(options: OutputOptions & { many?: boolean } = {}): FieldDecorator<never> {
+  return declareOneOrMany(outputOnly('label', 'StringRelatedField'), options);
+}

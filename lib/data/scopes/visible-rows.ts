@@ -1,0 +1,69 @@
+import type { Info } from '../../core/contracts/info';
+import type { Model, Store } from '../../core/contracts/store';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { readCondition } from './conditions';
+import { nameOfModel } from '../model/model-info';
+import { checkUnderstood, findWithin, isUnrestricted, UNRESTRICTED, type Restriction } from './restriction';
+import { keyOf, rowIdentity } from '../../core/plan/keys';
+import type { BoundField } from '../../core/plan/shape';
+import { getOrCreate } from '../../core/support/objects';
+import { identityOf } from '../../core/support/values';
+
+/** Stored rows of one model, and what they must be within. */
+export interface Claim {
+  readonly rows: object[];
+  readonly restriction: Restriction;
+}
+
+/** For each claim, those of its rows that are outside its restriction. Equal restrictions share a query. */
+export async function rowsOutside(store: Store, model: Model, claims: Claim[]): Promise<Set<object>[]> {
+  const { primaryKey } = store.describe(model);
+  const identities = new Map<Restriction, string>();
+  const groups = new Map<string, number[]>();
+  claims.forEach(({ rows, restriction }, index) => {
+    if (rows.length === 0 || (isUnrestricted(restriction) && !store.hidesRows?.(model))) return;
+    getOrCreate(
+      groups,
+      getOrCreate(identities, restriction, () => identityOf(restriction)),
+      () => [],
+    ).push(index);
+  });
+  const identify = (row: object): string => {
+    const identity = rowIdentity(row, primaryKey);
+    if (identity !== undefined) return identity;
+    throw new DefinitionError(
+      `A ${nameOfModel(model)} without its primary key cannot be held to its scope. Fetch or return it with its key.`,
+    );
+  };
+
+  const outside = claims.map(() => new Set<object>());
+  for (const indexes of groups.values()) {
+    const { restriction } = claims[indexes[0]];
+    checkUnderstood(store, restriction, `The scope of ${nameOfModel(model)}`);
+    const distinct = [
+      ...new Map(indexes.flatMap((index) => claims[index].rows.map((row) => [identify(row), row] as const))),
+    ];
+    const matches = await findWithin(
+      store,
+      model,
+      restriction,
+      distinct.map(([, row]) => keyOf(row, primaryKey)),
+    );
+    const hidden = new Set(
+      distinct.filter((_, index) => matches[index].rows.length === 0).map(([identity]) => identity),
+    );
+    for (const index of indexes)
+      for (const row of claims[index].rows) if (hidden.has(identify(row))) outside[index].add(row);
+  }
+  return outside;
+}
+
+/**
+ * What a related field's own scope hides of the stored rows. A single key that is written as it is stays: such a scope
+ * often says what may be chosen now, as in "only active plans", and the key is the row's own column.
+ */
+export async function fieldScope(store: Store, field: BoundField | undefined, info: () => Info): Promise<Restriction> {
+  const type = (field?.child ?? field)?.type;
+  if (type?.kind !== 'related' || !type.scope || !type.model || !(field!.child || type.represent)) return UNRESTRICTED;
+  return readCondition(store, type.model, await type.scope(info()), `${field!.label}: its scope`);
+}

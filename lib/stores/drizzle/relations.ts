@@ -1,0 +1,126 @@
+import type { Table } from 'drizzle-orm';
+import type { RelationInfo } from '../../core/contracts/store';
+import { nameOfModel } from '../../data/model/model-info';
+import { getOrCreate } from '../../core/support/objects';
+import type { DeclaredRelation, Schema } from './schema';
+import { configOf, isCounter, isWhole } from './table-config';
+
+interface Ends {
+  readonly from: string[];
+  readonly target: Table;
+  readonly to: string[];
+}
+
+/** A relation with what Drizzle leaves unsaid: its kind, and which side has the foreign key. */
+export interface Link extends Ends, Pick<DeclaredRelation, 'property' | 'through' | 'refusal'> {
+  readonly kind: RelationInfo['kind'];
+  readonly heldBy?: string;
+  /** It stands for a foreign key that no relation is declared for. */
+  readonly isImplied?: boolean;
+}
+
+const known = new WeakMap<Schema, Map<Table, Link[]>>();
+
+export function linksOf(schema: Schema, table: Table): Link[] {
+  return getOrCreate(known, schema, () => resolve(schema)).get(table)!;
+}
+
+/** The relation of a table that has this foreign key. */
+export function holderOf(links: Link[], ends: Ends): Link | undefined {
+  return links.find((link) => !link.heldBy && !link.through && isSame(link, ends));
+}
+
+function resolve(schema: Schema): Map<Table, Link[]> {
+  const links = new Map([...schema.keys()].map((table) => [table, [] as Link[]]));
+  const holder = (table: Table, ends: Ends): Link => {
+    const own = links.get(table)!;
+    const property = `${ends.from.join('+')}:${nameOfModel(ends.target)}`;
+    return holderOf(own, ends) ?? own[own.push({ ...ends, property, kind: toOne(table, ends), isImplied: true }) - 1];
+  };
+
+  const farSides: [Table, DeclaredRelation, Ends][] = [];
+  for (const [table, relations] of schema) {
+    for (const relation of relations) {
+      const { property, target, through, isMany } = relation;
+      const columns = relation.refusal ? undefined : (relation.columns ?? reversed(schema, table, relation));
+      const own = links.get(table)!;
+      if (!columns) {
+        const refusal =
+          relation.refusal ?? 'has no columns. Give its reverse fields and references, and both one relationName.';
+        own.push({
+          property,
+          kind: isMany ? 'one-to-many' : 'one-to-one',
+          heldBy: property,
+          from: [],
+          target,
+          to: [],
+          refusal,
+        });
+        continue;
+      }
+      const ends = { ...columns, target };
+      if (through) own.push({ ...ends, property, kind: 'many-to-many', through });
+      else if (isMany || !relation.columns || !hasForeignKey(table, ends)) farSides.push([table, relation, ends]);
+      else own.push({ ...ends, property, kind: toOne(table, ends) });
+    }
+  }
+  for (const [table, { property, isMany }, ends] of farSides) {
+    const heldBy = holder(ends.target, opposite(table, ends)).property;
+    links.get(table)!.push({ ...ends, property, kind: isMany ? 'one-to-many' : 'one-to-one', heldBy });
+  }
+  for (const table of schema.keys()) for (const key of configOf(table).foreignKeys) holder(table, key);
+  return links;
+}
+
+/** The columns of a relation that leaves them to the one relation back. */
+function reversed(schema: Schema, table: Table, { target, alias }: DeclaredRelation): DeclaredRelation['columns'] {
+  const back = schema
+    .get(target)!
+    .filter((one) => one.target === table && one.columns && (!alias || one.alias === alias));
+  const [{ columns } = {}, ...others] = back.length > 1 ? back.filter((one) => one.alias === alias) : back;
+  return columns && others.length === 0 ? { from: columns.to, to: columns.from } : undefined;
+}
+
+/** Either side of a one-to-one relation may list the columns, and the database need not have the foreign key. */
+function hasForeignKey(table: Table, ends: Ends): boolean {
+  const signsOf = (own: Table, { from, target, to }: Ends): boolean[] => {
+    const { foreignKeys, primaryKey, columns } = configOf(own);
+    const isKey = isSameList(primaryKey, from);
+    const isMade = from.some(
+      (property) => isCounter(columns[property]) || columns[property].defaultFn || columns[property].default,
+    );
+    return [
+      foreignKeys.some((key) => isSame(key, { from, target, to })),
+      !isUnique(own, from),
+      !isKey,
+      !(isKey && isMade),
+    ];
+  };
+  const [here, there] = [signsOf(table, ends), signsOf(ends.target, opposite(table, ends))];
+  // The strongest sign that only one side shows decides.
+  return here.find((sign, index) => sign !== there[index]) ?? true;
+}
+
+function toOne(table: Table, { from }: Ends): Link['kind'] {
+  return isUnique(table, from) ? 'one-to-one' : 'many-to-one';
+}
+
+function isUnique(table: Table, properties: string[]): boolean {
+  const { primaryKey, uniques } = configOf(table);
+  return [primaryKey, ...uniques.filter(isWhole).map((unique) => unique.properties)].some(
+    (key) => key.length > 0 && key.every((property) => properties.includes(property)),
+  );
+}
+
+function opposite(table: Table, { from, to }: Ends): Ends {
+  return { from: to, target: table, to: from };
+}
+
+function isSame(left: Ends, right: Ends): boolean {
+  const pairs = ({ from, to }: Ends): string[] => from.map((property, index) => `${property} ${to[index]}`);
+  return left.target === right.target && isSameList(pairs(left), pairs(right));
+}
+
+function isSameList(left: string[], right: string[]): boolean {
+  return left.length === right.length && left.every((item) => right.includes(item));
+}

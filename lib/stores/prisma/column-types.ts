@@ -1,0 +1,52 @@
+import type { ColumnType } from '../../data/model/column-types';
+import type { Dialect } from '../sql/statement';
+import type { ColumnFacts, ScalarName } from './schema';
+
+type Native = NonNullable<ColumnFacts['native']>;
+
+/** What Prisma makes of a field without `@db`. */
+const USUAL: Record<ScalarName, Native> = {
+  String: ['Text'],
+  Int: ['Integer'],
+  BigInt: ['BigInt'],
+  Float: ['Double'],
+  Decimal: ['Decimal', 65, 30],
+  Boolean: ['Boolean'],
+  DateTime: ['Timestamp'],
+  Json: ['JsonB'],
+  Bytes: ['ByteA'],
+  Enum: ['Enum'],
+};
+
+const USUAL_BY_DIALECT: Record<Dialect, Partial<typeof USUAL>> = {
+  postgres: {},
+  mysql: { String: ['VarChar', 191], Json: ['Json'] },
+  sqlite: { Decimal: ['Decimal'], Json: ['Json'] },
+};
+
+/** Native types that go by another's rules. The client drops the offset of a time. */
+const ALIKE: Record<string, Native | undefined> = {
+  DoublePrecision: ['Double'],
+  Money: ['Decimal', 19, 2],
+  Oid: ['BigInt'],
+  Timetz: ['Time'],
+  Year: ['SmallInt'],
+};
+
+const HELD: Partial<Record<ScalarName, ColumnType['holds']>> = { Int: 'number', BigInt: 'bigint', DateTime: 'Date' };
+
+export function columnTypeOf({ scalar, native, isList, spellings }: ColumnFacts, dialect: Dialect): ColumnType {
+  // However these two are stored, the client gives the same.
+  const declared = scalar === 'Boolean' || scalar === 'Bytes' ? undefined : native;
+  const [name, size, scale] =
+    ALIKE[declared?.[0] ?? ''] ?? declared ?? USUAL_BY_DIALECT[dialect][scalar] ?? USUAL[scalar];
+  return {
+    type: name.replace('Unsigned', '').toLowerCase(),
+    isUnsigned: name.startsWith('Unsigned'),
+    isArray: isList,
+    members: spellings && Object.keys(spellings),
+    holds: HELD[scalar],
+    ...(scalar === 'String' && { length: size }),
+    ...(scalar === 'Decimal' && { precision: size, scale, isApproximate: dialect === 'sqlite' }),
+  };
+}

@@ -1,0 +1,109 @@
+// Rows that an extension hides never come out of `select`. This also keeps them out of counts, pages and filters.
+import type { Predicate } from '../../core/contracts/condition';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { equality } from '../../data/scopes/restriction';
+import { ROW } from '../sql/driver';
+import { predicateSql } from '../sql/predicates';
+import { Sql } from '../sql/statement';
+import { getOrCreate, type Row } from '../../core/support/objects';
+import { hooksOf, isIntercepted, isReplaced, type Client } from './client';
+import type { PrismaColumn, PrismaTable } from './description';
+import { reread, type ClientDriver } from './client-rows';
+import { selectRaw } from './select';
+import { readWhere } from './where';
+
+const MOST_LISTED_VALUES = 20_000;
+
+/** Holds for one query only, since an extension may go by the current request. */
+export class HiddenRows {
+  private readonly filters = new Map<PrismaTable, Promise<Predicate | undefined>>();
+
+  constructor(private readonly driver: ClientDriver) {}
+
+  /** What the visible rows match, or `undefined` where only the client can tell, row by row. */
+  filterOf(table: PrismaTable): Promise<Predicate | undefined> {
+    return getOrCreate(this.filters, table, async () =>
+      readWhere(table, await addedWhere(this.driver.client, table.name)),
+    );
+  }
+
+  /** The same predicate, for which a hidden related row does not exist. */
+  async within(table: PrismaTable, predicate: Predicate): Promise<Predicate> {
+    if (predicate.kind === 'comparison') return predicate;
+    if (predicate.kind === 'not') return { ...predicate, part: await this.within(table, predicate.part) };
+    if (predicate.kind !== 'related') {
+      const parts: Predicate[] = [];
+      for (const part of predicate.parts) parts.push(await this.within(table, part));
+      return { ...predicate, parts };
+    }
+    const target = table.relations.get(predicate.relation)!.target as PrismaTable;
+    const part = await this.within(target, predicate.part);
+    if (!isIntercepted(this.driver.client, target.name, 'findMany')) return { ...predicate, part };
+    const filter = (await this.filterOf(target)) ?? (await this.filterByKeys(target, part));
+    return { ...predicate, part: { kind: 'and', parts: [part, filter] } };
+  }
+
+  /** The keys of the rows that match, by whether the client gives those rows. */
+  async sort(table: PrismaTable, predicate: Predicate): Promise<{ visible: Row[]; hidden: Row[] }> {
+    const sql = new Sql(this.driver.dialect);
+    const query = { sql, table, where: predicateSql(sql, table, ROW, predicate) };
+    const keys = (await selectRaw(this.driver, query, table.primaryKey as PrismaColumn[])).map(({ row }) => row);
+    const shown = await reread(this.driver, table, keys);
+    return { visible: keys.filter((_, at) => shown[at]), hidden: keys.filter((_, at) => !shown[at]) };
+  }
+
+  private async filterByKeys(table: PrismaTable, predicate: Predicate): Promise<Predicate> {
+    const { visible, hidden } = await this.sort(table, predicate);
+    const keys = hidden.length < visible.length ? hidden : visible;
+    const [property, ...others] = table.source.primaryKey;
+    if (keys.length * table.primaryKey.length > MOST_LISTED_VALUES) {
+      throw new DefinitionError(
+        `A condition reaches too many rows of ${table.name} to ask the client's extension about each. Let the extension add a plain where, or use the scopes setting.`,
+      );
+    }
+    const equalTo = (key: Row): Predicate => ({
+      kind: 'and',
+      parts: Object.entries(key).map((part) => equality(...part)),
+    });
+    const among: Predicate =
+      others.length > 0
+        ? { kind: 'or', parts: keys.map(equalTo) }
+        : { kind: 'comparison', property, operator: 'in', value: keys.map((key) => key[property]) };
+    return keys === hidden ? { kind: 'not', part: among } : among;
+  }
+}
+
+/**
+ * Runs the extensions on a `findMany` that goes to no database, and gives the `where` that comes out; but nothing if they
+ * do more, such as look at the answer. It asks for no rows, so the empty answer is true even if one of them keeps it.
+ */
+async function addedWhere(client: Client, model: string): Promise<unknown> {
+  if (isReplaced(client, model, 'findMany')) return undefined;
+  const hooks = hooksOf(client, model, 'findMany');
+  const sent: Row[] = [];
+  let isRead = false;
+  const answer = new Proxy([], {
+    get(rows, key): unknown {
+      isRead ||= key !== 'then';
+      return Reflect.get(rows, key);
+    },
+  });
+  const run = async (args: Row, at: number): Promise<unknown> => {
+    if (at < hooks.length)
+      return await hooks[at]({
+        model,
+        operation: 'findMany',
+        args,
+        query: (next) => run(next, at + 1),
+        __internalParams: {},
+      });
+    sent.push(args);
+    return answer;
+  };
+
+  // An extension that truly fails does so again when rows are read.
+  const result = await run({ where: {}, take: 0 }, 0).catch(() => undefined);
+  const isPlain =
+    result === answer && !isRead && sent.length === 1 && !sent[0].distinct && !sent[0].cursor && !sent[0].skip;
+  return isPlain ? (sent[0].where ?? {}) : undefined;
+}

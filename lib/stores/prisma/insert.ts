@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto';
+import type { Values } from '../../core/contracts/store';
+import { ROW } from '../sql/driver';
+import { find } from '../sql/find';
+import { columnValues, insertedRow } from '../sql/plain-rows';
+import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
+import { getOwn, type Row } from '../../core/support/objects';
+import { altersRows, delegateOf, isIntercepted } from './client';
+import type { PrismaTable } from './description';
+import { keeping, plainRow, reread, type ClientDriver } from './client-rows';
+
+const ROWS_AT_ONCE = 2000;
+
+export async function insertRows(driver: ClientDriver, table: PrismaTable, rows: Values[]): Promise<object[]> {
+  const data = rows.map((values) => dataOf(table, columnValues(table, values)));
+  const isMySql = driver.dialect === 'mysql';
+  // An extension may know `create` only, or tell by the operation's name what to do.
+  const isBatch =
+    rows.length > 1 &&
+    !isIntercepted(driver.client, table.name, 'create', isMySql ? 'createMany' : 'createManyAndReturn');
+  const create = !isBatch ? createEach : isMySql ? createAndFetch : createReturning;
+  const size = rowsThatFit(data.map(Object.values), ROWS_AT_ONCE);
+
+  const stored: object[] = [];
+  for (const chunk of chunksOf(data, table.columns.length, size)) stored.push(...(await create(driver, table, chunk)));
+  return stored.map((row, index) => insertedRow(table, rows[index], row));
+}
+
+function dataOf({ columns }: PrismaTable, values: Row): Row {
+  const data: Row = {};
+  for (const column of columns) {
+    const value = getOwn(values, column.property);
+    if (value !== undefined && column.facts.madeBy !== 'autoincrement()')
+      column.write(data, column.toClient(column.normalize(value)));
+  }
+  return data;
+}
+
+async function createEach({ client }: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
+  const stored: object[] = [];
+  for (const data of rows)
+    stored.push(plainRow(await delegateOf(client, table.name).create({ data, ...keeping(client, table) })));
+  return stored;
+}
+
+async function createReturning(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
+  const stored: Row[] = [];
+  for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
+    stored.push(
+      ...(await delegateOf(driver.client, table.name).createManyAndReturn({ data, ...keeping(driver.client, table) })),
+    );
+  return stored.map(plainRow);
+}
+
+/** SQLite has no DEFAULT among VALUES. The client would sort the rows by the defaults they need, and lose their order. */
+function runsOfOneShape({ columns }: PrismaTable, rows: Row[]): Row[][] {
+  const defaulted = columns.filter(({ facts }) => facts.madeBy === 'dbgenerated()');
+  const runs: Row[][] = [];
+  rows.forEach((row, index) => {
+    const isAlike = index > 0 && defaulted.every(({ property }) => property in row === property in rows[index - 1]);
+    if (isAlike) runs.at(-1)!.push(row);
+    else runs.push([row]);
+  });
+  return runs;
+}
+
+/** On MySQL `createMany` returns nothing, so it serves only where the rows can be found again. */
+async function createAndFetch(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
+  const { client, unextended } = driver;
+  const { primaryKey, uniqueIndexes, columns } = table.source;
+  const counter = table.columns.find(({ facts }) => facts.madeBy === 'autoincrement()');
+  for (const { property, facts } of columns)
+    if (facts.madeBy === 'uuid(4)') for (const row of rows) row[property] ??= randomUUID();
+  // The database may round other types, and the row would then not be found by what was sent.
+  const isSent = (property: string): boolean =>
+    columns.some(
+      (one) => one.property === property && ['String', 'Int', 'BigInt', 'Enum'].includes(one.facts.scalar),
+    ) && rows.every((row) => (row[property] ?? null) !== null);
+  const key = [primaryKey, ...uniqueIndexes.map(({ properties }) => properties)].find((one) => one.every(isSent));
+  if (!counter && !key) return createEach(driver, table, rows);
+
+  await delegateOf(client, table.name).createMany({ data: rows });
+  let stored: object[];
+  if (counter) {
+    // The rows of one statement get consecutive numbers.
+    const sql = new Sql(driver.dialect);
+    const expression = sql.column(counter, ROW);
+    const [where, order] = [`${expression} >= LAST_INSERT_ID()`, [{ expression, descending: false }]];
+    stored = (await unextended.select({ sql, table, where, order, limit: rows.length })).map(({ row }) => row);
+  } else {
+    const keys = rows.map((row) => Object.fromEntries(key!.map((property) => [property, row[property]])));
+    const matches = await find(unextended, table, { model: table.model, keys, ignoreCase: [], purpose: 'reference' });
+    stored = matches.flatMap((match) => match.rows);
+  }
+  if (stored.length !== rows.length) throw new Error(`The new rows of ${table.name} could not be read back.`);
+  const shown = altersRows(client, table.name) ? await reread(driver, table, stored) : [];
+  return stored.map((row, index) => shown[index] ?? row);
+}

@@ -1,0 +1,164 @@
+import type { ModelInfo, RelationInfo, Model, Values } from '../../core/contracts/store';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { noteColumnTypes } from '../../data/model-serializer/column-field';
+import type { ColumnType } from '../../data/model/column-types';
+import { suggest } from '../../core/support/names';
+import { getOrCreate, isDate, isRecord } from '../../core/support/objects';
+import type { Sql } from './statement';
+
+/** A model as the database has it. A driver makes each once. */
+export interface Table {
+  readonly model: Model;
+  /** The model's name, for messages. */
+  readonly name: string;
+  /** The schema, if any, and the table's name. */
+  readonly path: readonly string[];
+  readonly columns: readonly Column[];
+  readonly primaryKey: readonly Column[];
+  readonly generatesKey: boolean;
+  readonly uniqueIndexes: readonly { name: string | undefined; columns: readonly Column[]; where?: string }[];
+  readonly relations: ReadonlyMap<string, Relation>;
+  readonly dependents: ModelInfo['dependents'];
+  readonly subtypes?: ModelInfo['subtypes'];
+  /** Set where deleting a row only fills this column. */
+  readonly deletedAt?: Column;
+  /** Where several models share the table: the column that tells them apart, and the values of this one. */
+  readonly discriminator?: { column: Column; values: readonly unknown[] };
+}
+
+export interface Column extends ColumnType {
+  /** Missing for a foreign key that only its relation stands for. */
+  readonly property: string | undefined;
+  readonly name: string;
+  readonly isNullable: boolean;
+  readonly isHidden?: boolean;
+  /** By its type or collation, outside MySQL, which is asked. */
+  readonly ignoresCase?: boolean;
+  /** Selected as text, since the driver would round its values or move them to another time zone. */
+  readonly isReadAsText?: boolean;
+  /** What a row has in this column. */
+  read(row: object): unknown;
+  write(row: object, value: unknown): void;
+  /** A row's value as it is bound. */
+  toDatabase(value: unknown): unknown;
+  /** What a raw query gave, as a row would have it. */
+  fromDatabase(raw: unknown): unknown;
+}
+
+/** Rows are related where `ownColumns` equal `targetColumns`, directly or through the junction table. */
+export interface Relation {
+  readonly property: string;
+  readonly kind: RelationInfo['kind'];
+  readonly target: Table;
+  /** The target's relation that holds the foreign key, where it is on that side. */
+  readonly heldBy?: string;
+  /** It stands for a foreign key that the model declares no relation for, so rows have no such property. */
+  readonly isImplied?: boolean;
+  readonly ownColumns: readonly Column[];
+  readonly targetColumns: readonly Column[];
+  /** Where it is a model, links are added through the ORM, which may fill in further columns. */
+  readonly junction?: Pick<Table, 'path'> & Pick<Relation, 'ownColumns' | 'targetColumns'> & { model?: Model };
+}
+
+export function isInOwnTable({ heldBy, kind }: Relation): boolean {
+  return !heldBy && kind !== 'many-to-many';
+}
+
+const infos = new WeakMap<Table, ModelInfo>();
+
+export function describeTable(table: Table): ModelInfo {
+  return getOrCreate(infos, table, () => {
+    const info: ModelInfo = {
+      primaryKey: propertiesIn(table.primaryKey),
+      generatesKey: table.generatesKey,
+      softDeletes: table.deletedAt !== undefined,
+      subtypes: table.subtypes,
+      dependents: table.dependents,
+      columns: propertiesIn(table.columns),
+      hidden: propertiesIn(table.columns.filter((column) => column.isHidden)),
+      relations: Object.fromEntries([...table.relations].map(([name, one]) => [name, describeRelation(table, one)])),
+    };
+    noteColumnTypes(info, (property) => columnsNamed(table, property) ?? []);
+    return info;
+  });
+}
+
+function propertiesIn(columns: readonly Column[]): string[] {
+  return columns.flatMap(({ property }) => property ?? []);
+}
+
+function describeRelation(table: Table, relation: Relation): RelationInfo {
+  const { kind, heldBy, ownColumns } = relation;
+  // Lazy, so that a relation which its driver refuses troubles only those who use it.
+  return {
+    kind,
+    get model() {
+      return relation.target.model;
+    },
+    heldBy,
+    get references() {
+      const [{ primaryKey }, referenced] = heldBy ? [table, ownColumns] : [relation.target, relation.targetColumns];
+      const isPrimaryKey =
+        referenced.length === primaryKey.length && referenced.every((one, at) => one === primaryKey[at]);
+      return isPrimaryKey || relation.junction ? undefined : propertiesIn(referenced);
+    },
+    foreignKey: isInOwnTable(relation) ? propertiesIn(ownColumns) : [],
+  };
+}
+
+function columnsNamed(table: Table, property: string): readonly Column[] | undefined {
+  const relation = table.relations.get(property);
+  if (relation && isInOwnTable(relation)) return relation.ownColumns;
+  const column = table.columns.find((candidate) => candidate.property === property);
+  return column && [column];
+}
+
+/** The columns that hold a property: its own, or the foreign key of a relation. */
+export function columnsOf(table: Table, property: string): readonly Column[] {
+  const columns = columnsNamed(table, property);
+  if (columns) return columns;
+  const own = [...table.relations.values()].filter(isInOwnTable).map((relation) => relation.property);
+  const advice = suggest(property, [...propertiesIn(table.columns), ...own]);
+  throw new DefinitionError(`${table.name} has no column "${property}". ${advice}`);
+}
+
+/** The values by column. A related object gives way to its key. */
+export function byColumn(table: Table, values: Values): Map<Column, unknown> {
+  const result = new Map<Column, unknown>();
+  for (const property of Object.keys(values)) {
+    const value = values[property];
+    const relation = table.relations.get(property);
+    columnsOf(table, property).forEach((column, position) => {
+      const own = relation ? keyPart(relation.targetColumns[position], value) : value;
+      // An ORM would drop the condition, or the assignment, without a word.
+      if (own === undefined)
+        throw new DefinitionError(`${table.name}.${property} is undefined, or is an object without its key.`);
+      result.set(column, own);
+    });
+  }
+  return result;
+}
+
+/** What a related object has in the column that a foreign key refers to. A bare key is that already. */
+export function keyPart(referenced: Column, related: unknown): unknown {
+  return isRecord(related) && !isDate(related) && !ArrayBuffer.isView(related) ? referenced.read(related) : related;
+}
+
+export function primaryValues({ primaryKey, name }: Table, row: object): unknown[] {
+  const values = primaryKey.map((column) => column.read(row));
+  if (values.length > 0 && values.every((value) => value !== undefined && value !== null)) return values;
+  throw new DefinitionError(
+    values.length === 0
+      ? `${name} has no primary key, so its rows cannot be told apart. Give it one.`
+      : `The stored ${name} lacks its primary key. Pass an instance that was fetched with it.`,
+  );
+}
+
+/** What the rows of a model have, beyond being in its table. */
+export function membership(sql: Sql, { deletedAt, discriminator }: Table, alias: string): string[] {
+  const kinds = discriminator?.values.map((value) => sql.bind(value));
+  return [
+    ...(deletedAt && !sql.view.withDeleted ? [`${sql.column(deletedAt, alias)} IS NULL`] : []),
+    ...(kinds ? [`${sql.column(discriminator!.column, alias)} IN (${kinds.join(', ')})`] : []),
+  ];
+}

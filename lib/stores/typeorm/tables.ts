@@ -1,0 +1,118 @@
+import type { DataSource, EntityMetadata } from 'typeorm';
+import { dayOf, familyOf } from '../../data/model/column-types';
+import type { Column, Relation, Table } from '../sql/table';
+import { getOrCreate, isDate } from '../../core/support/objects';
+import { columnTypeOf } from './column-types';
+
+export type ColumnMetadata = EntityMetadata['columns'][number];
+export type RelationMetadata = EntityMetadata['relations'][number];
+
+export interface EntityColumn extends Column {
+  readonly metadata: ColumnMetadata;
+}
+
+export interface EntityTable extends Table {
+  readonly metadata: EntityMetadata;
+  readonly columns: readonly EntityColumn[];
+}
+
+const tables = new WeakMap<EntityMetadata, EntityTable>();
+const columns = new WeakMap<ColumnMetadata, EntityColumn>();
+
+export function tableOf(metadata: EntityMetadata, dataSource: DataSource): EntityTable {
+  return getOrCreate(tables, metadata, () => {
+    const own = (column: ColumnMetadata): EntityColumn => columnOf(column, dataSource);
+    const { primaryColumns, deleteDateColumn, discriminatorColumn, childEntityMetadatas } = metadata;
+    const indexes = [...metadata.uniques, ...metadata.indices.filter((index) => index.isUnique)];
+    const isChild = discriminatorColumn && metadata.parentEntityMetadata;
+    return {
+      metadata,
+      model: metadata.target,
+      name: metadata.name,
+      path: metadata.tablePath.split('.'),
+      columns: metadata.columns.filter((column) => !column.isVirtualProperty).map(own),
+      primaryKey: primaryColumns.map(own),
+      generatesKey: primaryColumns.some((column) => column.isGenerated || column.default !== undefined),
+      uniqueIndexes: indexes.map((index) => ({
+        name: index.name,
+        columns: index.columns.map(own),
+        where: 'where' in index ? index.where : undefined,
+      })),
+      relations: new Map(metadata.relations.map((one) => [one.propertyPath, relationOf(one, dataSource)])),
+      dependents: dependentsOf(metadata, dataSource),
+      subtypes: childEntityMetadatas.map(({ target }) => target),
+      deletedAt: deleteDateColumn && own(deleteDateColumn),
+      discriminator: isChild && {
+        column: own(discriminatorColumn),
+        values: [metadata, ...childEntityMetadatas].map(({ discriminatorValue }) => discriminatorValue),
+      },
+    };
+  });
+}
+
+function dependentsOf({ tablePath }: EntityMetadata, { entityMetadatas }: DataSource): Table['dependents'] {
+  return entityMetadatas
+    .flatMap((metadata) => metadata.relationsWithJoinColumns.map((relation) => ({ metadata, relation })))
+    .filter(({ relation }) => relation.inverseEntityMetadata.tablePath === tablePath)
+    .filter(({ relation }) => relation.onDelete === 'CASCADE' || relation.onDelete === 'SET NULL')
+    .map(({ metadata, relation }) => ({
+      model: metadata.target,
+      relation: relation.propertyPath,
+      onDelete: relation.onDelete === 'CASCADE' ? 'cascade' : 'unlink',
+    }));
+}
+
+function relationOf(relation: RelationMetadata, dataSource: DataSource): Relation {
+  const own = (all: ColumnMetadata[]): Column[] => all.map((column) => columnOf(column, dataSource));
+  const referenced = (all: ColumnMetadata[]): Column[] => own(all.map((column) => column.referencedColumn!));
+  const holder = relation.isOneToMany || relation.isOneToOneNotOwner ? relation.inverseRelation : undefined;
+  const junction = relation.isManyToMany ? relation.junctionEntityMetadata : undefined;
+  const sides = junction ? [junction.ownerColumns, junction.inverseColumns] : [];
+  const [near, far] = relation.isOwning ? sides : sides.reverse();
+  const { joinColumns } = holder ?? relation;
+  return {
+    property: relation.propertyPath,
+    kind: relation.relationType,
+    get target() {
+      return tableOf(relation.inverseEntityMetadata, dataSource);
+    },
+    heldBy: holder?.propertyPath,
+    ownColumns: junction ? referenced(near) : holder ? referenced(joinColumns) : own(joinColumns),
+    targetColumns: junction ? referenced(far) : holder ? own(joinColumns) : referenced(joinColumns),
+    junction: junction && { path: junction.tablePath.split('.'), ownColumns: own(near), targetColumns: own(far) },
+  };
+}
+
+function columnOf(metadata: ColumnMetadata, { driver }: DataSource): EntityColumn {
+  return getOrCreate(columns, metadata, () => {
+    // A foreign key is stored as what it refers to is.
+    const source = metadata.referencedColumn ?? metadata;
+    const { prototype } = (source.target ?? {}) as { prototype?: object };
+    const type = columnTypeOf(
+      { ...source, array: source.isArray, type: source.generationStrategy === 'uuid' ? 'uuid' : source.type },
+      prototype && Reflect.getMetadata('design:type', prototype, source.propertyName),
+    );
+    const property = metadata.isVirtual ? undefined : metadata.propertyPath;
+    const column: EntityColumn = {
+      ...type,
+      metadata,
+      property,
+      name: metadata.databaseName,
+      isNullable: metadata.isNullable,
+      isHidden: !metadata.isSelect,
+      ignoresCase: type.type === 'citext' || metadata.collation?.toUpperCase() === 'NOCASE',
+      read: (row): unknown => metadata.getEntityValue(row),
+      write: (row, value) => void metadata.setEntityValue(row, value),
+      toDatabase: (value): unknown => driver.preparePersistentValue(withDaysAsText(column, value), source),
+      fromDatabase: (raw): unknown => driver.prepareHydratedValue(raw, source),
+    };
+    return column;
+  });
+}
+
+/** TypeORM would write a `Date` as its day in the zone of the process. */
+export function withDaysAsText(column: Column, value: unknown): unknown {
+  if (typeof value !== 'object' || column.transform || familyOf(column.type) !== 'date') return value;
+  const asText = (day: unknown): unknown => (isDate(day) ? dayOf(day) : day);
+  return Array.isArray(value) ? value.map(asText) : asText(value);
+}
