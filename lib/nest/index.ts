@@ -9,7 +9,7 @@ export {
   type PageSizeOptions,
   type PageSource,
   type Pagination,
-} from './view-sets/pagination';
+} from '../resources/pagination';
 export { FieldwisePipe } from './parameters/pipe';
 export { ModelViewSet, type BulkActions, type ViewSet } from './view-sets/view-set';
-export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from './view-sets/options';
+export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from '../resources/options';

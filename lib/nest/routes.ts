@@ -10,7 +10,7 @@ import {
 } from './options';
 import { parametersOf, type Parameter } from './parameters/parameter';
 import type { NestModule } from './providers';
-import { ACTION_INFO } from './view-sets/options';
+import { ACTION_INFO } from '../resources/options';
 
 const FIELD_RESOLVER = 'graphql:resolve_property';
 

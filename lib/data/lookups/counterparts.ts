@@ -13,7 +13,7 @@ import { Frame, PARTIAL, type Key } from '../../core/engine/frame';
 import { findInStore } from './loader';
 import { report } from '../../core/engine/report';
 import { matchedFrames } from '../../core/engine/validated-rows';
-import { callerScope, findVisible } from '../scopes/scope-step';
+import { callerScope, findVisible } from './scope-step';
 import { isInsideColumn, relationAt, storedValue } from './stored-values';
 
 /** Validates an object, given its stored counterpart. */

@@ -11,7 +11,7 @@ import { getPath, isRecord } from '../../core/support/objects';
 import { after, Signal } from '../../core/support/signal';
 import type { Frame, Key, ValueStep } from '../../core/engine/frame';
 import { FrameInfo } from '../../core/engine/frame-info';
-import { both, callerScope, findVisible, scopeStep } from '../scopes/scope-step';
+import { both, callerScope, findVisible, scopeStep } from './scope-step';
 import { relationAt } from './stored-values';
 
 const MISSING = failure('does_not_exist');

@@ -3,8 +3,8 @@ import { getOrCreate, type Shape } from '../../internal';
 import { metadataOf, type DtoClass } from '../options';
 import { responseOptionsOf } from '../routes';
 import { writtenAnswers } from '../state';
-import { ACTION_INFO } from './options';
-import { readParameters, splitAtCommas, typeOf, type QueryParameter } from './query';
+import { ACTION_INFO } from '../../resources/options';
+import { readParameters, splitAtCommas, typeOf, type QueryParameter } from '../../resources/query';
 import type { Resource } from './resource';
 
 const MOST_FIELDS = 1000;

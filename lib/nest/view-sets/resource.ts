@@ -27,8 +27,8 @@ import {
 import { metadataOf, type DtoClass } from '../options';
 import { addressOf, callOptionsOf, notFound } from '../request';
 import { currentRequest, type RequestState, type Runtime } from '../state';
-import { Attributes } from './attributes';
-import type { ActionInfo, ViewSetSettings } from './options';
+import { Attributes } from '../../resources/attributes';
+import type { ActionInfo, ViewSetSettings } from '../../resources/options';
 
 export type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
 

@@ -2,8 +2,8 @@ import { Delete, Get, HttpCode, Patch, Post, Put, RequestMethod, SetMetadata } f
 import type { Condition, Info } from '../../index';
 import { metadataOf, type DtoClass } from '../options';
 import { Answer } from './answer';
-import { applyChange } from './change';
-import { pageOf } from './listing';
+import { applyChange } from '../../resources/writes/change';
+import { pageOf } from '../../resources/listing';
 import {
   ACTION_INFO,
   BULK_METHODS,
@@ -11,10 +11,10 @@ import {
   type BulkAction,
   type ModelViewSetOptions,
   type ViewSetAction,
-} from './options';
-import { destroy } from './removal';
+} from '../../resources/options';
+import { destroy } from '../../resources/writes/removal';
 import { Resource, servedRequest, type Hooks } from './resource';
-import { dtoOfAction, settingsOf } from './settings';
+import { dtoOfAction, settingsOf } from '../../resources/settings';
 
 /** The actions find their request by themselves, so an override is free to declare any parameters. */
 export class ViewSet {

@@ -1,5 +1,5 @@
-import type { Class, Condition, Info } from '../../index';
-import type { DtoClass } from '../options';
+import type { Class, Condition, Info } from '../index';
+import type { DtoClass } from '../nest/options';
 import type { Pagination } from './pagination';
 
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;

@@ -1,5 +1,5 @@
-import type { Model, ModelInfo, RelationInfo, Store } from '../../index';
-import { foreignKeyOf } from '../../internal';
+import type { Model, ModelInfo, RelationInfo, Store } from '../index';
+import { foreignKeyOf } from '../internal';
 
 /** A relation that a path leads through. */
 export interface Step {

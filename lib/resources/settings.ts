@@ -1,6 +1,6 @@
-import { DefinitionError } from '../../index';
-import { firstMistake, isRecord, suggest, unknownOption } from '../../internal';
-import type { DtoClass } from '../options';
+import { DefinitionError } from '../index';
+import { firstMistake, isRecord, suggest, unknownOption } from '../internal';
+import type { DtoClass } from '../nest/options';
 import { LOOKUPS } from './lookups';
 import { ACTIONS, BULK_ACTIONS, type ModelViewSetOptions, type ViewSetAction, type ViewSetSettings } from './options';
 import { pageNumberPagination } from './pagination';

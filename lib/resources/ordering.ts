@@ -1,4 +1,4 @@
-import type { DtoDescription, ListQuery } from '../../index';
+import type { DtoDescription, ListQuery } from '../index';
 import type { ActionInfo } from './options';
 
 type Named = { name: string; source: string };

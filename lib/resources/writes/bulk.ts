@@ -1,9 +1,9 @@
 import { CharField, type Issue } from '../../index';
 import { getOrCreate, getOwn, isRecord, problem, rowIdentity, type Problem } from '../../internal';
-import { notFound } from '../request';
-import type { ViewSetSettings } from './options';
-import { readParameters, splitAtCommas, typeOf, type QueryParameter } from './query';
-import type { Resource } from './resource';
+import { notFound } from '../../nest/request';
+import type { ViewSetSettings } from '../options';
+import { readParameters, splitAtCommas, typeOf, type QueryParameter } from '../query';
+import type { Resource } from '../../nest/view-sets/resource';
 
 const WRONG_TYPE = problem('incorrect_type');
 const known = new WeakMap<ViewSetSettings, QueryParameter[]>();

@@ -1,5 +1,5 @@
-import { BooleanField, DefinitionError, type Predicate } from '../../index';
-import { columnFieldOf, getOrCreate, holdsForeignKey, suggest, type Shape } from '../../internal';
+import { BooleanField, DefinitionError, type Predicate } from '../index';
+import { columnFieldOf, getOrCreate, holdsForeignKey, suggest, type Shape } from '../internal';
 import { itemOf, type Attributes } from './attributes';
 import { compare, isMissing, keyTarget, LOOKUPS, type Target, type Test } from './lookups';
 import { followPath, isDescribed } from './model-path';

@@ -1,6 +1,6 @@
 import { removalReachesHiddenRow } from '../../internal';
 import { rowsToDestroy } from './bulk';
-import { conflict, type Resource } from './resource';
+import { conflict, type Resource } from '../../nest/view-sets/resource';
 
 const STILL_NEEDED = 'Other objects still refer to this one.';
 

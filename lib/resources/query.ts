@@ -1,7 +1,7 @@
-import { CharField, ListField, type FieldDecorator, type Issue, type Values } from '../../index';
-import { declareField, fieldOf, getOrCreate, type BoundField } from '../../internal';
-import type { DtoClass } from '../options';
-import type { Resource } from './resource';
+import { CharField, ListField, type FieldDecorator, type Issue, type Values } from '../index';
+import { declareField, fieldOf, getOrCreate, type BoundField } from '../internal';
+import type { DtoClass } from '../nest/options';
+import type { Resource } from '../nest/view-sets/resource';
 
 export type FieldType = BoundField['type'];
 

@@ -1,5 +1,5 @@
-import type { Comparison, Predicate } from '../../index';
-import { equality, holdsForeignKey } from '../../internal';
+import type { Comparison, Predicate } from '../index';
+import { equality, holdsForeignKey } from '../internal';
 import type { Step } from './model-path';
 import type { FilterLookup } from './options';
 

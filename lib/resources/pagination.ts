@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { DefinitionError, type JsonSchema, type ListQuery } from '../../index';
-import { firstMistake, unknownOption } from '../../internal';
-import { notFound } from '../request';
+import { DefinitionError, type JsonSchema, type ListQuery } from '../index';
+import { firstMistake, unknownOption } from '../internal';
+import { notFound } from '../nest/request';
 
 /** The rows in scope, and the request that asks for some of them. */
 export interface PageSource {

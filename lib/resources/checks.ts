@@ -1,4 +1,4 @@
-import { DefinitionError, type Model } from '../../index';
+import { DefinitionError, type Model } from '../index';
 import {
   classesIn,
   environmentOf,
@@ -8,9 +8,9 @@ import {
   nameOfModel,
   scopesOf,
   type BoundField,
-} from '../../internal';
-import type { DtoClass } from '../options';
-import type { Runtime } from '../state';
+} from '../internal';
+import type { DtoClass } from '../nest/options';
+import type { Runtime } from '../nest/state';
 import { anchorKeyOf } from './key-cursors';
 import { Attributes, itemOf, scopeOf } from './attributes';
 import { filtersOf } from './filters';

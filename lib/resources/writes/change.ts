@@ -11,11 +11,11 @@ import {
   WRITE_SCOPE,
   type BoundField,
 } from '../../internal';
-import { readBody } from '../parameters/body';
-import { Answer } from './answer';
+import { readBody } from '../../nest/parameters/body';
+import { Answer } from '../../nest/view-sets/answer';
 import { checkBulkSize, storedRowsFor } from './bulk';
-import type { ActionInfo } from './options';
-import { forbidden, Resource, servedRequest, type Hooks } from './resource';
+import type { ActionInfo } from '../options';
+import { forbidden, Resource, servedRequest, type Hooks } from '../../nest/view-sets/resource';
 
 const OUT_OF_REACH = 'This change would put the object out of your reach.';
 

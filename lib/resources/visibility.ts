@@ -1,4 +1,4 @@
-import type { Model, Predicate } from '../../index';
+import type { Model, Predicate } from '../index';
 import {
   aliasesOf,
   asPredicate,
@@ -9,11 +9,11 @@ import {
   isUnrestricted,
   readCondition,
   type Restriction,
-} from '../../internal';
+} from '../internal';
 import { scopeOf } from './attributes';
 import { not, related } from './lookups';
 import { relationBehind } from './model-path';
-import type { Resource } from './resource';
+import type { Resource } from '../nest/view-sets/resource';
 
 /** Keeps a filter to the related rows that its caller may see, so that no answer tells of any other. */
 export class Visibility {

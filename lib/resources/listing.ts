@@ -1,15 +1,15 @@
-import type { Condition, Issue, Predicate } from '../../index';
-import { asPredicate, checkUnderstood, intersect, problem, readCondition, type Restriction } from '../../internal';
-import { VERSION_PARAMETER } from '../links/versions';
-import { addressOf, originOf } from '../request';
+import type { Condition, Issue, Predicate } from '../index';
+import { asPredicate, checkUnderstood, intersect, problem, readCondition, type Restriction } from '../internal';
+import { VERSION_PARAMETER } from '../nest/links/versions';
+import { addressOf, originOf } from '../nest/request';
 import { anchored } from './key-cursors';
-import { Answer } from './answer';
+import { Answer } from '../nest/view-sets/answer';
 import { filtersOf } from './filters';
 import type { ViewSetSettings } from './options';
 import { orderFor } from './ordering';
 import type { PageSource } from './pagination';
 import { readParameters } from './query';
-import type { Resource } from './resource';
+import type { Resource } from '../nest/view-sets/resource';
 import { Visibility } from './visibility';
 
 const UNKNOWN = problem('unknown');

@@ -1,4 +1,4 @@
-import type { Class, Model, Scope, Store } from '../../index';
+import type { Class, Model, Scope, Store } from '../index';
 import {
   aliasesOf,
   classesIn,
@@ -7,9 +7,9 @@ import {
   transformationOf,
   type BoundField,
   type Shape,
-} from '../../internal';
-import type { DtoClass } from '../options';
-import type { Runtime } from '../state';
+} from '../internal';
+import type { DtoClass } from '../nest/options';
+import type { Runtime } from '../nest/state';
 import { followPath } from './model-path';
 import type { ViewSetSettings } from './options';
 

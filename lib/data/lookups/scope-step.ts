@@ -1,8 +1,15 @@
 import type { Scope } from '../../core/contracts/info';
 import type { Match, Model, RelationInfo, Values } from '../../core/contracts/store';
-import { readCondition } from './conditions';
-import { checkUnderstood, intersect, isUnrestricted, keysWithin, UNRESTRICTED, type Restriction } from './restriction';
-import { callInfo, scopeLabel, scopesOf, writeScopeOf } from './scopes';
+import { readCondition } from '../scopes/conditions';
+import {
+  checkUnderstood,
+  intersect,
+  isUnrestricted,
+  keysWithin,
+  UNRESTRICTED,
+  type Restriction,
+} from '../scopes/restriction';
+import { callInfo, scopeLabel, scopesOf, writeScopeOf } from '../scopes/scopes';
 import { needStore } from '../../core/plan/environment';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate, isThenable } from '../../core/support/objects';
@@ -11,7 +18,7 @@ import type { Frame, Key, ValueStep } from '../../core/engine/frame';
 import type { Run } from '../../core/engine/run';
 import { pipe } from '../../core/engine/steps/compose';
 import { callForValue } from '../../core/engine/steps/user-code';
-import { findInStore } from '../lookups/loader';
+import { findInStore } from './loader';
 
 /** What the `scopes` setting gives for each model, or a promise of it. */
 const settingScopes = (): Map<Model, Restriction | Promise<Restriction>> => new Map();
