@@ -32,8 +32,8 @@ const OWN_PACKAGES = {
 const ENTRIES = [...inFolder('stores', 'typeorm drizzle prisma'), 'class-validator'];
 /** These layers are built twice. They reach the rest, which exists once, only through what is listed. */
 const GATES = {
-  nest: /^(index\.ts|internal\.ts|resources\/)/,
-  'validation-pipe': /^(index\.ts|internal\.ts|class-validator\/|nest\/state\.ts)/,
+  nest: /^(index\.ts|internal\.ts|resources\/index\.ts)/,
+  'validation-pipe': /^(index\.ts|internal\.ts|class-validator\/[\w-]+\.ts|nest\/state\.ts)/,
 };
 
 const lib = join(__dirname, '../lib');
