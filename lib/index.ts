@@ -28,6 +28,7 @@ export { UnionType } from './core/composites/union-type';
 export { Unique, UniqueTogether } from './data/lookups/unique-rules';
 export { ValidateWith } from './core/decorators/validate-with';
 
+export { BinaryField } from './core/fields/binary';
 export { BooleanField } from './core/fields/boolean';
 export { ChoiceField, MultipleChoiceField } from './core/fields/choice';
 export { DictField, ListField } from './core/composites/collections';
@@ -114,6 +115,7 @@ export type { RuleDecorator, Takes } from './core/decorators/validate-with';
 export type { Locale, Message, MessageKey, Messages, OptionalMessageKey } from './core/errors/english';
 export type { ErrorMap, ErrorNode, Issue, Path } from './core/errors/issue';
 export type { ErrorDetail, ValidationErrorOptions } from './core/errors/validation-error';
+export type { BinaryOptions, Bytes } from './core/fields/binary';
 export type { Choice, ChoiceEntry, ChoiceOf, ChoiceOptions, Choices, ChosenValue } from './core/fields/choice';
 export type { DictOptions, ListOptions, ManyOptions, OneOrMany } from './core/composites/collections';
 export type { DateOptions, DateTimeOptions } from './core/fields/dates';

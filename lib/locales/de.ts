@@ -96,6 +96,14 @@ export const de: Locale = {
   'invalid.uuid_version': 'Geben Sie eine UUID der Version {version} ein.',
   'invalid.encoding': 'Speichern Sie die Datei als UTF-8: Einige Zeichen in dieser Zeile waren nicht lesbar.',
   'invalid.columns': 'Behalten Sie nur eine Spalte für {field_name}: Mehrere Überschriften bezeichnen dieses Feld.',
+  'invalid.headers':
+    'Beginnen Sie die Tabelle mit einer Zeile von Überschriften wie {field_names}: Keine ihrer Überschriften bezeichnet ein Feld.',
+  'invalid.base64': 'Geben Sie die Bytes als Base64-Text an.',
+  'max_length.bytes': {
+    one: 'Verwenden Sie höchstens {max_length} Byte.',
+    other: 'Verwenden Sie höchstens {max_length} Bytes.',
+  },
+  stale: 'Laden Sie dieses Objekt neu und versuchen Sie es noch einmal: Es wurde inzwischen geändert.',
 
   'hint.space': 'Entfernen Sie Leerzeichen und Zeilenumbrüche am Anfang und Ende.',
   'hint.invisible':

@@ -98,6 +98,11 @@ export const es: Locale = {
   'invalid.uuid_version': 'Escriba un UUID de la versión {version}.',
   'invalid.encoding': 'Guarde el archivo como UTF-8: no se pudieron leer algunos caracteres de esta fila.',
   'invalid.columns': 'Deje una sola columna para {field_name}: varios encabezados nombran este campo.',
+  'invalid.headers':
+    'Empiece la hoja con una fila de encabezados, como {field_names}: ninguno de sus encabezados nombra un campo.',
+  'invalid.base64': 'Proporcione los bytes como texto en base64.',
+  'max_length.bytes': { one: 'Use como máximo {max_length} byte.', other: 'Use como máximo {max_length} bytes.' },
+  stale: 'Vuelva a cargar este objeto e inténtelo de nuevo: ha cambiado desde que lo leyó.',
 
   'hint.space': 'Quite los espacios o saltos de línea del principio y del final.',
   'hint.invisible': 'Quite el carácter invisible, como un espacio de ancho cero o una marca de orden de bytes.',

@@ -101,6 +101,11 @@ export const fr: Locale = {
   'invalid.uuid_version': 'Saisissez un UUID de version {version}.',
   'invalid.encoding': 'Enregistrez le fichier en UTF-8 : certains caractères de cette ligne sont illisibles.',
   'invalid.columns': 'Gardez une seule colonne pour {field_name} : plusieurs en-têtes désignent ce champ.',
+  'invalid.headers':
+    'Commencez la feuille par une ligne d’en-têtes, comme {field_names} : aucun de ses en-têtes ne désigne un champ.',
+  'invalid.base64': 'Fournissez les octets sous forme de texte en base64.',
+  'max_length.bytes': { one: 'Utilisez au plus {max_length} octet.', other: 'Utilisez au plus {max_length} octets.' },
+  stale: 'Rechargez cet objet et réessayez : il a changé depuis votre lecture.',
 
   'hint.space': 'Supprimez les espaces ou les sauts de ligne au début et à la fin.',
   'hint.invisible':

@@ -80,6 +80,11 @@ export const ja: Locale = {
   'invalid.uuid_version': 'バージョン {version} の UUID を入力してください。',
   'invalid.encoding': 'この行に読み取れない文字があります。ファイルを UTF-8 で保存してください。',
   'invalid.columns': '{field_name} を指す見出しが複数あります。列を 1 つにしてください。',
+  'invalid.headers':
+    'フィールドに一致する見出しがありません。シートの先頭行を {field_names} などの見出しにしてください。',
+  'invalid.base64': 'バイト列を base64 の文字列で指定してください。',
+  'max_length.bytes': '{max_length} バイト以内にしてください。',
+  stale: 'このオブジェクトは読み込み後に変更されました。再読み込みしてからやり直してください。',
 
   'hint.space': '前後の空白や改行を削除してください。',
   'hint.invisible': 'ゼロ幅スペースやバイトオーダーマークなどの見えない文字を削除してください。',

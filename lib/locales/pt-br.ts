@@ -92,6 +92,11 @@ export const ptBR: Locale = {
   'invalid.uuid_version': 'Digite um UUID da versão {version}.',
   'invalid.encoding': 'Salve o arquivo como UTF-8: não foi possível ler alguns caracteres desta linha.',
   'invalid.columns': 'Mantenha uma só coluna para {field_name}: vários cabeçalhos indicam este campo.',
+  'invalid.headers':
+    'Comece a planilha com uma linha de cabeçalhos, como {field_names}: nenhum dos cabeçalhos indica um campo.',
+  'invalid.base64': 'Informe os bytes como texto em base64.',
+  'max_length.bytes': { one: 'Use no máximo {max_length} byte.', other: 'Use no máximo {max_length} bytes.' },
+  stale: 'Recarregue este objeto e tente de novo: ele mudou desde que você o leu.',
 
   'hint.space': 'Remova os espaços ou as quebras de linha do início e do fim.',
   'hint.invisible': 'Remova o caractere invisível, como um espaço de largura zero ou uma marca de ordem de bytes.',

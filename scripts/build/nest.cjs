@@ -1,30 +1,34 @@
-// The Nest layer once more as ESM, since Nest 12 is ESM only.
-const { writeFileSync } = require('node:fs');
-const { basename, join } = require('node:path');
+// The entry points that import Nest, once more as ESM, since Nest 12 is ESM only.
+const { existsSync, writeFileSync } = require('node:fs');
+const { join, relative, sep } = require('node:path');
 const esbuild = require('esbuild');
 
-/** The core and the Nest layer's state must exist once, so this build imports their CommonJS files. */
-const sharedFiles = {
+const ENTRIES = ['nest', 'validation-pipe'];
+
+/** All outside the entry's folder, and the Nest layer's state, must exist once, so this build imports their CommonJS files. */
+const sharedFiles = (folder) => ({
   name: 'shared-files',
   setup(build) {
-    build.onResolve({ filter: /^(\.\.\/)+(index|internal)$/ }, ({ path }) => ({
-      path: `../${basename(path)}.js`,
-      external: true,
-    }));
-    build.onResolve({ filter: /^(\.\.?\/)+state$/ }, () => ({ path: './state.js', external: true }));
+    build.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const target = relative(folder, join(resolveDir, path)).replaceAll(sep, '/');
+      if (kind === 'entry-point' || !(target.startsWith('../') || target === 'state')) return undefined;
+      return { path: target === 'state' ? './state.js' : `${target}.js`, external: true };
+    });
   },
-};
+});
 
 exports.buildNestAsEsm = async (options) => {
-  await esbuild.build({
-    ...options,
-    entryPoints: ['lib/nest/index.ts'],
-    outfile: 'dist/nest/index.mjs',
-    bundle: true,
-    packages: 'external',
-    platform: 'node',
-    format: 'esm',
-    plugins: [sharedFiles],
-  });
-  writeFileSync(join(options.absWorkingDir, 'dist/nest/index.d.mts'), "export * from './index.js';\n");
+  for (const entry of ENTRIES.filter((name) => existsSync(join(options.absWorkingDir, 'lib', name)))) {
+    await esbuild.build({
+      ...options,
+      entryPoints: [`lib/${entry}/index.ts`],
+      outfile: `dist/${entry}/index.mjs`,
+      bundle: true,
+      packages: 'external',
+      platform: 'node',
+      format: 'esm',
+      plugins: [sharedFiles(join(options.absWorkingDir, 'lib', entry))],
+    });
+    writeFileSync(join(options.absWorkingDir, `dist/${entry}/index.d.mts`), "export * from './index.js';\n");
+  }
 };

@@ -23,7 +23,7 @@ const FORM = `
   console.log(Object.keys(validateSync(Form, { name: 'Ann', email: 'ann', age: '30', newsletter: 'no' }).errors).join());`;
 
 const NOT_FOR_A_FORM =
-  /big\.js|ipaddr\.js|esm\/(?:store|output|composites|locales|sql)\/|conditions|lookups\/unique|fields\/(?:dates|decimal)/;
+  /big\.js|ipaddr\.js|esm\/(?:data|stores|locales|core\/(?:output|composites))\/|fields\/(?:dates|decimal)/;
 
 const HIDDEN = `
   import { Exclude, Type } from 'class-transformer';
@@ -69,7 +69,7 @@ function runBundled(folder, contents, target) {
 exports.checkBundles = (folder) => {
   const { printed, files } = runBundled(folder, FORM, TARGETS.browser);
   assert.equal(printed, 'email');
-  assert(files.some((file) => file.endsWith('esm/fields/boolean.js')));
+  assert(files.some((file) => file.endsWith('esm/core/fields/boolean.js')));
   assert.deepEqual(
     files.filter((file) => NOT_FOR_A_FORM.test(file)),
     [],

@@ -10,6 +10,11 @@ import type { DecoratorFor, FieldOptions } from '../fields/declare';
 export interface NestedOptions<Many extends boolean = boolean> extends ManyOptions<Many> {
   /** What `save` does with stored children that an update does not list. `'keep'` by default. */
   orphans?: 'keep' | 'delete';
+  /**
+   * A unique property of the nested class. `save` links the row that has this value, unchanged, or else creates one.
+   * By default an object is matched by its primary key, among the parent's own children.
+   */
+  matchBy?: string;
 }
 
 export interface UnionDefinition<Types> {
@@ -49,11 +54,14 @@ export function NestedField(first?: (() => Class) | NestedOptions, second?: Nest
   const mistake = firstMistake(
     target && !isClassThunk(target) && `wrap the class in a function: NestedField(() => ${target.name}).`,
     ![undefined, 'keep', 'delete'].includes(options.orphans) && "orphans must be 'keep' or 'delete'.",
+    options.matchBy !== undefined &&
+      (typeof options.matchBy !== 'string' || options.matchBy === '') &&
+      "matchBy must name one property of the nested class, as in matchBy: 'name'.",
   );
   const type: NestedType & Validates = {
     kind: 'nested',
     name: 'NestedField',
-    optionNames: ['orphans'],
+    optionNames: ['orphans', 'matchBy'],
     mistake,
     target,
     step: (field, _parts, planner) => nestedStep(field, planner),

@@ -57,7 +57,7 @@ export interface FieldDefaults {
 /** A declared field: its type, with the type's own options built in, and the options that all fields share. */
 export interface Field {
   readonly type: FieldType;
-  readonly options: CommonOptions & PresenceOptions & { orphans?: 'keep' | 'delete' };
+  readonly options: CommonOptions & PresenceOptions & { orphans?: 'keep' | 'delete'; matchBy?: string };
 }
 
 export interface FieldEnvironment {

@@ -20,7 +20,8 @@ export interface PartialOptions extends DeriveOptions {
 }
 
 /** A type with every property optional, also in the objects that it holds. */
-export type DeepPartial<Value> = Value extends Date | { arrayBuffer: unknown } | ((...args: never[]) => unknown)
+export type DeepPartial<Value> = Value extends
+  Date | ArrayBufferView | { arrayBuffer: unknown } | ((...args: never[]) => unknown)
   ? Value
   : Value extends readonly unknown[]
     ? { [Index in keyof Value]: DeepPartial<Value[Index]> }

@@ -96,6 +96,10 @@ export const optionalTexts = {
   'invalid.uuid_version': 'Enter a UUID of version {version}.',
   'invalid.encoding': 'Save the file as UTF-8: some characters in this row could not be read.',
   'invalid.columns': 'Keep one column for {field_name}: several headers name it.',
+  'invalid.headers': 'Start the sheet with a row of headers, such as {field_names}: none of its headers names a field.',
+  'invalid.base64': 'Provide bytes as base64 text.',
+  'max_length.bytes': { one: 'Use at most {max_length} byte.', other: 'Use at most {max_length} bytes.' },
+  stale: 'Reload this object and try again: it has changed since you read it.',
 
   'hint.space': 'Remove the spaces or line breaks around it.',
   'hint.invisible': 'Remove the invisible character, such as a zero-width space or a byte-order mark.',
