@@ -85,6 +85,8 @@ export type {
   SerializeOptions,
   Settings,
   ShapeOptions,
+  StoreInfo,
+  StoreOption,
   TraceEvent,
   UnknownKeys,
   UrlResolver,

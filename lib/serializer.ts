@@ -5,6 +5,7 @@ import { DefinitionError } from './core/errors/definition-error';
 import type { ErrorMap } from './core/errors/issue';
 import { errorFor } from './core/errors/validation-error';
 import { unknownOption } from './core/metadata/mistakes';
+import { storeFor } from './core/plan/environment';
 import type { Class } from './core/support/objects';
 import { environmentOf, type Output, type Validator } from './validator';
 
@@ -75,8 +76,8 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
       this.#isSaved = false;
       throw error;
     }
-    const store = this.#options.store ?? environmentOf(this.#validator).store;
-    if (store?.load) await this.#validator.loadRelations(this.#dto, this.#instance, this.#options);
+    const store = storeFor(environmentOf(this.#validator), this.#options);
+    if (store?.load) await this.#validator.loadRelations(this.#dto, this.#instance, { ...this.#options, store });
     return this.#instance as Stored;
   }
 

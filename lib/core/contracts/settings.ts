@@ -1,7 +1,7 @@
 import type { Messages } from '../errors/english';
 import type { ErrorMap, Issue, Path } from '../errors/issue';
 import type { FieldDefaults, SizeOptions } from './field';
-import type { Info, RuleClass, Scope } from './info';
+import type { Context, Info, RuleClass, Scope } from './info';
 import type { ValidatorPlugin } from './plugin';
 import type { Model, Store } from './store';
 
@@ -25,6 +25,26 @@ export interface UrlResolver {
   /** The key in a URL of that view; `false` for a URL of another view, and `undefined` for any other text. */
   resolve(viewName: string, url: string, info: Info): string | false | undefined;
 }
+
+/** What a `store` function is told about the call that needs a store. */
+export interface StoreInfo<OwnContext = unknown> {
+  /** The call's `context`, or an empty object. */
+  readonly context: OwnContext & Context;
+  /** The call's `action`, such as `'list'` in a view set. */
+  readonly action: string | undefined;
+}
+
+/**
+ * A store, or a synchronous function that chooses one. The function is asked once for each call that needs a store, so
+ * `validate` and `save` each ask it.
+ *
+ * @example
+ * ```ts
+ * declare const storesByTenant: Map<unknown, Store>;
+ * configure({ store: ({ context }) => storesByTenant.get(context.tenant)! });
+ * ```
+ */
+export type StoreOption = Store | { choose(info: StoreInfo): Store }['choose'];
 
 export interface Settings {
   store?: Store;

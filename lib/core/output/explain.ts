@@ -1,6 +1,6 @@
 import type { Field, UnionType } from '../contracts/field';
 import type { ShapeOptions } from '../contracts/settings';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../support/model-names';
 import type { BoundField, BoundRule, BoundUnique, Shape } from '../plan/shape';
 import { classesIn, type Shapes } from '../plan/shapes';
 import { fieldOf } from '../fields/declare';

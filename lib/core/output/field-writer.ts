@@ -1,10 +1,10 @@
 import { DefinitionError } from '../errors/definition-error';
 import { TO_PLAIN } from '../metadata/transformer';
-import { conventionalHolder } from '../../data/model/model-info';
+import { conventionalHolder } from '../support/model-names';
 import type { BoundField, Shape } from '../plan/shape';
 import { getAttribute, isBuiltInKey, isDate, isThenable, lineageOf, type Row } from '../support/objects';
 import { loadedAttribute, relationOf } from '../support/relations';
-import { settled, type Trail, type Writer } from './trail';
+import { settled, type Call, type Trail, type Writer } from './trail';
 import { jsonWriter, valueWriter, type OutputPlanner } from './value-writer';
 
 export interface FieldWriter {
@@ -97,11 +97,11 @@ function methodHolder({ dto, Blank }: Shape, name: string): object {
 function readerOf({ dto, model }: Shape, { source, property, label, type }: BoundField): (trail: Trail) => unknown {
   const steps = source === '*' ? [] : source === property ? [source] : source.split('.');
   // A relation that was not loaded can still be written as a key, if the object has the foreign key column.
-  const keyHolderFor = ({ options, environment }: Trail['call']): string | null => {
+  const keyHolderFor = (call: Call): string | null => {
     if (type.kind !== 'related' || type.represent) return null;
     if (type.keyHolder !== undefined) return type.keyHolder;
     if (type.keyAttribute !== undefined && !type.isPrimaryKey) return null;
-    const store = type.isPrimaryKey ? undefined : (options.store ?? environment.store);
+    const store = type.isPrimaryKey ? undefined : call.store;
     const relation = model && store?.describe(model).relations[source];
     if (relation && relation.references) return null;
     return (relation && relation.foreignKey?.[0]) ?? conventionalHolder(steps.at(-1)!);

@@ -6,7 +6,7 @@ import { isIterable, isRecord, setOwn, type Row } from '../support/objects';
 import { SourceCode } from '../support/source-code';
 import { kindOf } from '../support/values';
 import { fieldWriter, type FieldWriter } from './field-writer';
-import { settled, Trail, type ObjectWriter } from './trail';
+import { Call, settled, Trail, type ObjectWriter } from './trail';
 import { unionWriter } from './value-writer';
 
 export function serializeWith(
@@ -15,7 +15,7 @@ export function serializeWith(
   given: unknown,
   options: SerializeOptions,
 ): unknown {
-  const call = { environment, options };
+  const call = new Call(environment, options);
   const write = writerOf(shape, environment);
   const subject = `serialize(${shape.dto.name}): the object`;
   const writeOne = (object: unknown, index?: number): unknown => {

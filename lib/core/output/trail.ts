@@ -1,8 +1,9 @@
 import type { Context, Info } from '../contracts/info';
 import type { SerializeOptions } from '../contracts/settings';
+import type { Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import type { Path } from '../errors/issue';
-import { NO_CONTEXT, type Environment } from '../plan/environment';
+import { NO_CONTEXT, storeFor, type Environment } from '../plan/environment';
 import type { BoundField, Shape } from '../plan/shape';
 import { isThenable, type Row } from '../support/objects';
 
@@ -12,9 +13,18 @@ const SHALLOW = 16;
 const DEEPEST = 1000;
 
 /** One call of `serialize`. */
-export interface Call {
-  readonly environment: Environment;
-  readonly options: SerializeOptions;
+export class Call {
+  #store: Store | undefined;
+
+  constructor(
+    readonly environment: Environment,
+    readonly options: SerializeOptions,
+  ) {}
+
+  /** Most output needs no store, so a `store` function is not asked until a field does. */
+  get store(): Store | undefined {
+    return (this.#store ??= storeFor(this.environment, this.options));
+  }
 }
 
 /** Writes the value of a field of the trail's object. `index` is its place if it is an item of a list. */

@@ -158,18 +158,13 @@ function keyWriter(field: BoundField, type: RelatedType, { environment }: Output
   const { label } = field;
   const keyType = type.keyField?.type;
   const attributeFor = ({ call, shape }: Trail): string =>
-    keyAttributeOf(
-      type,
-      label,
-      call.options.store ?? environment.store,
-      field.source === '*' ? shape.model : type.model,
-    );
+    type.keyAttribute ?? keyAttributeOf(type, label, call.store, field.source === '*' ? shape.model : type.model);
 
   // An object that is not saved yet has no link to itself.
   const isUnsaved = (value: unknown, { call, shape }: Trail): boolean =>
     type.viewName !== undefined &&
     field.source === '*' &&
-    rowIdentity(value as Row, primaryKeyOf(call.options.store ?? environment.store, shape.model)) === undefined;
+    rowIdentity(value as Row, primaryKeyOf(call.store, shape.model)) === undefined;
 
   return (value, trail) => {
     const key = isRecord(value) && !isDate(value) ? settled(getPath(value, attributeFor(trail)), label) : value;

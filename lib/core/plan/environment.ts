@@ -1,15 +1,21 @@
-import type { CallOptions, Limits, Settings } from '../contracts/settings';
+import type { Context } from '../contracts/info';
+import type { CallOptions, Limits, Settings, StoreOption } from '../contracts/settings';
 import type { Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import { NON_FIELD_ERRORS } from '../errors/issue';
 import { Languages } from '../errors/languages';
 import { badTimeZone } from '../fields/formats/time-zone';
 import { badChoice, badFlags, badPolicy, firstMistake, misspeltCode, unknownOption } from '../metadata/mistakes';
+import { isRecord, isThenable } from '../support/objects';
+import { kindOf } from '../support/values';
 import { badPlugins, type ClassPlugin } from './plugin';
 import { Shapes } from './shapes';
 
 /** A Validator's settings with their defaults, and its caches. It holds nothing of any one call. */
-export interface Environment extends Pick<Settings, 'store' | 'resolve' | 'locale' | 'urls'> {
+export interface Environment extends Pick<Settings, 'resolve' | 'locale' | 'urls'> {
+  /** The store of the settings, unless a function chooses it. Start-up checks use this; a call uses `storeFor`. */
+  readonly store: Store | undefined;
+  readonly storeOption: StoreOption | undefined;
   readonly shapes: Shapes;
   readonly scopes: NonNullable<Settings['scopes']>;
   readonly languages: Languages;
@@ -52,7 +58,8 @@ export function createEnvironment(settings: Settings): Environment {
       (settings.plugins ?? []) as ClassPlugin[],
     ),
     languages: new Languages(settings.locales, settings.messages),
-    store: settings.store,
+    store: typeof settings.store === 'function' ? undefined : settings.store,
+    storeOption: settings.store,
     scopes: settings.scopes ?? [],
     resolve: settings.resolve,
     locale: settings.locale,
@@ -80,6 +87,25 @@ function badScopes({ scopes = [] }: Settings): string | false {
   return (
     !(Array.isArray(scopes) && scopes.every(isPair)) &&
     'scopes must be a list of pairs, as in [[Project, (info) => condition]]. If it is, check for a circular import.'
+  );
+}
+
+/** The store of a call: its own, or else that of the settings. It asks a function every time, so keep the result. */
+export function storeFor(
+  { storeOption }: Environment,
+  call: { readonly store?: StoreOption; readonly context?: unknown; readonly action?: string },
+): Store | undefined {
+  const option = call.store ?? storeOption;
+  if (typeof option !== 'function') return option;
+  const store: unknown = option({ context: (call.context ?? NO_CONTEXT) as Context, action: call.action });
+  if (isThenable(store)) {
+    // Its rejection would otherwise end the process, and hide this error.
+    Promise.resolve(store).catch(() => undefined);
+    throw new DefinitionError('The store function is async. Await the connection while you make the context instead.');
+  }
+  if (isRecord(store) && typeof store.describe === 'function') return store as unknown as Store;
+  throw new DefinitionError(
+    `The store function gave ${kindOf(store)}, which is no store. Check the call's context, and return a store such as typeormStore(dataSource).`,
   );
 }
 

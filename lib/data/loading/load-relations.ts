@@ -3,7 +3,7 @@ import type { SerializeOptions } from '../../core/contracts/settings';
 import type { Model, Store } from '../../core/contracts/store';
 import { intersect, isUnrestricted } from '../scopes/restriction';
 import { CallerScopes, callInfo } from '../scopes/scopes';
-import { needStore, type Environment } from '../../core/plan/environment';
+import { needStore, storeFor, type Environment } from '../../core/plan/environment';
 import { hasRelation, rowIdentity } from '../../core/plan/keys';
 import type { BoundField, HasParts, Shape } from '../../core/plan/shape';
 import { classesIn } from '../../core/plan/shapes';
@@ -27,7 +27,7 @@ export async function loadRelationsWith(
   objects: object,
   options: SerializeOptions,
 ): Promise<void> {
-  const store = options.store ?? environment.store;
+  const store = storeFor(environment, options);
   if (!store && !shape.model) return;
   const loader = new RelationLoader(environment, needStore(store, 'loadRelations'), options);
   await loader.fill(shape, shape.model, (isIterable(objects) ? [...objects] : [objects]).filter(isRecord));
