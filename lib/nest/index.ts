@@ -9,7 +9,7 @@ export {
   type PageSizeOptions,
   type PageSource,
   type Pagination,
-} from '../resources/pagination';
+} from './view-sets/pagination';
 export { FieldwisePipe } from './parameters/pipe';
 export { ModelViewSet, type BulkActions, type ViewSet } from './view-sets/view-set';
-export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from '../resources/options';
+export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from '../resources/index';

@@ -9,7 +9,7 @@ import { callOptionsOf } from './request';
 import { methodNamesOf, responseOptionsOf, type Route } from './routes';
 import { fieldsOf, shapeOf, shapesReachedFrom } from './shapes';
 import { currentRequest, writtenAnswers, type RequestState, type Runtime } from './state';
-import { ACTION_INFO, type ActionInfo } from '../resources/options';
+import { ACTION_INFO, type ActionInfo } from '../resources/index';
 import { whenReady } from './when-ready';
 
 type Site = Pick<Route, 'controller' | 'handler' | 'methodName' | 'transport'>;

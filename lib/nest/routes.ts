@@ -10,7 +10,7 @@ import {
 } from './options';
 import { parametersOf, type Parameter } from './parameters/parameter';
 import type { NestModule } from './providers';
-import { ACTION_INFO } from '../resources/options';
+import { ACTION_INFO } from '../resources/index';
 
 const FIELD_RESOLVER = 'graphql:resolve_property';
 

@@ -1,17 +1,16 @@
-import type { Class, Model, Scope, Store } from '../index';
-import {
-  aliasesOf,
-  classesIn,
-  environmentOf,
-  snakeCase,
-  transformationOf,
-  type BoundField,
-  type Shape,
-} from '../internal';
-import type { DtoClass } from '../nest/options';
-import type { Runtime } from '../nest/state';
+import type { Scope } from '../core/contracts/info';
+import type { Model, Store } from '../core/contracts/store';
+import { transformationOf } from '../core/metadata/transformer';
+import type { Environment } from '../core/plan/environment';
+import type { BoundField, Shape } from '../core/plan/shape';
+import { classesIn } from '../core/plan/shapes';
+import { snakeCase } from '../core/support/names';
+import type { Class } from '../core/support/objects';
+import { aliasesOf } from '../data/model/model-info';
+import { environmentOf } from '../validator';
 import { followPath } from './model-path';
 import type { ViewSetSettings } from './options';
+import type { Host } from './request';
 
 /** A field over some path of the model. It is shown if every caller gets its value. */
 interface Sighting {
@@ -34,16 +33,18 @@ export class Attributes {
   readonly shape: Shape;
   readonly model: Model;
   readonly store: Store;
-  private readonly others: DtoClass[];
+  private readonly environment: Environment;
+  private readonly others: Class[];
 
   constructor(
-    private readonly runtime: Runtime,
+    private readonly host: Host,
     readonly options: ViewSetSettings,
-    readonly dto: DtoClass,
+    readonly dto: Class,
   ) {
+    this.environment = environmentOf(host.validator);
     this.shape = this.shapeOf(dto);
     this.model = this.shape.model!;
-    this.store = runtime.options.store!;
+    this.store = this.environment.store!;
     this.others = typeof options.dto === 'object' ? Object.values(options.dto).filter(Boolean) : [options.dto];
   }
 
@@ -101,7 +102,7 @@ export class Attributes {
   }
 
   private sightings(paths: string[]): Sighting[] {
-    const within = (dto: DtoClass): Sighting[] => paths.flatMap((path) => this.sightingsIn(dto, path, true));
+    const within = (dto: Class): Sighting[] => paths.flatMap((path) => this.sightingsIn(dto, path, true));
     const own = within(this.dto);
     if (own.length > 0) return own;
     // A further class, which `dtoFor` chose, keeps from its callers what it leaves out.
@@ -109,7 +110,7 @@ export class Attributes {
     return this.others.flatMap(within).map(({ field, isShown }) => ({ field, isShown: isShown && isListed }));
   }
 
-  private sightingsIn(dto: DtoClass, path: string, isOuterShown: boolean): Sighting[] {
+  private sightingsIn(dto: Class, path: string, isOuterShown: boolean): Sighting[] {
     return [...this.shapeOf(dto).declared.values()].flatMap((field) => {
       const isShown = isOuterShown && field.writesOutput && !field.options.when;
       if (field.source === path) return { field, isShown };
@@ -120,10 +121,10 @@ export class Attributes {
   }
 
   private spell(property: string): string {
-    return (this.shape.meta.naming ?? this.runtime.options.naming) === 'snake_case' ? snakeCase(property) : property;
+    return (this.shape.meta.naming ?? this.host.options.naming) === 'snake_case' ? snakeCase(property) : property;
   }
 
-  private shapeOf(dto: DtoClass): Shape {
-    return environmentOf(this.runtime.validator).shapes.of(dto);
+  private shapeOf(dto: Class): Shape {
+    return this.environment.shapes.of(dto);
   }
 }

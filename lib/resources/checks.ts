@@ -1,42 +1,41 @@
-import { DefinitionError, type Model } from '../index';
-import {
-  classesIn,
-  environmentOf,
-  firstMistake,
-  holdsForeignKey,
-  isSameModel,
-  nameOfModel,
-  scopesOf,
-  type BoundField,
-} from '../internal';
-import type { DtoClass } from '../nest/options';
-import type { Runtime } from '../nest/state';
-import { anchorKeyOf } from './key-cursors';
+import type { Model } from '../core/contracts/store';
+import { DefinitionError } from '../core/errors/definition-error';
+import { firstMistake } from '../core/metadata/mistakes';
+import type { BoundField } from '../core/plan/shape';
+import { classesIn } from '../core/plan/shapes';
+import type { Class } from '../core/support/objects';
+import { nameOfModel } from '../data/model/model-info';
+import { holdsForeignKey } from '../data/scopes/conditions';
+import { isSameModel, scopesOf } from '../data/scopes/scopes';
+import { environmentOf, type Validator } from '../validator';
 import { Attributes, itemOf, scopeOf } from './attributes';
 import { filtersOf } from './filters';
+import { anchorKeyOf } from './key-cursors';
 import { reservedNamesOf } from './listing';
 import { followPath, isDescribed, relationBehind, type Step } from './model-path';
 import type { ActionInfo } from './options';
 import { defaultOrderOf, orderingFieldsOf } from './ordering';
 import { givesCursors } from './pagination';
+import type { Host } from './request';
 import { dtoOfAction } from './settings';
 
 /** Refuses the options that would fail with some later request, and warns of those that may show too much. */
-export function checkAgainstModel(controller: string, route: ActionInfo, runtime: Runtime): string[] {
+export function checkAgainstModel(controller: string, route: ActionInfo, host: Host): string[] {
+  const { validator } = host;
   const { action, dto, options } = route;
-  const attributes = new Attributes(runtime, options, dto);
+  const attributes = new Attributes(host, options, dto);
   if (!isDescribed(attributes.store, attributes.model)) return [];
 
   // A route of the user's own may list, even where there is no such action.
-  const listed = new Attributes(runtime, options, dtoOfAction(options, 'list'));
-  const mistake = firstMistake(badKeyOrOrder(route, attributes, runtime), badFilter(listed, runtime));
+  const listed = new Attributes(host, options, dtoOfAction(options, 'list'));
+  const mistake = firstMistake(badKeyOrOrder(route, attributes, validator), badFilter(listed, validator));
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
 
   const { store, model } = attributes;
   // Asked of every view set, so that a model which bypasses a child entity's scope is refused at start-up.
-  const isUnguarded = scopesOf(environmentOf(runtime.validator), store, model).length === 0 && options.scope;
+  const isUnguarded = scopesOf(environmentOf(validator), store, model).length === 0 && options.scope;
   const name = nameOfModel(model);
-  const warnings = (isUnguarded && action !== 'destroy' ? fieldsBeyondScope(route, attributes, runtime) : []).map(
+  const warnings = (isUnguarded && action !== 'destroy' ? fieldsBeyondScope(route, attributes, validator) : []).map(
     (field) =>
       `${field} reaches rows of ${name} that the view set's scope does not cover. Add ${name} to the scopes setting, or give the field a scope: () => ({}) if any row is meant.`,
   );
@@ -45,7 +44,7 @@ export function checkAgainstModel(controller: string, route: ActionInfo, runtime
   return warnings.map((warning) => `${controller}: ${warning}`);
 }
 
-function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, { validator }: Runtime): string | undefined {
+function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, validator: Validator): string | undefined {
   const { action, options } = route;
   const { columns, relations, primaryKey } = store.describe(model);
   const { fields } = validator.describe(route.dto);
@@ -66,7 +65,7 @@ function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, { valida
   );
 }
 
-function badFilter(attributes: Attributes, { validator }: Runtime): string | undefined {
+function badFilter(attributes: Attributes, validator: Validator): string | undefined {
   const { options, store } = attributes;
   const filters = filtersOf(attributes);
   const own = options.filter ? validator.describe(options.filter.dto, { action: 'list' }).fields : [];
@@ -84,13 +83,13 @@ function badFilter(attributes: Attributes, { validator }: Runtime): string | und
 }
 
 /** The paths of the fields through which an action reads, or takes the keys of, other rows of its own model. */
-function fieldsBeyondScope({ action, dto }: ActionInfo, attributes: Attributes, { validator }: Runtime): string[] {
+function fieldsBeyondScope({ action, dto }: ActionInfo, attributes: Attributes, validator: Validator): string[] {
   const { store, model: own } = attributes;
   const { shapes } = environmentOf(validator);
   const seen = new Set<BoundField>();
 
   /** `way` is the relation that led to `model`, and `prefix` leads from there to an embedded object. */
-  function search(type: DtoClass, model: Model, prefix: string, takesInput: boolean, way?: Step): string[] {
+  function search(type: Class, model: Model, prefix: string, takesInput: boolean, way?: Step): string[] {
     return shapes.forCall(type, { action }).fields.flatMap((field) => {
       const { type: item } = itemOf(field);
       const readsInput = takesInput && field.readsInput;

@@ -1,5 +1,11 @@
-import { BooleanField, DefinitionError, type Predicate } from '../index';
-import { columnFieldOf, getOrCreate, holdsForeignKey, suggest, type Shape } from '../internal';
+import type { Predicate } from '../core/contracts/condition';
+import { DefinitionError } from '../core/errors/definition-error';
+import { BooleanField } from '../core/fields/boolean';
+import type { Shape } from '../core/plan/shape';
+import { suggest } from '../core/support/names';
+import { getOrCreate } from '../core/support/objects';
+import { columnFieldOf } from '../data/model-serializer/column-field';
+import { holdsForeignKey } from '../data/scopes/conditions';
 import { itemOf, type Attributes } from './attributes';
 import { compare, isMissing, keyTarget, LOOKUPS, type Target, type Test } from './lookups';
 import { followPath, isDescribed } from './model-path';

@@ -1,10 +1,12 @@
 // A position holds the values that a row is ordered by. Where one of them is secret, clients get the keys of the row
 // and of its two neighbours instead. That needs no secret key, so such a cursor opens in every process.
-import type { ListQuery, Predicate, Values } from '../index';
-import { asPredicate, getPath, intersect, isRecord, type Restriction } from '../internal';
+import type { Predicate } from '../core/contracts/condition';
+import type { ListQuery, Values } from '../core/contracts/store';
+import { getPath, isRecord } from '../core/support/objects';
+import { asPredicate, intersect, type Restriction } from '../data/scopes/restriction';
 import type { Attributes } from './attributes';
 import type { PageSource } from './pagination';
-import type { Resource } from '../nest/view-sets/resource';
+import type { Resource } from './resource';
 
 type Order = ListQuery['order'];
 /** The row before a position, its own row, and the row beyond it. */

@@ -1,15 +1,17 @@
-import type { Condition, Issue, Predicate } from '../index';
-import { asPredicate, checkUnderstood, intersect, problem, readCondition, type Restriction } from '../internal';
-import { VERSION_PARAMETER } from '../nest/links/versions';
-import { addressOf, originOf } from '../nest/request';
-import { anchored } from './key-cursors';
-import { Answer } from '../nest/view-sets/answer';
+import type { Condition, Predicate } from '../core/contracts/condition';
+import type { Issue } from '../core/errors/issue';
+import { problem } from '../core/errors/problem';
+import { readCondition } from '../data/scopes/conditions';
+import { asPredicate, checkUnderstood, intersect, type Restriction } from '../data/scopes/restriction';
+import { Answer } from './answer';
 import { filtersOf } from './filters';
+import { anchored } from './key-cursors';
 import type { ViewSetSettings } from './options';
 import { orderFor } from './ordering';
 import type { PageSource } from './pagination';
 import { readParameters } from './query';
-import type { Resource } from '../nest/view-sets/resource';
+import { VERSION_PARAMETER } from './request';
+import type { Resource } from './resource';
 import { Visibility } from './visibility';
 
 const UNKNOWN = problem('unknown');
@@ -61,7 +63,7 @@ async function filtersIn(resource: Resource): Promise<Predicate> {
 }
 
 async function ownFilterData(
-  { options: { filter }, query, call, runtime, environment }: Resource,
+  { options: { filter }, query, call, validator, environment }: Resource,
   taken: string[],
 ): Promise<{ data?: object; issues: readonly Issue[] }> {
   if (!filter) return { issues: [] };
@@ -70,7 +72,7 @@ async function ownFilterData(
     taken.includes(name) || (name === VERSION_PARAMETER && !fields.some(({ key }) => key === name));
   const input = new URLSearchParams([...query].filter(([name]) => !isOthers(name)));
   // The route may read further parameters by itself, so only the class can ask for them to be refused.
-  return runtime.validator.validate(filter.dto, input, { ...call, unknown: meta.unknown ?? 'drop' });
+  return validator.validate(filter.dto, input, { ...call, unknown: meta.unknown ?? 'drop' });
 }
 
 /** Takes the equalities out of a predicate, since every store understands those. */
@@ -85,13 +87,13 @@ function restrictionsIn(predicate: Predicate): Restriction[] {
 }
 
 async function sourceOf(resource: Resource, narrowing: Restriction[], visibility: Visibility): Promise<PageSource> {
-  const { store, model, query, attributes, runtime, state } = resource;
+  const { store, model, query, attributes, validator, request } = resource;
   for (const part of narrowing) checkUnderstood(store, part, `A filter for ${attributes.dto.name}`);
   const restriction = intersect(resource.scope, ...narrowing);
   // Two values for one column make a predicate, which such a store would ignore.
   const isContradictory = restriction.predicate !== undefined && !store.understandsPredicates;
 
-  const { fields } = runtime.validator.describe(attributes.dto);
+  const { fields } = validator.describe(attributes.dto);
   const order = orderFor(query.get('ordering'), resource.route, fields, store.describe(model).primaryKey);
   const areSecret = await Promise.all(
     order.map(async ({ property }) => attributes.isSecret(property) || (await visibility.visibilityOf(property))),
@@ -109,7 +111,7 @@ async function sourceOf(resource: Resource, narrowing: Restriction[], visibility
         if (value === undefined) changed.delete(name);
         else changed.set(name, String(value));
       }
-      const address = originOf(state.request, runtime.options) + addressOf(state.request).path;
+      const address = request.address();
       return changed.size > 0 ? `${address}?${changed.toString()}` : address;
     },
   };

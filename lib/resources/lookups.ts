@@ -1,5 +1,6 @@
-import type { Comparison, Predicate } from '../index';
-import { equality, holdsForeignKey } from '../internal';
+import type { Comparison, Predicate } from '../core/contracts/condition';
+import { holdsForeignKey } from '../data/scopes/conditions';
+import { equality } from '../data/scopes/restriction';
 import type { Step } from './model-path';
 import type { FilterLookup } from './options';
 

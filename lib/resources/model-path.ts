@@ -1,5 +1,5 @@
-import type { Model, ModelInfo, RelationInfo, Store } from '../index';
-import { foreignKeyOf } from '../internal';
+import type { Model, ModelInfo, RelationInfo, Store } from '../core/contracts/store';
+import { foreignKeyOf } from '../data/model/model-info';
 
 /** A relation that a path leads through. */
 export interface Step {

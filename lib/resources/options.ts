@@ -1,5 +1,6 @@
-import type { Class, Condition, Info } from '../index';
-import type { DtoClass } from '../nest/options';
+import type { Condition } from '../core/contracts/condition';
+import type { Info } from '../core/contracts/info';
+import type { Class } from '../core/support/objects';
 import type { Pagination } from './pagination';
 
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;
@@ -32,7 +33,7 @@ export interface ViewSetFilter<Data = object> {
 /** The options of `ModelViewSet`. */
 export interface ModelViewSetOptions<FilterData = object> {
   /** A class with a model, or one per action. `partialUpdate` falls back to `update`, and all to `default`. */
-  dto: DtoClass | Partial<Record<ViewSetAction | 'default', DtoClass>>;
+  dto: Class | Partial<Record<ViewSetAction | 'default', Class>>;
   /** The routes to serve. All six by default. */
   actions?: readonly ViewSetAction[];
   /** The unique property of the model that stands in the URL. By default its primary key. */
@@ -73,7 +74,7 @@ export interface ActionInfo {
   action: ViewSetAction;
   /** Whether the method is one of `BULK_METHODS`. */
   isBulk: boolean;
-  dto: DtoClass;
+  dto: Class;
   /** The name of the key's parameter in the path. */
   parameter: string;
   options: ViewSetSettings;

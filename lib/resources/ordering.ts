@@ -1,4 +1,5 @@
-import type { DtoDescription, ListQuery } from '../index';
+import type { ListQuery } from '../core/contracts/store';
+import type { DtoDescription } from '../core/output/describe';
 import type { ActionInfo } from './options';
 
 type Named = { name: string; source: string };

@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
-import { DefinitionError, type JsonSchema, type ListQuery } from '../index';
-import { firstMistake, unknownOption } from '../internal';
-import { notFound } from '../nest/request';
+import type { JsonSchema } from '../core/contracts/field';
+import type { ListQuery } from '../core/contracts/store';
+import { DefinitionError } from '../core/errors/definition-error';
+import { firstMistake, unknownOption } from '../core/metadata/mistakes';
+import { notFound } from './refusal';
 
 /** The rows in scope, and the request that asks for some of them. */
 export interface PageSource {
@@ -80,7 +82,7 @@ async function rowsAt(source: PageSource, offset: number, limit: number, count: 
 }
 
 /** `?page=2`, answered with `count`, `next`, `previous` and `results`. */
-export function pageNumberPagination(
+export function byPageNumber(
   options: PageSizeOptions & { pageQueryParam?: string; pageSizeQueryParam?: string } = {},
 ): Pagination {
   const { pageQueryParam = 'page', pageSizeQueryParam = 'page_size' } = options;
@@ -106,7 +108,7 @@ export function pageNumberPagination(
 }
 
 /** `?limit=20&offset=40`, answered with `count`, `next`, `previous` and `results`. */
-export function limitOffsetPagination(
+export function byOffset(
   options: PageSizeOptions & { limitQueryParam?: string; offsetQueryParam?: string } = {},
 ): Pagination {
   const { limitQueryParam = 'limit', offsetQueryParam = 'offset' } = options;
@@ -165,7 +167,7 @@ export function givesCursors(pagination: Pagination | false): boolean {
 }
 
 /** `?cursor=…`, answered with `next`, `previous` and `results`. Inserts between two requests shift no page. */
-export function cursorPagination(
+export function byCursor(
   options: PageSizeOptions & { cursorQueryParam?: string; pageSizeQueryParam?: string } = {},
 ): Pagination {
   const { cursorQueryParam = 'cursor', pageSizeQueryParam = 'page_size' } = options;

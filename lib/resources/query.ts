@@ -1,7 +1,11 @@
-import { CharField, ListField, type FieldDecorator, type Issue, type Values } from '../index';
-import { declareField, fieldOf, getOrCreate, type BoundField } from '../internal';
-import type { DtoClass } from '../nest/options';
-import type { Resource } from '../nest/view-sets/resource';
+import { ListField } from '../core/composites/collections';
+import type { Values } from '../core/contracts/store';
+import type { Issue } from '../core/errors/issue';
+import { declareField, fieldOf, type FieldDecorator } from '../core/fields/declare';
+import { CharField } from '../core/fields/text';
+import type { BoundField } from '../core/plan/shape';
+import { getOrCreate, type Class } from '../core/support/objects';
+import type { Resource } from './resource';
 
 export type FieldType = BoundField['type'];
 
@@ -29,10 +33,10 @@ export function splitAtCommas(text: string): string[] {
   return text.split(',').map((item) => item.trim());
 }
 
-const classes = new WeakMap<readonly QueryParameter[], DtoClass>();
+const classes = new WeakMap<readonly QueryParameter[], Class>();
 
 /** The class that validates these parameters. Its properties are numbered, since a name could be that of a hook. */
-export function classOf(parameters: readonly QueryParameter[]): DtoClass {
+export function classOf(parameters: readonly QueryParameter[]): Class {
   return getOrCreate(classes, parameters, () => {
     class QueryParameters {}
     parameters.forEach(({ name, type, list, isRequired = false }, index) => {
@@ -45,7 +49,7 @@ export function classOf(parameters: readonly QueryParameter[]): DtoClass {
 
 /** The value of each parameter, or `undefined` for one that is empty. Each issue is at its parameter's name. */
 export async function readParameters(
-  { runtime, call, query }: Resource,
+  { validator, call, query }: Resource,
   parameters: readonly QueryParameter[],
 ): Promise<{ values: unknown[]; issues: Issue[] }> {
   const given = parameters.flatMap(({ name, list }): [string, unknown][] => {
@@ -56,7 +60,7 @@ export async function readParameters(
   if (given.length === 0 && !parameters.some(({ isRequired }) => isRequired)) return { values: [], issues: [] };
 
   const options = { ...call, form: true };
-  const { data, issues } = await runtime.validator.validate(classOf(parameters), Object.fromEntries(given), options);
+  const { data, issues } = await validator.validate(classOf(parameters), Object.fromEntries(given), options);
   const distinct = new Map(issues.map((issue) => [`${issue.path[0]} ${issue.message}`, issue]));
   return {
     values: parameters.map((_, index) => (data as Values | undefined)?.[`p${index}`]),

@@ -1,9 +1,10 @@
-import { DefinitionError } from '../index';
-import { firstMistake, isRecord, suggest, unknownOption } from '../internal';
-import type { DtoClass } from '../nest/options';
+import { DefinitionError } from '../core/errors/definition-error';
+import { firstMistake, unknownOption } from '../core/metadata/mistakes';
+import { suggest } from '../core/support/names';
+import { isRecord, type Class } from '../core/support/objects';
 import { LOOKUPS } from './lookups';
 import { ACTIONS, BULK_ACTIONS, type ModelViewSetOptions, type ViewSetAction, type ViewSetSettings } from './options';
-import { pageNumberPagination } from './pagination';
+import { byPageNumber } from './pagination';
 
 const MOST_ROWS = 1000;
 
@@ -62,7 +63,7 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
 };
 
 export function settingsOf(given: ModelViewSetOptions): ViewSetSettings {
-  const { actions = ACTIONS, pagination = pageNumberPagination(), bulk = false } = given;
+  const { actions = ACTIONS, pagination = byPageNumber(), bulk = false } = given;
   const unknown = unknownOption('ModelViewSet', given, Object.keys(CHECKS));
   if (unknown) throw new DefinitionError(unknown);
   const mistake =
@@ -89,7 +90,7 @@ function bulkMistake({ bulk, maxBulk }: ModelViewSetOptions, actions: readonly V
 }
 
 /** The class that the options give an action. */
-export function dtoOfAction({ dto, actions }: ViewSetSettings, action: ViewSetAction): DtoClass {
+export function dtoOfAction({ dto, actions }: ViewSetSettings, action: ViewSetAction): Class {
   const chosen =
     typeof dto === 'object'
       ? (dto[action] ??

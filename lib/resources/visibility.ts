@@ -1,19 +1,15 @@
-import type { Model, Predicate } from '../index';
-import {
-  aliasesOf,
-  asPredicate,
-  classesIn,
-  getOrCreate,
-  intersect,
-  isSameModel,
-  isUnrestricted,
-  readCondition,
-  type Restriction,
-} from '../internal';
+import type { Predicate } from '../core/contracts/condition';
+import type { Model } from '../core/contracts/store';
+import { classesIn } from '../core/plan/shapes';
+import { getOrCreate } from '../core/support/objects';
+import { aliasesOf } from '../data/model/model-info';
+import { readCondition } from '../data/scopes/conditions';
+import { asPredicate, intersect, isUnrestricted, type Restriction } from '../data/scopes/restriction';
+import { isSameModel } from '../data/scopes/scopes';
 import { scopeOf } from './attributes';
 import { not, related } from './lookups';
 import { relationBehind } from './model-path';
-import type { Resource } from '../nest/view-sets/resource';
+import type { Resource } from './resource';
 
 /** Keeps a filter to the related rows that its caller may see, so that no answer tells of any other. */
 export class Visibility {

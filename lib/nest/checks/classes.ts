@@ -6,7 +6,7 @@ import { classValidatorProperties } from '../parameters/other-pipes';
 import { responseOptionsOf } from '../routes';
 import type { RuleResolver } from '../rule-resolver';
 import { shapesReachedFrom } from '../shapes';
-import { ACTION_INFO, type ActionInfo } from '../../resources/options';
+import { ACTION_INFO, type ActionInfo } from '../../resources/index';
 
 /** The warnings of every class that a route reads or writes, nested ones too. */
 export function classWarnings(route: PlannedRoute, validator: Validator, rules: RuleResolver | undefined): string[] {

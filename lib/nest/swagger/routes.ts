@@ -6,7 +6,7 @@ import { hasField, whyNoData } from '../response';
 import { responseOptionsOf } from '../routes';
 import { hasOwnFields } from '../shapes';
 import type { Reader, Runtime } from '../state';
-import { ACTION_INFO } from '../../resources/options';
+import { ACTION_INFO } from '../../resources/index';
 import { addModels, addParameters, addResponses, type Entry } from './merge';
 import { classesNamedOn, Models, refTo, type Usage } from './models';
 import { needsInput, parametersFor, usageOf } from './parameters';

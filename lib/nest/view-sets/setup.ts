@@ -4,8 +4,7 @@ import { VIEW_NAMES } from '../links/route-links';
 import { metadataOf } from '../options';
 import type { Controller, Route } from '../routes';
 import type { Runtime } from '../state';
-import { checkAgainstModel } from '../../resources/checks';
-import { ACTION_INFO, ACTIONS, BULK_METHODS, type ActionInfo } from '../../resources/options';
+import { ACTION_INFO, ACTIONS, BULK_METHODS, checkAgainstModel, type ActionInfo } from '../../resources/index';
 import { defineMethod } from './view-set';
 
 const ENHANCERS = ['__guards__', '__interceptors__', '__pipes__', '__exceptionFilters__'];

@@ -1,20 +1,8 @@
 import { Delete, Get, HttpCode, Patch, Post, Put, RequestMethod, SetMetadata } from '@nestjs/common';
 import type { Condition, Info } from '../../index';
+import { dtoOfAction, pageOf, settingsOf, ACTION_INFO, BULK_METHODS, type ActionInfo, type BulkAction, type ModelViewSetOptions, type ViewSetAction } from '../../resources/index';
 import { metadataOf, type DtoClass } from '../options';
-import { Answer } from './answer';
-import { applyChange } from '../../resources/writes/change';
-import { pageOf } from '../../resources/listing';
-import {
-  ACTION_INFO,
-  BULK_METHODS,
-  type ActionInfo,
-  type BulkAction,
-  type ModelViewSetOptions,
-  type ViewSetAction,
-} from '../../resources/options';
-import { destroy } from '../../resources/writes/removal';
-import { Resource, servedRequest, type Hooks } from './resource';
-import { dtoOfAction, settingsOf } from '../../resources/settings';
+import { perform, servedRequest, withResource } from './serving';
 
 /** The actions find their request by themselves, so an override is free to declare any parameters. */
 export class ViewSet {
@@ -66,13 +54,13 @@ export class ViewSet {
 
   /** For a route of your own: the row that its path names, within the scope. Throws the 404 if there is none. */
   protected async getObject<Stored = Record<string, unknown>>(): Promise<Stored> {
-    const resource = await Resource.open(this.#infoOf('retrieve'), hooksOf(this), actionOf(servedRequest().handler));
-    return (await resource.find()) as Stored;
+    const action = actionOf(servedRequest().handler);
+    return (await withResource(this.#infoOf('retrieve'), this, (resource) => resource.find(), action)) as Stored;
   }
 
   /** For a route of your own: the answer of `list`, with its scope, filters and pagination, for the rows that meet the condition. */
   protected async page(condition?: Condition): Promise<unknown> {
-    return pageOf(await Resource.open(this.#infoOf('list'), hooksOf(this)), condition);
+    return withResource(this.#infoOf('list'), this, (resource) => pageOf(resource, condition));
   }
 }
 
@@ -84,18 +72,6 @@ export interface BulkActions {
   bulkPartialUpdate(...parameters: unknown[]): Promise<unknown>;
   /** `DELETE /?ids=1,2` */
   bulkDestroy(...parameters: unknown[]): Promise<void>;
-}
-
-function hooksOf(viewSet: ViewSet): Hooks {
-  return viewSet as unknown as Hooks;
-}
-
-async function perform(route: ActionInfo, viewSet: ViewSet): Promise<unknown> {
-  const { action } = route;
-  if (action !== 'list' && action !== 'retrieve' && action !== 'destroy') return applyChange(route, hooksOf(viewSet));
-  const resource = await Resource.open(route, hooksOf(viewSet));
-  if (action === 'retrieve') return (await Answer.for(resource)).write(await resource.find());
-  return action === 'list' ? pageOf(resource) : destroy(resource);
 }
 
 /** A scope may let anyone retrieve, so a route that may change something goes by its own name, as in DRF. */

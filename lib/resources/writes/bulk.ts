@@ -1,9 +1,12 @@
-import { CharField, type Issue } from '../../index';
-import { getOrCreate, getOwn, isRecord, problem, rowIdentity, type Problem } from '../../internal';
-import { notFound } from '../../nest/request';
+import type { Issue } from '../../core/errors/issue';
+import { problem, type Problem } from '../../core/errors/problem';
+import { CharField } from '../../core/fields/text';
+import { rowIdentity } from '../../core/plan/keys';
+import { getOrCreate, getOwn, isRecord } from '../../core/support/objects';
 import type { ViewSetSettings } from '../options';
 import { readParameters, splitAtCommas, typeOf, type QueryParameter } from '../query';
-import type { Resource } from '../../nest/view-sets/resource';
+import { notFound } from '../refusal';
+import type { Resource } from '../resource';
 
 const WRONG_TYPE = problem('incorrect_type');
 const known = new WeakMap<ViewSetSettings, QueryParameter[]>();

@@ -1,26 +1,21 @@
-import { ValidationError, type CallOptions, type Info, type Store, type Values } from '../../index';
-import {
-  aliasesOf,
-  findWithin,
-  foreignKeyOf,
-  getPath,
-  isRecord,
-  isUnrestricted,
-  PAIRED,
-  SAVE_STEPS,
-  WRITE_SCOPE,
-  type BoundField,
-} from '../../internal';
-import { readBody } from '../../nest/parameters/body';
-import { Answer } from '../../nest/view-sets/answer';
+import type { Info } from '../../core/contracts/info';
+import type { CallOptions } from '../../core/contracts/settings';
+import type { Store, Values } from '../../core/contracts/store';
+import { ValidationError } from '../../core/errors/validation-error';
+import type { BoundField } from '../../core/plan/shape';
+import { getPath, isRecord } from '../../core/support/objects';
+import { aliasesOf, foreignKeyOf } from '../../data/model/model-info';
+import { PAIRED, SAVE_STEPS, WRITE_SCOPE } from '../../data/scopes/call-options';
+import { findWithin, isUnrestricted } from '../../data/scopes/restriction';
+import { Answer } from '../answer';
+import { forbidden } from '../refusal';
+import type { Resource } from '../resource';
 import { checkBulkSize, storedRowsFor } from './bulk';
-import type { ActionInfo } from '../options';
-import { forbidden, Resource, servedRequest, type Hooks } from '../../nest/view-sets/resource';
 
 const OUT_OF_REACH = 'This change would put the object out of your reach.';
 
 /** A request's body, validated and not yet saved. */
-interface Change {
+export interface Change {
   resource: Resource;
   answer: Answer;
   data: object;
@@ -28,15 +23,9 @@ interface Change {
   info: Info | Map<object, Info>;
 }
 
-/** What an override's `@Body()` gets: the very data that its action saves. */
-export async function validatedBodyOf(route: ActionInfo): Promise<object> {
-  const state = servedRequest();
-  return (await changeOf(route, (await state.runtime.controllerOf(state)) as Hooks)).data;
-}
-
 /** Creates or updates what the body says, and gives the answer. */
-export async function applyChange(route: ActionInfo, hooks: Hooks): Promise<unknown> {
-  const { resource, answer, data, info } = await changeOf(route, hooks);
+export async function applyChange({ resource, answer, data, info }: Change): Promise<unknown> {
+  const { hooks } = resource;
   const extraFor = async (one: Info): Promise<object> => ({ ...(await hooks.extra(one)), ...resource.scope.values });
   const extras: object[] = [];
   if (info instanceof Map) for (const row of data as object[]) extras.push(await extraFor(info.get(row)!));
@@ -51,7 +40,7 @@ export async function applyChange(route: ActionInfo, hooks: Hooks): Promise<unkn
     info instanceof Map
       ? { [SAVE_STEPS]: { extras, beforeCommit } }
       : { extra: await extraFor(info), [SAVE_STEPS]: { beforeCommit } };
-  const saving = resource.runtime.validator.save(data, options).catch((error: unknown) => {
+  const saving = resource.validator.save(data, options).catch((error: unknown) => {
     const leavesScope = error instanceof ValidationError && error.issues.some(({ code }) => code === 'out_of_scope');
     throw leavesScope ? forbidden(OUT_OF_REACH, error) : error;
   });
@@ -59,32 +48,28 @@ export async function applyChange(route: ActionInfo, hooks: Hooks): Promise<unkn
   return output;
 }
 
-/** Finds the rows to update, if any, and validates the body. It does so once per request. */
-function changeOf(route: ActionInfo, hooks: Hooks): Promise<Change> {
-  const prepare = async (): Promise<Change> => {
-    const resource = await Resource.open(route, hooks);
-    const answer = await Answer.for(resource);
-    return { resource, answer, ...(await (route.isBulk ? validateRows(resource) : validateBody(resource))) };
-  };
-  return (servedRequest().change ??= prepare()) as Promise<Change>;
+/** Finds the rows to update, if any, and validates the body. An override's `@Body()` gets the change's `data`. */
+export async function prepareChange(resource: Resource): Promise<Change> {
+  const answer = await Answer.for(resource);
+  return { resource, answer, ...(await (resource.route.isBulk ? validateRows(resource) : validateBody(resource))) };
 }
 
 async function validateBody(resource: Resource): Promise<Pick<Change, 'data' | 'info'>> {
-  const { route, options, state, attributes, runtime } = resource;
+  const { route, options, attributes, validator } = resource;
   const instance = route.action === 'create' ? undefined : await resource.find();
-  const { input, form } = await readBody(state.request, state.request.body);
+  const { input, form } = await resource.body();
   const many = route.action === 'create' && options.bulk.includes('create') && Array.isArray(input);
   if (many) checkBulkSize(resource, input);
 
   const { call, ignored } = validationOf(resource);
   const stripped = many ? input.map((row) => without(ignored, row)) : without(ignored, input);
-  const data = await runtime.validator.validateOrThrow(attributes.dto, stripped, { ...call, form, many, instance });
+  const data = await validator.validateOrThrow(attributes.dto, stripped, { ...call, form, many, instance });
   return { data, info: resource.info(instance) };
 }
 
 async function validateRows(resource: Resource): Promise<Pick<Change, 'data' | 'info'>> {
-  const { state, attributes, runtime, environment } = resource;
-  const { input } = await readBody(state.request, state.request.body);
+  const { attributes, validator, environment } = resource;
+  const { input } = await resource.body();
   checkBulkSize(resource, input);
   const keyName = attributes.wireNameOf(resource.keyProperty);
   const { stored, issues } = await storedRowsFor(resource, input, keyName);
@@ -96,7 +81,7 @@ async function validateRows(resource: Resource): Promise<Pick<Change, 'data' | '
   const refused = new Set(issues.map(({ path }) => path[0]));
   const rows = input.map((row, index) => (refused.has(index) ? null : without(ignored, row)));
   const options = { ...call, many: true as const, instance: stored, [PAIRED]: true };
-  const result = await runtime.validator.validate(attributes.dto, rows, options);
+  const result = await validator.validate(attributes.dto, rows, options);
   resource.refuseFor([...issues, ...result.issues.filter(({ path }) => !refused.has(path[0]))]);
 
   const data = result.data!;

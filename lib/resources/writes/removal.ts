@@ -1,6 +1,7 @@
-import { removalReachesHiddenRow } from '../../internal';
+import { removalReachesHiddenRow } from '../../data/scopes/cascade';
+import { conflict } from '../refusal';
+import type { Resource } from '../resource';
 import { rowsToDestroy } from './bulk';
-import { conflict, type Resource } from '../../nest/view-sets/resource';
 
 const STILL_NEEDED = 'Other objects still refer to this one.';
 

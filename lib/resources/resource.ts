@@ -1,70 +1,26 @@
-import { HttpException } from '@nestjs/common';
-import {
-  DefinitionError,
-  ValidationError,
-  type Info,
-  type Issue,
-  type ListQuery,
-  type Match,
-  type Model,
-  type Path,
-  type Store,
-} from '../../index';
-import {
-  CallerScopes,
-  callInfo,
-  environmentOf,
-  errorFor,
-  findWithin,
-  intersect,
-  isSameModel,
-  readCondition,
-  toErrorMap,
-  UNRESTRICTED,
-  type Problem,
-  type Restriction,
-} from '../../internal';
-import { metadataOf, type DtoClass } from '../options';
-import { addressOf, callOptionsOf, notFound } from '../request';
-import { currentRequest, type RequestState, type Runtime } from '../state';
-import { Attributes } from '../../resources/attributes';
-import type { ActionInfo, ViewSetSettings } from '../../resources/options';
+import type { Info } from '../core/contracts/info';
+import type { ListQuery, Match, Model, Store } from '../core/contracts/store';
+import { DefinitionError } from '../core/errors/definition-error';
+import { toErrorMap, type Issue, type Path } from '../core/errors/issue';
+import type { Problem } from '../core/errors/problem';
+import { errorFor, ValidationError } from '../core/errors/validation-error';
+import type { Environment } from '../core/plan/environment';
+import { readCondition } from '../data/scopes/conditions';
+import { findWithin, intersect, UNRESTRICTED, type Restriction } from '../data/scopes/restriction';
+import { CallerScopes, callInfo, isSameModel } from '../data/scopes/scopes';
+import { environmentOf, type Validator } from '../validator';
+import { Attributes } from './attributes';
+import type { ActionInfo, ViewSetSettings } from './options';
+import { conflict, forbidden, notFound } from './refusal';
+import type { Body, Hooks, ResourceRequest } from './request';
 
 export type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
 
-/** The methods of a view set that a subclass may fill in. */
-export interface Hooks {
-  extra(info: Info): object | PromiseLike<object>;
-  dtoFor(info: Info): DtoClass | PromiseLike<DtoClass>;
-  authorize(object: object, info: Info): unknown;
-}
-
-export function servedRequest(): RequestState & { runtime: Runtime } {
-  const state = currentRequest.getStore();
-  if (state?.runtime) return state as RequestState & { runtime: Runtime };
-  throw new DefinitionError(
-    'A ModelViewSet serves requests through FieldwiseModule. Import FieldwiseModule.forRoot({ store }).',
-  );
-}
-
-/** A subclass may have a route or a service of this name. */
-export function authorizerOf(viewSet: object): Hooks['authorize'] | undefined {
-  const { authorize } = viewSet as Partial<Hooks>;
-  return typeof authorize === 'function' && metadataOf('path', authorize) === undefined ? authorize : undefined;
-}
-
-export function forbidden(detail: string, cause?: unknown): HttpException {
-  return new HttpException({ detail }, 403, { cause });
-}
-
-export function conflict(detail: string, cause?: unknown): HttpException {
-  return new HttpException({ detail }, 409, { cause });
-}
-
 /** The rows of one view set, as one request may see them. */
 export class Resource {
-  readonly runtime: Runtime;
-  readonly environment: ReturnType<typeof environmentOf>;
+  readonly validator: Validator;
+  readonly environment: Environment;
+  readonly hooks: Hooks;
   readonly options: ViewSetSettings;
   readonly store: FullStore;
   readonly model: Model;
@@ -79,25 +35,24 @@ export class Resource {
 
   private constructor(
     readonly route: ActionInfo,
-    readonly hooks: Hooks,
-    readonly state: ReturnType<typeof servedRequest>,
+    readonly request: ResourceRequest,
     readonly call: { context: unknown; locale: string | undefined; action: string },
   ) {
-    this.runtime = state.runtime;
-    this.environment = environmentOf(this.runtime.validator);
+    this.validator = request.host.validator;
+    this.environment = environmentOf(this.validator);
+    this.hooks = request.hooks;
     this.options = route.options;
-    this.attributes = new Attributes(this.runtime, route.options, route.dto);
+    this.attributes = new Attributes(request.host, route.options, route.dto);
     this.store = this.attributes.store as FullStore;
     this.model = this.attributes.model;
-    this.query = addressOf(state.request).query;
+    this.query = request.query;
     this.scopes = new CallerScopes(this.environment, this.store, callInfo({ ...call, partial: this.isPartial }));
   }
 
   /** `ownAction` is that of a route of the user's own, which only fetches a row and so needs no class. */
-  static async open(route: ActionInfo, hooks: Hooks, ownAction?: string): Promise<Resource> {
-    const state = servedRequest();
-    const call = { ...(await callOptionsOf(state)), action: ownAction ?? route.action };
-    const resource = new Resource(route, hooks, state, call);
+  static async open(route: ActionInfo, request: ResourceRequest, ownAction?: string): Promise<Resource> {
+    const call = { context: request.context, locale: request.locale, action: ownAction ?? route.action };
+    const resource = new Resource(route, request, call);
     if (ownAction === undefined) await resource.chooseClass();
     await resource.readScopes();
     return resource;
@@ -125,14 +80,19 @@ export class Resource {
       instance,
       partial: this.isPartial,
       path: row ? [row.index] : [],
-      input: row?.input ?? this.state.request.body ?? {},
+      input: row?.input ?? this.request.parsedBody ?? {},
       merged: { ...instance },
     } as Info;
   }
 
+  /** The input of a create or an update. */
+  async body(): Promise<Body> {
+    return this.request.readBody();
+  }
+
   /** The row that the path names. One that is out of scope is missing. */
   async find(): Promise<object> {
-    const key = this.state.request.params[this.route.parameter] as string | undefined;
+    const key = this.request.params[this.route.parameter];
     const row = key === undefined ? undefined : (await this.findAll([key]))[0].rows.at(0);
     if (!row) throw notFound();
     await this.authorize(this.info(row));
@@ -158,7 +118,7 @@ export class Resource {
 
   /** Asks the view set about `info.instance`. As with a rule, `true` or nothing passes. */
   async authorize(info: Info): Promise<void> {
-    const verdict = await authorizerOf(this.hooks)?.call(this.hooks, info.instance!, info);
+    const verdict = await this.hooks.authorize?.(info.instance!, info);
     if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
   }
 
@@ -182,13 +142,13 @@ export class Resource {
   }
 
   private async chooseClass(): Promise<void> {
-    const { runtime, store, model, route } = this;
+    const { validator, store, model, route } = this;
     const dto = await this.hooks.dtoFor(this.info());
     if (dto === route.dto) return;
-    const chosen = runtime.validator.isDto(dto) ? runtime.validator.describe(dto).model : undefined;
+    const chosen = validator.isDto(dto) ? validator.describe(dto).model : undefined;
     if (!chosen || !isSameModel(store, chosen, model))
       throw new DefinitionError(`dtoFor must give a class with the model of ${route.dto.name}, or super.dtoFor(info).`);
-    this.attributes = new Attributes(runtime, route.options, dto);
+    this.attributes = new Attributes(this.request.host, route.options, dto);
   }
 
   private async readScopes(): Promise<void> {

@@ -1,10 +1,10 @@
-import { ChoiceField, type Output, type SerializeOptions, type Store } from '../../index';
-import { getOrCreate, type Shape } from '../../internal';
-import { metadataOf, type DtoClass } from '../options';
-import { responseOptionsOf } from '../routes';
-import { writtenAnswers } from '../state';
-import { ACTION_INFO } from '../../resources/options';
-import { readParameters, splitAtCommas, typeOf, type QueryParameter } from '../../resources/query';
+import type { SerializeOptions } from '../core/contracts/settings';
+import type { Store } from '../core/contracts/store';
+import { ChoiceField } from '../core/fields/choice';
+import type { Shape } from '../core/plan/shape';
+import { getOrCreate, type Class } from '../core/support/objects';
+import type { Output } from '../validator';
+import { readParameters, splitAtCommas, typeOf, type QueryParameter } from './query';
 import type { Resource } from './resource';
 
 const MOST_FIELDS = 1000;
@@ -26,18 +26,18 @@ export function sparseParametersOf(shape: Shape): QueryParameter[] {
 export class Answer {
   private constructor(
     private readonly resource: Resource,
-    private readonly dto: DtoClass,
+    private readonly dto: Class,
     private readonly options: SerializeOptions,
     /** Whether the class is that of the route's `@SerializeWith`, which then has nothing left to do. */
     private readonly isFinal: boolean,
   ) {}
 
   static async for(resource: Resource, isList = false): Promise<Answer> {
-    const { options, state, call, attributes, environment } = resource;
+    const { options, request, call, attributes, environment } = resource;
     // Otherwise `@SerializeWith` shapes what the action has written, which an override may have added to.
     const writesRows =
-      options.sparseFields || (isList && (options.pagination || !metadataOf(ACTION_INFO, state.handler)));
-    const response = writesRows ? responseOptionsOf(state.handler, state.controller) : undefined;
+      options.sparseFields || (isList && (options.pagination || !request.isAction));
+    const response = writesRows ? request.response : undefined;
     const { dto = attributes.dto, ...given } = response ?? {};
     const selection: SerializeOptions = { context: call.context, action: call.action, ...given };
 
@@ -53,11 +53,11 @@ export class Answer {
   }
 
   async write(objects: object, store: Store = this.resource.store): Promise<Output | Output[]> {
-    const { validator } = this.resource.runtime;
+    const { validator, request } = this.resource;
     const options = { ...this.options, store, many: Array.isArray(objects) };
     await validator.loadRelations(this.dto, objects, options);
     const output = validator.serialize(this.dto, objects, options);
-    if (this.isFinal) writtenAnswers.add(output);
+    if (this.isFinal) request.markAsWritten(output);
     return output;
   }
 }

@@ -1,0 +1,36 @@
+// What a framework's layer needs to serve view sets. It is no entry point of the package.
+export { Answer, sparseParametersOf } from './answer';
+export { Attributes } from './attributes';
+export { checkAgainstModel } from './checks';
+export { filterParametersOf } from './filters';
+export { pageOf } from './listing';
+export { isDescribed } from './model-path';
+export {
+  ACTION_INFO,
+  ACTIONS,
+  BULK_METHODS,
+  type ActionInfo,
+  type BulkAction,
+  type FilterLookup,
+  type ModelViewSetOptions,
+  type ViewSetAction,
+  type ViewSetFilter,
+} from './options';
+export { orderingFieldsOf } from './ordering';
+export {
+  byCursor,
+  byOffset,
+  byPageNumber,
+  type Page,
+  type PageSizeOptions,
+  type PageSource,
+  type Pagination,
+} from './pagination';
+export { classOf, splitAtCommas, type QueryParameter } from './query';
+export { NOT_FOUND, Refusal } from './refusal';
+export { VERSION_PARAMETER, type Hooks, type ResourceRequest } from './request';
+export { Resource } from './resource';
+export { dtoOfAction, settingsOf } from './settings';
+export { idsParametersOf } from './writes/bulk';
+export { applyChange, prepareChange, type Change } from './writes/change';
+export { destroy } from './writes/removal';
