@@ -1,3 +1,4 @@
+import type { ColumnType } from '../../core/contracts/column-type';
 import { momentAt } from '../../core/fields/formats/calendar';
 import { writeIsoDate } from '../../core/fields/formats/iso-8601';
 import { isDate } from '../../core/support/objects';
@@ -14,30 +15,12 @@ export type Family =
   | 'time'
   | 'datetime'
   | 'json'
+  | 'binary'
+  | 'interval'
+  | 'year'
   | 'other';
 
-/** What a column can hold, and as what a row has it. */
-export interface ColumnType {
-  /** As SQL names it, in lower case and without its size: `varchar`, `int8`, `timestamp with time zone`. */
-  readonly type: string;
-  readonly length?: number;
-  readonly precision?: number;
-  readonly scale?: number;
-  readonly isUnsigned?: boolean;
-  /** A decimal that is stored as a double, as on SQLite. */
-  readonly isApproximate?: boolean;
-  /** A list of values of `type`. */
-  readonly isArray?: boolean;
-  /** The values of an enum as a row has them: a list, or a TypeScript enum. */
-  readonly members?: readonly (string | number)[] | Readonly<Record<string, string | number>>;
-  /**
-   * The type of the row's property, where the ORM says so, which `data` then has too. A `Date` for a date is midnight
-   * UTC, and one for a time is on 1970-01-01. `'custom'` is a class, or anything else that no field knows.
-   */
-  readonly holds?: 'string' | 'number' | 'bigint' | 'boolean' | 'Date' | 'custom';
-  /** The user's own code converts between row and database, so the column's bounds say nothing of the property. */
-  readonly transform?: { to(this: void, value: unknown): unknown; from(this: void, stored: unknown): unknown };
-}
+export type { ColumnType };
 
 const INTEGER_BITS: Record<string, number | undefined> = {
   ...{ tinyint: 8, smallint: 16, int2: 16, smallserial: 16, mediumint: 24 },
@@ -55,6 +38,9 @@ const FAMILIES: [Family, RegExp][] = [
   ['datetime', /^(?:datetime|timestamp)/],
   ['time', /^time(?: without time zone)?$/],
   ['json', /^(?:simple-json|jsonb?)$/],
+  ['binary', /^(?:bytea|(?:var)?binary|(?:tiny|medium|long)?blob)$/],
+  ['interval', /^interval\b/],
+  ['year', /^year$/],
 ];
 
 const families = new Map<string, Family>();
@@ -63,7 +49,11 @@ export function familyOf(type: string): Family {
   if (!families.has(type))
     families.set(
       type,
-      INTEGER_BITS[type] ? 'integer' : (FAMILIES.find(([, names]) => names.test(type))?.[0] ?? 'other'),
+      / collate /i.test(type)
+        ? familyOf(type.split(/ collate /i)[0])
+        : INTEGER_BITS[type]
+          ? 'integer'
+          : (FAMILIES.find(([, names]) => names.test(type))?.[0] ?? 'other'),
     );
   return families.get(type)!;
 }

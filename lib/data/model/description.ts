@@ -33,12 +33,14 @@ export interface ColumnDescription extends ColumnType {
   readonly default?: unknown;
   /** Never taken from input: a counter, a timestamp, a version or a computed column. */
   readonly isGenerated?: boolean;
+  /** The ORM raises it at each update, as TypeORM does a `@VersionColumn`. */
+  readonly isVersion?: boolean;
   /** Not selected with its row, and so never written out. */
   readonly isHidden?: boolean;
   /** Cannot be updated. A part of the primary key need not say so. */
   readonly isCreateOnly?: boolean;
   readonly comment?: string;
-  /** The sizes that it gets on MySQL, where it declares none. */
+  /** The sizes that it gets where it declares none, in a store that `limitsUnsizedColumns`. */
   readonly onMySql?: Pick<ColumnType, 'length' | 'precision' | 'scale'>;
   /** Where it is a foreign key that no relation stands for. */
   readonly references?: { readonly target: () => ModelDescription; readonly column: string };
@@ -54,6 +56,8 @@ export interface RelationDescription {
   /** Where this side has the foreign key: its parts. One that the model has no property for has no `column`. */
   readonly foreignKey: readonly { readonly column: string | undefined; readonly references: string }[];
   readonly isNullable: boolean;
+  /** The model declares it, but its columns are no foreign key to the target, as in a polymorphic relation. */
+  readonly isLoose?: boolean;
   /** A computed attribute that holds the related row's key. */
   readonly keyCopy?: string;
 }
@@ -82,7 +86,9 @@ export function columnNamed(
 
 /** The relation whose whole foreign key a column is. */
 export function relationBehind({ relations }: ModelDescription, property: string): RelationDescription | undefined {
-  return relations.find(({ foreignKey }) => foreignKey.length === 1 && foreignKey[0].column === property);
+  return relations.find(
+    ({ foreignKey, isLoose }) => !isLoose && foreignKey.length === 1 && foreignKey[0].column === property,
+  );
 }
 
 /** The column that is a relation's whole foreign key. */

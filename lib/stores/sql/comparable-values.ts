@@ -23,7 +23,8 @@ const READERS: Partial<Record<Family, (text: string) => Moment | undefined>> = {
 };
 
 export function familyOfColumn({ type, isArray }: Column): Family {
-  return isArray ? 'other' : familyOf(type);
+  const family = familyOf(type);
+  return isArray || family === 'binary' || family === 'interval' || family === 'year' ? 'other' : family;
 }
 
 export function isText(column: Column): boolean {

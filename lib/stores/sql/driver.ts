@@ -1,10 +1,12 @@
-import type { Model, Values } from '../../core/contracts/store';
+import type { LockQuery, Model, Values } from '../../core/contracts/store';
 import type { Row } from '../../core/support/objects';
 import type { Dialect, Sql, View } from './statement';
 import type { Column, Table } from './table';
 
 /** The alias of the table in a `RowQuery`. */
 export const ROW = 'fw_row';
+
+export type LockPurpose = NonNullable<LockQuery['purpose']>;
 
 /** A query for rows as the ORM makes them. All text in it was written with `sql`. */
 export interface RowQuery {
@@ -22,7 +24,7 @@ export interface RowQuery {
   /** A column to select although it is hidden. */
   readonly include?: Column;
   /** Holds the rows until the transaction ends. They are then shown to `update`, so they need their foreign keys. */
-  readonly locks?: boolean;
+  readonly locks?: LockPurpose;
   /** A replica may answer. */
   readonly mayLag?: boolean;
 }
@@ -49,6 +51,10 @@ export interface Driver extends Pick<View, 'outsiders'> {
   joins(open: Driver): boolean;
   /** Refuses what is no model of this database. */
   tableOf(model: Model): Table;
+  /** Whether `tableOf` can answer yet. By default it can. */
+  readonly isReady?: boolean;
+  /** What a row that it made has in a foreign key column without a property, or `undefined`. */
+  storedValue?(row: object, column: Column): unknown;
   /** The database driver's own error inside the ORM's. */
   causeOf(error: unknown): Row;
 

@@ -1,7 +1,10 @@
+import type { Predicate } from '../../core/contracts/condition';
+import type { RelatedQuery } from '../../core/contracts/store';
+import { predicateSql, relatedRowsSql } from './predicates';
 import { ROW, type Driver } from './driver';
 import { KEYS, KeyTable } from './key-table';
 import { chunksOf, joined, Sql } from './statement';
-import { columnsOf, membership, primaryValues, type Column, type Relation, type Table } from './table';
+import { columnsOf, membership, primaryValues, relationNamed, type Column, type Relation, type Table } from './table';
 
 const OWNER = 'fw_owner';
 const JUNCTION = 'fw_junction';
@@ -15,7 +18,7 @@ function keyTablesOf(driver: Driver, table: Table, objects: object[]): [Sql, Key
     values: primaryValues(table, object).map((value, position) => columns[position].toDatabase(value)),
   }));
   return chunksOf(all, columns.length, 2000).map((keys) => {
-    const sql = new Sql(driver.dialect);
+    const sql = new Sql(driver.dialect, driver);
     return [sql, new KeyTable(sql, { table, columns, nullColumns: [], caselessColumns: [], keys })];
   });
 }
@@ -37,7 +40,13 @@ export async function refetch(
 }
 
 /** What the stored rows have now in a relation or a column, whatever the objects say. */
-export async function load(driver: Driver, table: Table, objects: object[], property: string): Promise<unknown[]> {
+export async function load(
+  driver: Driver,
+  table: Table,
+  objects: object[],
+  property: string,
+  predicate?: Predicate,
+): Promise<unknown[]> {
   const relation = table.relations.get(property);
   if (!relation) {
     const [column] = columnsOf(table, property);
@@ -54,7 +63,10 @@ export async function load(driver: Driver, table: Table, objects: object[], prop
       sql,
       table: target,
       join: { source: linksOf(sql, table, relation, keys), alias: LINKS, on: ties.join(' AND ') },
-      where: joined(membership(sql, target, ROW), 'AND'),
+      where: joined(
+        [...membership(sql, target, ROW), ...(predicate ? [predicateSql(sql, target, ROW, predicate)] : [])],
+        'AND',
+      ),
       extras: { fw_index: `${sql.name(LINKS)}.fw_index` },
       order: target.primaryKey.map((column) => ({ expression: sql.column(column, ROW), descending: false })),
     });
@@ -78,4 +90,23 @@ function linksOf(sql: Sql, table: Table, { ownColumns, junction }: Relation, key
       : []),
   ];
   return `(SELECT ${selected.join(', ')} FROM ${keys.source()} ${sql.name(KEYS)} ${joins.join(' ')})`;
+}
+
+/** How many related rows each stored object has. The database counts them, so none is read. */
+export async function countRelated(
+  driver: Driver,
+  table: Table,
+  query: RelatedQuery & { existsOnly?: boolean },
+): Promise<number[]> {
+  const relation = relationNamed(table, query.relation);
+  const counts = query.objects.map(() => 0);
+  for (const [sql, keys] of keyTablesOf(driver, table, query.objects)) {
+    const rows = relatedRowsSql(sql, relation, OWNER, query.predicate);
+    const amount = query.existsOnly
+      ? `CASE WHEN EXISTS (SELECT 1 ${rows}) THEN 1 ELSE 0 END`
+      : `(SELECT COUNT(*) ${rows})`;
+    const text = `SELECT ${keys.index} AS fw_index, ${amount} AS fw_count FROM ${keys.source()} ${sql.name(KEYS)} JOIN ${sql.table(table, OWNER)} ON ${keys.condition(OWNER)}`;
+    for (const row of await driver.query(sql, text)) counts[Number(row.fw_index)] = Number(row.fw_count);
+  }
+  return counts;
 }

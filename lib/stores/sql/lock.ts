@@ -1,17 +1,17 @@
-import type { Predicate } from '../../core/contracts/condition';
+import type { LockQuery } from '../../core/contracts/store';
 import { identityOf } from '../../core/support/values';
 import { ROW, type Driver } from './driver';
 import { refetch } from './load';
 import { predicateSql } from './predicates';
 import { chunksOf, joined, Sql } from './statement';
-import { primaryValues, type Table } from './table';
+import { membership, primaryValues, type Table } from './table';
 
 /** Makes other writers of these rows wait. Gives each as it is stored now, unless it is gone or fails the predicate. */
 export async function lockRows(
   driver: Driver,
   table: Table,
   objects: object[],
-  predicate?: Predicate,
+{ predicate, purpose = 'update', liveOnly }: Omit<LockQuery, 'model' | 'objects'> = {},
 ): Promise<(object | undefined)[]> {
   const { primaryKey } = table;
   const identify = (row: object): string => identityOf(primaryValues(table, row));
@@ -28,11 +28,15 @@ export async function lockRows(
       sql,
       table,
       where: joined(
-        [sql.oneOf(primaryKey, keys, ROW), ...(predicate ? [predicateSql(sql, table, ROW, predicate)] : [])],
+        [
+          sql.oneOf(primaryKey, keys, ROW),
+          ...(liveOnly ? membership(sql, table, ROW) : []),
+          ...(predicate ? [predicateSql(sql, table, ROW, predicate)] : []),
+        ],
         'AND',
       ),
       order: primaryKey.map((column) => ({ expression: sql.column(column, ROW), descending: false })),
-      locks: true,
+      locks: purpose,
     });
     for (const { row } of rows) found.set(identify(row), row);
     if (rows.length < chunk.length) continue;

@@ -64,7 +64,10 @@ export async function updatePlainRows(
   const edits = changes.map(({ stored, values }) => {
     const differing = [...byColumn(table, columnValues(table, values))].filter(([column, value]) => {
       const before = column.read(stored);
-      return before === undefined || !isDeepStrictEqual(column.toDatabase(before), column.toDatabase(value));
+      if (before === undefined) return true;
+      return (
+        !column.isUnchanged?.(before, value) && !isDeepStrictEqual(column.toDatabase(before), column.toDatabase(value))
+      );
     });
     const row = { ...stored };
     for (const [column, value] of differing) column.write(row, value);

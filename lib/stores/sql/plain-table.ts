@@ -16,7 +16,7 @@ export interface StoredModel extends ModelDescription, Pick<Table, 'path' | 'dep
 }
 
 export type StoredColumn = ColumnDescription &
-  Pick<Column, 'name' | 'ignoresCase' | 'isReadAsText' | 'toDatabase' | 'fromDatabase'>;
+  Pick<Column, 'name' | 'ignoresCase' | 'isReadAsText' | 'isUnchanged' | 'toDatabase' | 'fromDatabase'>;
 
 export interface StoredIndex extends UniqueIndex {
   readonly name?: string;

@@ -3,7 +3,7 @@ import { DefinitionError } from '../../core/errors/definition-error';
 import { NUMBER_TEXT } from '../../core/fields/numbers';
 import { comparableValue, familyOfColumn, isOutside, isText, membersOf, operand } from './comparable-values';
 import { joined, type Sql } from './statement';
-import { byColumn, columnsOf, membership, type Column, type Relation, type Table } from './table';
+import { byColumn, columnsOf, membership, relationNamed, type Column, type Relation, type Table } from './table';
 
 const NEVER = '1 = 0';
 const SIGNS = { gt: '>', gte: '>=', lt: '<', lte: '<=' };
@@ -19,7 +19,8 @@ export function predicateSql(sql: Sql, table: Table, alias: string, predicate: P
       // NOT would leave out the rows for which the test is NULL.
       return `((${predicateSql(sql, table, alias, predicate.part)}) IS NOT TRUE)`;
     case 'related':
-      return existsSql(sql, table.relations.get(predicate.relation)!, alias, predicate.part);
+      // A join would repeat the row for each related one that matches.
+      return `EXISTS (SELECT 1 ${relatedRowsSql(sql, relationNamed(table, predicate.relation), alias, predicate.part)})`;
     default: {
       const parts = predicate.parts.map((part) => predicateSql(sql, table, alias, part));
       return joined(parts, predicate.kind === 'and' ? 'AND' : 'OR');
@@ -27,8 +28,8 @@ export function predicateSql(sql: Sql, table: Table, alias: string, predicate: P
   }
 }
 
-/** A subquery, since a join would repeat the row for each related one that matches. */
-function existsSql(sql: Sql, relation: Relation, owner: string, part: Predicate): string {
+/** The FROM and WHERE of a subquery for the live rows that are related to the row under `owner`, and match. */
+export function relatedRowsSql(sql: Sql, relation: Relation, owner: string, part: Predicate | undefined): string {
   const { target, ownColumns, targetColumns, junction } = relation;
   const [alias, link] = [sql.newAlias(), sql.newAlias()];
   const tables = [...(junction ? [sql.table(junction, link)] : []), sql.table(target, alias)];
@@ -38,8 +39,8 @@ function existsSql(sql: Sql, relation: Relation, owner: string, part: Predicate)
         sql.equal(junction.targetColumns, link, targetColumns, alias),
       ]
     : [sql.equal(targetColumns, alias, ownColumns, owner)];
-  const tests = [...ties, ...membership(sql, target, alias), predicateSql(sql, target, alias, part)];
-  return `EXISTS (SELECT 1 FROM ${tables.join(', ')} WHERE ${tests.join(' AND ')})`;
+  const tests = [...ties, ...membership(sql, target, alias), ...(part ? [predicateSql(sql, target, alias, part)] : [])];
+  return `FROM ${tables.join(', ')} WHERE ${tests.join(' AND ')}`;
 }
 
 function comparisonSql(sql: Sql, table: Table, alias: string, comparison: Comparison): string {

@@ -4,6 +4,8 @@ import type { Predicate } from '../../core/contracts/condition';
 import type {
   KeyQuery,
   ListQuery,
+  LockQuery,
+  RelatedQuery,
   Match,
   Model,
   ModelInfo,
@@ -11,16 +13,18 @@ import type {
   Values,
   Violation,
 } from '../../core/contracts/store';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { markAsReference } from '../../core/plan/keys';
 import { isRecord } from '../../core/support/objects';
 import { despiteCharacterSets } from './character-sets';
 import type { Driver } from './driver';
 import { find } from './find';
 import { saveLinks } from './links';
 import { count, list } from './list';
-import { load } from './load';
+import { countRelated, load } from './load';
 import { lockRows } from './lock';
 import type { Dialect } from './statement';
-import { describeTable, type Table } from './table';
+import { describeTable, isInOwnTable, relationNamed, type Table } from './table';
 import { isTransient, violationOf, type FailedWrite } from './violations';
 
 type Changes = { instance: object; values: Values }[];
@@ -37,6 +41,9 @@ const failedWrites = new WeakMap<object, FailedWrite>();
 /** The store for PostgreSQL, MySQL and SQLite, whichever ORM drives them. A subclass must keep this constructor. */
 export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Store, 'hidesRows'>> {
   readonly understandsPredicates = true;
+  readonly understandsItems = false;
+  readonly understandsOrderTerms = false;
+  readonly limitsUnsizedColumns: boolean;
   readonly dialect: Dialect;
   /** The rows that `lock` has read, by the caller's object, so that `update` need not read them again. */
   private readonly locked = new WeakMap<object, object>();
@@ -46,6 +53,7 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
     private readonly isTransaction = false,
   ) {
     this.dialect = ownDriver.dialect;
+    this.limitsUnsizedColumns = ownDriver.dialect === 'mysql';
   }
 
   /** That of the transaction which the running code is in, if any. */
@@ -60,6 +68,40 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
 
   describe(model: Model): ModelInfo {
     return describeTable(this.ownDriver.tableOf(model));
+  }
+
+  knowsModel(model: Model): boolean | undefined {
+    if (this.ownDriver.isReady === false) return undefined;
+    try {
+      return Boolean(this.ownDriver.tableOf(model));
+    } catch (error) {
+      if (error instanceof DefinitionError) return false;
+      throw error;
+    }
+  }
+
+  referenceOf(model: Model, object: object, property: string): object | null | undefined {
+    const driver = this.ownDriver;
+    const relation = relationNamed(driver.tableOf(model), property);
+    if (!isInOwnTable(relation)) return undefined;
+    const key = relation.ownColumns.map((column) =>
+      column.property === undefined ? driver.storedValue?.(object, column) : column.read(object),
+    );
+    if (key.length === 0 || key.includes(undefined)) return undefined;
+    if (key.includes(null)) return null;
+    const reference = {};
+    relation.targetColumns.forEach((column, index) => column.write(reference, key[index]));
+    return markAsReference(reference);
+  }
+
+  loadRelated({ model, objects, relation, predicate }: RelatedQuery): Promise<unknown[]> {
+    return this.read(model, (driver, table) =>
+      load(driver, table, objects, relationNamed(table, relation).property, predicate),
+    );
+  }
+
+  countRelated(query: RelatedQuery & { existsOnly?: boolean }): Promise<number[]> {
+    return this.read(query.model, (driver, table) => countRelated(driver, table, query));
   }
 
   find(query: KeyQuery): Promise<Match[]> {
@@ -106,11 +148,16 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
   }
 
   async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {
+    return (await this.lockRows({ model, objects, predicate })).map((row) => row !== undefined);
+  }
+
+  async lockRows(query: LockQuery): Promise<(object | undefined)[]> {
     const { driver, active } = this;
-    const table = driver.tableOf(model);
-    const rows = await despiteCharacterSets(driver, table, (own) => lockRows(own, table, objects, predicate));
-    if (active.isTransaction) rows.forEach((row, index) => row && active.locked.set(objects[index], row));
-    return rows.map((row) => row !== undefined);
+    const table = driver.tableOf(query.model);
+    const rows = await despiteCharacterSets(driver, table, (own) => lockRows(own, table, query.objects, query));
+    if (active.isTransaction && query.purpose !== 'link')
+      rows.forEach((row, index) => row && active.locked.set(query.objects[index], row).set(row, row));
+    return rows;
   }
 
   violation(error: unknown): Violation | undefined {

@@ -14,6 +14,7 @@ export interface Table {
   /** The schema, if any, and the table's name. */
   readonly path: readonly string[];
   readonly columns: readonly Column[];
+  readonly virtualColumns?: readonly VirtualColumn[];
   readonly primaryKey: readonly Column[];
   readonly generatesKey: boolean;
   readonly uniqueIndexes: readonly { name: string | undefined; columns: readonly Column[]; where?: string }[];
@@ -32,10 +33,13 @@ export interface Column extends ColumnType {
   readonly name: string;
   readonly isNullable: boolean;
   readonly isHidden?: boolean;
+  readonly isVersion?: boolean;
   /** By its type or collation, outside MySQL, which is asked. */
   readonly ignoresCase?: boolean;
   /** Selected as text, since the driver would round its values or move them to another time zone. */
   readonly isReadAsText?: boolean;
+  /** Whether writing `value` would only lose what a row shows of the `stored` one. By default, whether both bind alike. */
+  isUnchanged?(stored: unknown, value: unknown): boolean;
   /** What a row has in this column. */
   read(row: object): unknown;
   write(row: object, value: unknown): void;
@@ -43,6 +47,12 @@ export interface Column extends ColumnType {
   toDatabase(value: unknown): unknown;
   /** What a raw query gave, as a row would have it. */
   fromDatabase(raw: unknown): unknown;
+}
+
+/** An attribute that a subquery computes whenever a row is selected. */
+export interface VirtualColumn extends Column {
+  /** The subquery, for the row under a quoted alias. */
+  query(alias: string): string;
 }
 
 /** Rows are related where `ownColumns` equal `targetColumns`, directly or through the junction table. */
@@ -76,6 +86,9 @@ export function describeTable(table: Table): ModelInfo {
       dependents: table.dependents,
       columns: propertiesIn(table.columns),
       hidden: propertiesIn(table.columns.filter((column) => column.isHidden)),
+      version: table.columns.find((column) => column.isVersion)?.property,
+      virtual: propertiesIn(table.virtualColumns ?? []),
+      typesOf: (property) => columnsNamed(table, property) ?? [],
       relations: Object.fromEntries([...table.relations].map(([name, one]) => [name, describeRelation(table, one)])),
     };
     noteColumnTypes(info, (property) => columnsNamed(table, property) ?? []);
@@ -120,6 +133,12 @@ export function columnsOf(table: Table, property: string): readonly Column[] {
   const own = [...table.relations.values()].filter(isInOwnTable).map((relation) => relation.property);
   const advice = suggest(property, [...propertiesIn(table.columns), ...own]);
   throw new DefinitionError(`${table.name} has no column "${property}". ${advice}`);
+}
+
+export function relationNamed({ relations, name }: Table, property: string): Relation {
+  const relation = relations.get(property);
+  if (relation) return relation;
+  throw new DefinitionError(`${name} has no relation "${property}". ${suggest(property, [...relations.keys()])}`);
 }
 
 /** The values by column. A related object gives way to its key. */

@@ -66,6 +66,7 @@ function describeColumn(
       generation !== undefined ||
       options.insert === false ||
       options.asExpression !== undefined,
+    isVersion: mode === 'version',
     isHidden: options.select === false,
     isCreateOnly: options.update === false,
     comment: options.comment,

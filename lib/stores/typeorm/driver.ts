@@ -43,6 +43,10 @@ export class TypeormDriver implements Driver {
     return this.manager.queryRunner ?? (this.dialect === 'sqlite' ? this.dataSource : undefined);
   }
 
+  get isReady(): boolean {
+    return this.dataSource.entityMetadatas.length > 0 || this.dataSource.isInitialized;
+  }
+
   get isInTransaction(): boolean {
     return this.manager.queryRunner?.isTransactionActive ?? false;
   }

@@ -1,13 +1,12 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import type { Store } from '../../core/contracts/store';
+import type { CompleteStore } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { SqlStore } from '../sql/sql-store';
 import { noteSchemas } from './declared-entity';
 import { TypeormDriver } from './driver';
 
 /** A `Store` with every method. */
-export interface TypeormStore
-  extends Required<Omit<Store, 'understandsPredicates' | 'hidesRows'>>, Pick<Store, 'understandsPredicates'> {
+export interface TypeormStore extends CompleteStore {
   /** Inside `static create` and `static update`, the manager of the save's transaction. */
   readonly manager: EntityManager;
 }

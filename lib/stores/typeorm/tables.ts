@@ -31,6 +31,9 @@ export function tableOf(metadata: EntityMetadata, dataSource: DataSource): Entit
       name: metadata.name,
       path: metadata.tablePath.split('.'),
       columns: metadata.columns.filter((column) => !column.isVirtualProperty).map(own),
+      virtualColumns: metadata.columns
+        .filter((column) => column.isVirtualProperty && column.query)
+        .map((column) => ({ ...own(column), isNullable: true, query: column.query! })),
       primaryKey: primaryColumns.map(own),
       generatesKey: primaryColumns.some((column) => column.isGenerated || column.default !== undefined),
       uniqueIndexes: indexes.map((index) => ({
@@ -99,6 +102,7 @@ function columnOf(metadata: ColumnMetadata, { driver }: DataSource): EntityColum
       property,
       name: metadata.databaseName,
       isNullable: metadata.isNullable,
+      isVersion: metadata.isVersion,
       isHidden: !metadata.isSelect,
       ignoresCase: type.type === 'citext' || metadata.collation?.toUpperCase() === 'NOCASE',
       read: (row): unknown => metadata.getEntityValue(row),
