@@ -4,7 +4,8 @@ import type { Run } from '../../core/engine/run';
 import { holdsForeignKey } from '../scopes/conditions';
 import { aliasesOf } from '../model/model-info';
 import { asPredicate, intersect, isUnrestricted, type Restriction } from '../scopes/restriction';
-import { CallerScopes, callInfo, writeScopeOf } from '../scopes/scopes';
+import { scopesOfRun } from '../scopes/in-validation';
+import type { CallerScopes } from '../scopes/scopes';
 import { needStore } from '../../core/plan/environment';
 import { rowIdentity } from '../../core/plan/keys';
 import { getOrCreate, getOwn, isRecord, setOwn, toList } from '../../core/support/objects';
@@ -17,7 +18,6 @@ import { fieldScope, rowsOutside } from '../scopes/visible-rows';
 
 /** Holds one save to what its caller may see. Each row goes by the call that validated it. */
 export class SaveScopes {
-  private readonly callers = new Map<Run, CallerScopes>();
   private readonly known = new Map<Run, Map<unknown, Restriction>>();
   /** The drafts that have a scope. */
   private readonly scoped = new Map<Draft, Restriction>();
@@ -177,14 +177,12 @@ export class SaveScopes {
   }
 
   private callerOf(run: Run): CallerScopes {
-    return getOrCreate(this.callers, run, () => new CallerScopes(run.environment, this.store, callInfo(run.options)));
+    return scopesOfRun(run, this.store);
   }
 
   private async restrictionOf(run: Run, model: Model, via: RelationInfo | undefined): Promise<Restriction> {
-    const general = await this.callerOf(run).of(model);
+    const general = await this.callerOf(run).toChange(model, via);
     const known = getOrCreate(this.known, run, () => new Map<unknown, Restriction>());
-    return getOrCreate(known, via ?? model, () =>
-      intersect(writeScopeOf(run.options, this.store, model, via), general),
-    );
+    return getOrCreate(known, via ?? model, () => general);
   }
 }

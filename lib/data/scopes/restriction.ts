@@ -41,6 +41,11 @@ export function intersect(...restrictions: Restriction[]): Restriction {
   return { values, predicate: parts.length > 1 ? { kind: 'and', parts } : parts.at(0) };
 }
 
+/** As `intersect`, but gives the very same object where it can, so that rows under one scope share their queries. */
+export function both(first: Restriction, second: Restriction): Restriction {
+  return isUnrestricted(second) ? first : isUnrestricted(first) ? second : intersect(first, second);
+}
+
 /** Refuses a predicate for a store that would ignore it, and so see every row. */
 export function checkUnderstood(store: Store, { predicate }: Restriction, label: string): void {
   if (!predicate || store.understandsPredicates) return;

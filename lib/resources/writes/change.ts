@@ -6,6 +6,7 @@ import type { BoundField } from '../../core/plan/shape';
 import { getPath, isRecord } from '../../core/support/objects';
 import { aliasesOf, foreignKeyOf } from '../../data/model/model-info';
 import { PAIRED, SAVE_STEPS, WRITE_SCOPE } from '../../data/scopes/call-options';
+import { SCOPES } from '../../data/scopes/scopes';
 import { findWithin, isUnrestricted } from '../../data/scopes/restriction';
 import { Answer } from '../answer';
 import { forbidden } from '../refusal';
@@ -109,6 +110,7 @@ function validationOf(resource: Resource): { call: Omit<CallOptions, 'many'>; ig
     exclude: scoped.map(({ property }) => property),
     partial: resource.isPartial,
     [WRITE_SCOPE]: { model, restriction: ownScope },
+    [SCOPES]: resource.scopes.withOwn(model, ownScope),
   };
   return { call: options, ignored: scoped.map(({ key }) => key) };
 }
