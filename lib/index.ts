@@ -23,7 +23,7 @@ export { SchemaField } from './core/composites/schema';
 export { TupleField } from './core/composites/tuple';
 
 export { IntersectionType, OmitType, PartialType, PickType } from './core/decorators/mapped-types';
-export { Meta } from './core/decorators/meta';
+export { Meta } from './meta';
 export { UnionType } from './core/composites/union-type';
 export { Unique, UniqueTogether } from './data/lookups/unique-rules';
 export { ValidateWith } from './core/decorators/validate-with';
@@ -110,7 +110,7 @@ export type {
   IntersectionOf,
   PartialOptions,
 } from './core/decorators/mapped-types';
-export type { DtoDecorator } from './core/decorators/meta';
+export type { DtoDecorator } from './core/metadata/registry';
 export type { UnionClass } from './core/composites/union-type';
 export type { UniqueDecorator } from './data/lookups/unique-rules';
 export type { RuleDecorator, Takes } from './core/decorators/validate-with';

@@ -1,8 +1,8 @@
-import type { Planner } from '../core/engine/steps/planner';
+import type { MakesEnter } from '../core/engine/shape-entry';
 import { DefinitionError } from '../core/errors/definition-error';
 import { declarationOf } from '../core/metadata/inheritance';
 import type { Reading } from '../core/plan/plugin';
-import type { BoundField, BoundRule, Shape } from '../core/plan/shape';
+import type { BoundField, BoundRule, PluginPart, Shape } from '../core/plan/shape';
 import { classesIn } from '../core/plan/shapes';
 import type { Class } from '../core/support/objects';
 import { metadataOf } from './constraints/metadata';
@@ -39,17 +39,18 @@ export function bindClaimed(dto: Class, bindClass: (reading: Reading) => Shape, 
       ? asStandIn(field, rules.get(field.property), hasOwnFields)
       : besideField(field, rules.get(field.property)),
   );
+  const plugin: PluginPart & MakesEnter = {
+    properties: standIns,
+    warnings: [...losses, ...uncheckedIn(dto, options)],
+    hasOwnRules: !isEmpty(declaration),
+    makeEnter: (narrowed, planner) => enterOf(narrowed, planner, rules, options),
+  };
   return {
     ...shape,
     ...(!hasHooks && { prepare: undefined, represent: undefined }),
     fields,
     declared: new Map(fields.map((field) => [field.property, field])),
-    plugin: {
-      properties: standIns,
-      warnings: [...losses, ...uncheckedIn(dto, options)],
-      hasOwnRules: !isEmpty(declaration),
-      enter: (narrowed, planner) => enterOf(narrowed, planner as Planner, rules, options),
-    },
+    plugin,
   };
 }
 

@@ -62,4 +62,5 @@ exports.joinCore = async (options, modules) => {
     if (shared.includes(id)) writeFileSync(file, forwarderOf(id, modules.get(id).names));
     else rmSync(file);
   }
+  for (const id of modules.keys()) if (id.endsWith('.browser')) rmSync(join(options.absWorkingDir, 'dist', `${id}.js`));
 };

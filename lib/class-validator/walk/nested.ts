@@ -1,5 +1,5 @@
 import type { ValueStep, Enter, Frame, Key } from '../../core/engine/frame';
-import { enterChild } from '../../data/lookups/counterparts';
+import { storedObjectsAt } from '../../core/engine/stored-objects';
 import { report } from '../../core/engine/report';
 import type { Run } from '../../core/engine/run';
 import { fill } from '../../core/engine/steps/collections';
@@ -79,7 +79,7 @@ export function nestedCheck(
     const input = inputOf(value as Row, run) ?? (isOurs ? (value as Row) : undefined);
     if (frame.instance === undefined)
       return enterTarget(target, value as Row, input, frame, key, undefined, frame.mode);
-    return enterChild(field, target.shape, input ?? value, frame, key, (instance, mode) =>
+    return storedObjectsAt(frame).enterChild(field, target.shape, input ?? value, frame, key, (instance, mode) =>
       enterTarget(target, value as Row, input, frame, key, instance, mode),
     );
   }

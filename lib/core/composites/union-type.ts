@@ -1,4 +1,4 @@
-import type { EntersMembers } from '../engine/shape-entry';
+import type { MakesEnter } from '../engine/shape-entry';
 import { unionEntry } from '../engine/steps/union';
 import { DefinitionError } from '../errors/definition-error';
 import { unionTypeOf, type MemberOf, type UnionDefinition } from './nested';
@@ -18,7 +18,7 @@ export interface UnionClass<Member> {
 export function UnionType<Types extends Record<string, () => Class>>(
   definition: UnionDefinition<Types>,
 ): UnionClass<MemberOf<Types>> {
-  const entry: EntersMembers = { entry: unionEntry };
+  const entry: MakesEnter = { makeEnter: unionEntry };
   const type = { ...unionTypeOf('UnionType', definition), ...entry };
   if (type.mistake) throw new DefinitionError(type.mistake);
   class Union {}

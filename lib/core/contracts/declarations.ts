@@ -56,12 +56,7 @@ export interface RuleDeclaration extends RuleOptions {
   readonly rule: Rule<never>;
 }
 
-/** A uniqueness rule brings the engine's code for it, so that only its users' bundles have that code. */
-export interface UniqueDeclaration extends UniqueOptions {
-  readonly makeStep: unknown;
-}
-
-export interface TogetherDeclaration extends Omit<UniqueDeclaration, 'column'> {
+export interface TogetherDeclaration extends Omit<UniqueOptions, 'column'> {
   readonly properties: readonly string[];
   /** Set on a rule that mirrors an index. Its `properties` are the model's, which the class need not all have. */
   readonly index?: { readonly defaults: Readonly<Record<string, unknown>> };
@@ -70,7 +65,7 @@ export interface TogetherDeclaration extends Omit<UniqueDeclaration, 'column'> {
 export interface PropertyDeclaration {
   field?: Field;
   rules: RuleDeclaration[];
-  uniques: UniqueDeclaration[];
+  uniques: UniqueOptions[];
   /** What the compiler emitted as the property's type. */
   reflectedType?: unknown;
   /** The class that declares the field. An initializer further up the line is no default of it. */

@@ -8,13 +8,13 @@ import type { Shape } from '../plan/shape';
 import type { Row } from '../support/objects';
 import { FAILED } from '../support/signal';
 import { Frame, PARTIAL, REJECTS_UNKNOWN, rowNumbers, TRACED, type ValueStep } from './frame';
-import { enterRow } from '../../data/lookups/counterparts';
 import { addIssue, report } from './report';
 import { conclude, stopped, type Result } from './results';
 import { Run } from './run';
 import { entryOf } from './shape-entry';
 import { fill } from './steps/collections';
 import { NULL } from './steps/value';
+import { storedObjectsAt } from './stored-objects';
 
 const NOT_A_LIST = problem('not_a_list');
 
@@ -93,6 +93,7 @@ function enterUnusual(run: Run, shape: Shape, input: unknown, mode: number): unk
   const entry = entryOf(shape, run.environment);
   const rows = new Array<unknown>(input.length);
   const list = new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, rows as unknown as Row, 0);
+  const { enterRow } = storedObjectsAt(list, shape);
   const step: ValueStep = (row, _, index) => {
     if (row === null || row === undefined) return report(list, index, NULL);
     const { enter } = entry;

@@ -1,4 +1,4 @@
-import type { BoundField, BoundRule, Shape } from '../plan/shape';
+import type { BoundField, BoundRule, BoundUnique, Shape } from '../plan/shape';
 import { getOwn } from '../support/objects';
 import { ABSENT, FAILED } from '../support/signal';
 import type { Frame, ValueStep } from './frame';
@@ -7,7 +7,6 @@ import { presenceStep, readerOf, transformStep } from './steps/input';
 import type { Planner } from './steps/planner';
 import { allOf, pipe, type Phase } from './steps/compose';
 import { requiredIfStep } from './steps/required-if';
-import type { uniqueStep } from '../../data/lookups/unique';
 import { fieldHookStep, isRuleClass, objectHookStep, prepareStep, ruleStep } from './steps/user-code';
 import { hasContent, valueStep } from './steps/value';
 
@@ -19,6 +18,11 @@ export interface Phases {
   deferred: ValueStep | undefined;
   /** The functions of the class's rules, where `object` does nothing but call them. */
   plainRules: object[] | undefined;
+}
+
+/** A uniqueness rule brings its own step, so that only its users' bundles have that code. */
+export interface MakesUniqueStep {
+  makeStep(this: void, phase: Phase, shape: Shape, rule: BoundUnique, field?: BoundField): ValueStep;
 }
 
 export function phasesOf(shape: Shape, planner: Planner): Phases {
@@ -73,7 +77,7 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
 /** The uniqueness checks of a field, or of the class. Before phase 5, only those that are not deferred. */
 export function uniques(phase: Phase, shape: Shape, field?: BoundField): ValueStep | undefined {
   const rules = (field ? field.uniques : shape.together).filter((rule) => phase === 5 || !rule.defer);
-  return allOf(rules.map((rule) => (rule.makeStep as typeof uniqueStep)(phase, shape, rule, field)));
+  return allOf(rules.map((rule) => (rule as BoundUnique & MakesUniqueStep).makeStep(phase, shape, rule, field)));
 }
 
 /** A class rule needs the fields that it `requires`, or else all of them. */

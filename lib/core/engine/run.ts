@@ -3,7 +3,7 @@ import type { Store } from '../contracts/store';
 import { DefinitionError } from '../errors/definition-error';
 import type { Issue } from '../errors/issue';
 import { LimitReached } from '../plan/limit-reached';
-import type { Environment } from '../plan/environment';
+import { storeFor, type Environment } from '../plan/environment';
 import { getOrCreate } from '../support/objects';
 import type { Pending } from '../support/signal';
 import { Scheduler } from './scheduler';
@@ -14,8 +14,9 @@ export type Slot<State> = () => State;
 /** All the state of one call. Nothing in it is shared with another. */
 export class Run {
   issues: Issue[] | undefined = undefined;
-  /** There once something had to wait. */
+  /** Created when the first step returns a promise; a synchronous call has none. */
   scheduler: Scheduler | undefined = undefined;
+  private chosenStore: Store | undefined = undefined;
   private slots: Map<Slot<unknown>, unknown> | undefined = undefined;
 
   constructor(
@@ -26,8 +27,9 @@ export class Run {
     private items = 0,
   ) {}
 
+  /** Chosen on first use, so that a call which needs no store never asks for one. */
   get store(): Store | undefined {
-    return this.options.store ?? this.environment.store;
+    return (this.chosenStore ??= storeFor(this.environment, this.options));
   }
 
   /** Whether anything has waited or left work for later. */

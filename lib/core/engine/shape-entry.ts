@@ -1,7 +1,7 @@
 import type { UnionType } from '../contracts/field';
 import { FormReader, isFormContainer } from '../forms/form-reader';
 import type { Environment } from '../plan/environment';
-import type { Shape } from '../plan/shape';
+import type { PluginPart, Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
 import { Frame, REJECTS_UNKNOWN, type Enter, type Rows, type Start } from './frame';
 import { generateEnter, generateRows, generateStart } from './generated/functions';
@@ -11,9 +11,9 @@ import { Run } from './run';
 import type { Entry, Planner } from './steps/planner';
 import { Plan } from './walk';
 
-/** What the type of a class that stands for one of several brings for validation. */
-export interface EntersMembers {
-  entry(shape: Shape, planner: Planner): Enter;
+/** What a plug-in's class, or one that stands for several, brings in place of the walk and the generated code. */
+export interface MakesEnter {
+  makeEnter(shape: Shape, planner: Planner): Enter;
 }
 
 export function entryOf(shape: Shape, environment: Environment): ShapeEntry {
@@ -58,8 +58,8 @@ class ShapeEntry implements Entry {
     return (this.madeEnter ??= steps
       ? enterOf(steps, planner)
       : shape.union
-        ? (shape.union.type as UnionType & EntersMembers).entry(shape, planner)
-        : (shape.plugin!.enter(shape, planner) as Enter));
+        ? (shape.union.type as UnionType & MakesEnter).makeEnter(shape, planner)
+        : (shape.plugin as PluginPart & MakesEnter).makeEnter(shape, planner));
   }
 
   get rows(): Rows | undefined {

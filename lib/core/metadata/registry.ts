@@ -108,3 +108,6 @@ export function decorateClass(decorator: string, target: unknown, keyOrContext: 
   if (!isClassDecoration(keyOrContext)) throw new DefinitionError(`Put @${decorator} on a class, not on a property.`);
   return editRecord((target as Class).prototype as object);
 }
+
+/** A decorator for a class, under legacy and standard decorators alike. */
+export type DtoDecorator = (target: Class, context?: ClassDecoratorContext) => void;

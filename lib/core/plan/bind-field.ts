@@ -2,7 +2,7 @@ import {
   HIDDEN_SOURCES,
   type Declaration,
   type PropertyDeclaration,
-  type UniqueDeclaration,
+  type UniqueOptions,
 } from '../contracts/declarations';
 import type { FieldDefaults } from '../contracts/field';
 import type { Naming } from '../contracts/settings';
@@ -103,7 +103,7 @@ export function bindUnique(
   { meta }: Owner,
   name: BoundUnique['name'],
   label: string,
-  options: UniqueDeclaration,
+  options: UniqueOptions,
   parts: BoundUnique['parts'],
 ): BoundUnique {
   const model = options.lookup ? undefined : (options.model ?? meta.model);

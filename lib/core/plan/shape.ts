@@ -1,4 +1,4 @@
-import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueDeclaration } from '../contracts/declarations';
+import type { MetaOptions, PropertyDeclaration, RuleDeclaration, UniqueOptions } from '../contracts/declarations';
 import type { Field } from '../contracts/field';
 import type { Info } from '../contracts/info';
 import type { Model } from '../contracts/store';
@@ -17,7 +17,7 @@ export interface BoundRule extends RuleDeclaration {
 }
 
 /** A `@Unique` or a `@UniqueTogether`. */
-export interface BoundUnique extends Omit<UniqueDeclaration, 'column'> {
+export interface BoundUnique extends Omit<UniqueOptions, 'column'> {
   readonly name: 'Unique' | 'UniqueTogether';
   /** Class and property, for messages to the programmer. */
   readonly label: string;
@@ -72,8 +72,6 @@ export interface PluginPart {
   readonly warnings: readonly string[];
   /** Whether the class has anything of fieldwise's too: a field, a rule or `@Meta`. */
   readonly hasOwnRules: boolean;
-  /** Makes the engine's `Enter` from its `Planner`, in place of the walk and the generated code. */
-  enter(shape: Shape, planner: unknown): unknown;
 }
 
 /** A class as one action and one selection of fields see it. Everything that reads a class reads this. */

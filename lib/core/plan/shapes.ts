@@ -24,7 +24,7 @@ export class Shapes {
   private revision = registry.revision;
 
   constructor(
-    private readonly settings: ClassSettings,
+    readonly settings: ClassSettings,
     readonly plugins: readonly ClassPlugin[],
   ) {}
 

@@ -1,3 +1,5 @@
+import { evaluate } from './evaluate';
+
 /** Collects the source of one generated function. Only keys become text; all else is passed by reference. */
 export class SourceCode {
   private readonly lines: string[] = [];
@@ -19,21 +21,9 @@ export class SourceCode {
 
   /** The function, or `undefined` where the runtime forbids code generation. */
   compile<Compiled>(name: string, parameters: string): Compiled | undefined {
-    if (isForbidden) return undefined;
     // As constants, and not as parameters, the references can be inlined by the optimizer.
     const constants = [...this.references.values()].map((identifier, index) => `const ${identifier} = refs[${index}];`);
     const source = ['"use strict";', ...constants, `return function ${name}(${parameters}) {`, ...this.lines, '};'];
-    try {
-      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- generating code is this class's purpose
-      const create = new Function('refs', source.join('\n')) as (refs: unknown[]) => Compiled;
-      return create([...this.references.keys()]);
-    } catch (error) {
-      if ((error as Error).name === 'SyntaxError') throw error;
-      isForbidden = true;
-      return undefined;
-    }
+    return evaluate(source.join('\n'), [...this.references.keys()]) as Compiled | undefined;
   }
 }
-
-// Remembered so that a content security policy is tripped once at most.
-let isForbidden = false;

@@ -1,10 +1,10 @@
-import type { UniqueDeclaration, UniqueOptions, UniqueTogetherOptions } from '../../core/contracts/declarations';
+import type { UniqueOptions, UniqueTogetherOptions } from '../../core/contracts/declarations';
 import { uniqueStep } from './unique';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { badFlags, firstMistake, unknownOption } from '../../core/metadata/mistakes';
-import { decorateClass, decorateProperty } from '../../core/metadata/registry';
+import { decorateClass, decorateProperty, type DtoDecorator } from '../../core/metadata/registry';
 import type { Class } from '../../core/support/objects';
-import type { DtoDecorator } from '../../core/decorators/meta';
+import type { MakesUniqueStep } from '../../core/engine/phases';
 
 /** A legacy and standard decorator for any property. */
 export interface UniqueDecorator {
@@ -27,7 +27,7 @@ function mistakeIn(decorator: string, options: UniqueOptions, ownOptions: string
   );
 }
 
-export function uniqueRule(options: UniqueOptions): UniqueDeclaration {
+export function uniqueRule(options: UniqueOptions): UniqueOptions & MakesUniqueStep {
   return { ...options, makeStep: uniqueStep };
 }
 

@@ -1,3 +1,4 @@
+import { withStoredRows } from '../lookups/counterparts';
 import { HIDDEN_SOURCES, type Declaration, type PropertyDeclaration } from '../../core/contracts/declarations';
 import type { Field } from '../../core/contracts/field';
 import type { Model } from '../../core/contracts/store';
@@ -62,7 +63,7 @@ function declare(recipe: Recipe): Declaration {
   const { source, model } = recipe;
   const declaration = emptyDeclaration();
   const indexes = [...source.uniqueIndexes, ...recipe.outerIndexes].filter((index) => !index.isPartial);
-  if (recipe.prefix === '') declaration.meta = { model, [HIDDEN_SOURCES]: hiddenIn(source) };
+  if (recipe.prefix === '') declaration.meta = { ...withStoredRows({ model }), [HIDDEN_SOURCES]: hiddenIn(source) };
   for (const property of recipe.fields) {
     const generated = generate(recipe, property, indexes);
     if (generated) declaration.properties.set(property, { rules: [], uniques: [], ...generated });

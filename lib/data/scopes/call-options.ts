@@ -1,5 +1,6 @@
 // Options that the library's own integrations pass. Under symbols, no user's option can be taken for one.
 import type { Model, Store } from '../../core/contracts/store';
+import { PAIRED } from '../../core/engine/counterparts';
 import type { Restriction } from './restriction';
 
 /** For validation: a view set's own scope. No row of its model outside it is written, linked or unlinked, at any depth. */
@@ -10,8 +11,7 @@ export interface WriteScope {
   restriction: Restriction;
 }
 
-/** For validation with `many`: `instance[i]` is the stored object of row `i`, whatever key the row has. */
-export const PAIRED = Symbol('fieldwise.paired');
+export { PAIRED };
 
 /** For `save`. */
 export const SAVE_STEPS = Symbol('fieldwise.saveSteps');

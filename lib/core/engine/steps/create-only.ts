@@ -9,7 +9,7 @@ import { identityOf } from '../../support/values';
 import type { ValueStep } from '../frame';
 import { report } from '../report';
 import type { Run } from '../run';
-import { storedValue } from '../../../data/lookups/stored-values';
+import { storedObjectsAt } from '../stored-objects';
 
 const CHANGED = problem('immutable');
 
@@ -23,7 +23,7 @@ export function immutableStep(field: BoundField, isLastChance: boolean): ValueSt
     if (frame.instance === undefined) return value;
     // Whatever the hook has made of a repeated value would be a change.
     if (frame.notes?.unchanged?.has(field)) return frame.notes.unchanged.get(field);
-    return after(storedValue(field.label, field.source, frame, key), (stored) => {
+    return after(storedObjectsAt(frame).storedValue(field.label, field.source, frame, key), (stored) => {
       if (isSame(field, value, stored, frame.run)) (frame.note().unchanged ??= new Map()).set(field, value);
       else if (isLastChance) return report(frame, key, CHANGED, field);
       return value;

@@ -2,7 +2,7 @@ import { problem } from '../../errors/problem';
 import { targetOf, type BoundField, type Shape } from '../../plan/shape';
 import type { Class } from '../../support/objects';
 import type { ValueStep } from '../frame';
-import { enterChild } from '../../../data/lookups/counterparts';
+import { storedObjectsAt } from '../stored-objects';
 import type { Run } from '../run';
 import type { Planner } from './planner';
 
@@ -20,7 +20,7 @@ export function nestedStep(field: BoundField, planner: Planner): ValueStep {
     const shape = shapeFor(planner, target, run);
     const { enter } = planner.entryOf(shape, planner.environment);
     if (frame.instance === undefined) return enter(input, run, frame, key, undefined, frame.mode);
-    return enterChild(field, shape, input, frame, key, (instance, mode) =>
+    return storedObjectsAt(frame).enterChild(field, shape, input, frame, key, (instance, mode) =>
       enter(input, run, frame, key, instance, mode),
     );
   };

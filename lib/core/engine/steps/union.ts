@@ -7,7 +7,7 @@ import { knownTag, tagOfInstance, tagPlaceOf } from '../../plan/unions';
 import { getAttribute, getPath, hasNamedFields, type Row } from '../../support/objects';
 import { after, Signal } from '../../support/signal';
 import { Frame, PARTIAL, REJECTS_UNKNOWN, type Enter, type Key, type ValueStep } from '../frame';
-import { enterChild } from '../../../data/lookups/counterparts';
+import { storedObjectsAt } from '../stored-objects';
 import { quoting, report, reportOnValue } from '../report';
 import { NOT_AN_OBJECT, shapeFor } from './nested';
 import type { Planner } from './planner';
@@ -25,7 +25,7 @@ export function unionStep(field: BoundField, planner: Planner): ValueStep {
     if (!hasNamedFields(input)) return reportOnValue(frame, key, NOT_AN_OBJECT, field);
     if (frame.instance === undefined) return enterMember(input, frame, key, undefined, frame.mode);
     const anyMember = shapeFor(planner, targetOf(field)!, frame.run);
-    return enterChild(field, anyMember, input, frame, key, (stored, mode) =>
+    return storedObjectsAt(frame).enterChild(field, anyMember, input, frame, key, (stored, mode) =>
       enterMember(input, frame, key, stored, mode),
     );
   };

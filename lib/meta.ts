@@ -1,12 +1,9 @@
-import type { MetaOptions } from '../contracts/declarations';
-import { DefinitionError } from '../errors/definition-error';
-import { mergeMeta } from '../metadata/inheritance';
-import { badFlags, badNames, badPolicy, firstMistake, unknownOption } from '../metadata/mistakes';
-import { decorateClass } from '../metadata/registry';
-import type { Class } from '../support/objects';
-
-/** A legacy and standard decorator for a class. */
-export type DtoDecorator = (target: Class, context?: ClassDecoratorContext) => void;
+import type { MetaOptions } from './core/contracts/declarations';
+import { DefinitionError } from './core/errors/definition-error';
+import { mergeMeta } from './core/metadata/inheritance';
+import { badFlags, badNames, badPolicy, firstMistake, unknownOption } from './core/metadata/mistakes';
+import { decorateClass, type DtoDecorator } from './core/metadata/registry';
+import { withStoredRows } from './data/lookups/counterparts';
 
 /** Options of a whole class. A subclass inherits them, and may override each. */
 export function Meta(options: MetaOptions): DtoDecorator {
@@ -28,6 +25,6 @@ export function Meta(options: MetaOptions): DtoDecorator {
       ),
     );
     if (mistake) throw new DefinitionError(`${target.name}: ${mistake}`);
-    record.meta = mergeMeta(record.meta, options);
+    record.meta = mergeMeta(record.meta, options.model ? withStoredRows(options) : options);
   };
 }
