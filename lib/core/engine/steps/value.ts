@@ -123,8 +123,8 @@ function scalarStep(field: BoundField, type: ScalarType, { environment }: Planne
   if (type.mayWait) return callForValue(`${field.label}: ${type.name}`, (input) => parse(input, environment), field);
   return (input, frame) => {
     if (isList && Array.isArray(input)) frame.run.countItems(input.length);
-    const { store } = frame.run;
-    const own = (store && forStore?.(store)) ?? type;
+    const store = forStore && frame.run.store;
+    const own = (store && forStore(store)) ?? type;
     return own.parseOwn && frame.readsInstance ? own.parseOwn(input, environment) : own.parse(input, environment);
   };
 }
