@@ -98,6 +98,7 @@ export const de: Locale = {
   'invalid.columns': 'Behalten Sie nur eine Spalte für {field_name}: Mehrere Überschriften bezeichnen dieses Feld.',
   'invalid.headers':
     'Beginnen Sie die Tabelle mit einer Zeile von Überschriften wie {field_names}: Keine ihrer Überschriften bezeichnet ein Feld.',
+  'invalid.mismatch': 'Wählen Sie einen Wert, der zu den anderen Werten gehört: Dieser gehört nicht dazu.',
   'invalid.base64': 'Geben Sie die Bytes als Base64-Text an.',
   'max_length.bytes': {
     one: 'Verwenden Sie höchstens {max_length} Byte.',

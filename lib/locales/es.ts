@@ -100,6 +100,7 @@ export const es: Locale = {
   'invalid.columns': 'Deje una sola columna para {field_name}: varios encabezados nombran este campo.',
   'invalid.headers':
     'Empiece la hoja con una fila de encabezados, como {field_names}: ninguno de sus encabezados nombra un campo.',
+  'invalid.mismatch': 'Elija un valor que corresponda a los demás valores: este no corresponde.',
   'invalid.base64': 'Proporcione los bytes como texto en base64.',
   'max_length.bytes': { one: 'Use como máximo {max_length} byte.', other: 'Use como máximo {max_length} bytes.' },
   stale: 'Vuelva a cargar este objeto e inténtelo de nuevo: ha cambiado desde que lo leyó.',

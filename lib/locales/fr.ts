@@ -103,6 +103,7 @@ export const fr: Locale = {
   'invalid.columns': 'Gardez une seule colonne pour {field_name} : plusieurs en-têtes désignent ce champ.',
   'invalid.headers':
     'Commencez la feuille par une ligne d’en-têtes, comme {field_names} : aucun de ses en-têtes ne désigne un champ.',
+  'invalid.mismatch': 'Choisissez une valeur qui corresponde aux autres : ce n’est pas le cas de celle-ci.',
   'invalid.base64': 'Fournissez les octets sous forme de texte en base64.',
   'max_length.bytes': { one: 'Utilisez au plus {max_length} octet.', other: 'Utilisez au plus {max_length} octets.' },
   stale: 'Rechargez cet objet et réessayez : il a changé depuis votre lecture.',

@@ -82,6 +82,7 @@ export const ja: Locale = {
   'invalid.columns': '{field_name} を指す見出しが複数あります。列を 1 つにしてください。',
   'invalid.headers':
     'フィールドに一致する見出しがありません。シートの先頭行を {field_names} などの見出しにしてください。',
+  'invalid.mismatch': 'この値は他の値と対応していません。対応する値を選んでください。',
   'invalid.base64': 'バイト列を base64 の文字列で指定してください。',
   'max_length.bytes': '{max_length} バイト以内にしてください。',
   stale: 'このオブジェクトは読み込み後に変更されました。再読み込みしてからやり直してください。',

@@ -81,6 +81,7 @@ export const ko: Locale = {
   'invalid.encoding': '이 행에 읽을 수 없는 문자가 있습니다. 파일을 UTF-8로 저장해 주세요.',
   'invalid.columns': '{field_name} 필드를 가리키는 머리글이 여러 개입니다. 열을 하나만 남겨 주세요.',
   'invalid.headers': '필드와 일치하는 머리글이 없습니다. 시트의 첫 행을 {field_names} 같은 머리글로 시작해 주세요.',
+  'invalid.mismatch': '이 값은 다른 값과 맞지 않습니다. 맞는 값을 선택해 주세요.',
   'invalid.base64': '바이트를 base64 텍스트로 입력해 주세요.',
   'max_length.bytes': '{max_length}바이트 이하로 입력해 주세요.',
   stale: '읽은 뒤에 이 객체가 변경되었습니다. 다시 불러온 후 시도해 주세요.',

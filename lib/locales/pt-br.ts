@@ -94,6 +94,7 @@ export const ptBR: Locale = {
   'invalid.columns': 'Mantenha uma só coluna para {field_name}: vários cabeçalhos indicam este campo.',
   'invalid.headers':
     'Comece a planilha com uma linha de cabeçalhos, como {field_names}: nenhum dos cabeçalhos indica um campo.',
+  'invalid.mismatch': 'Escolha um valor que corresponda aos outros valores: este não corresponde.',
   'invalid.base64': 'Informe os bytes como texto em base64.',
   'max_length.bytes': { one: 'Use no máximo {max_length} byte.', other: 'Use no máximo {max_length} bytes.' },
   stale: 'Recarregue este objeto e tente de novo: ele mudou desde que você o leu.',

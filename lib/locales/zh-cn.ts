@@ -80,6 +80,7 @@ export const zhCN: Locale = {
   'invalid.encoding': '此行中有无法读取的字符，请将文件保存为 UTF-8。',
   'invalid.columns': '有多个表头指向 {field_name}，请只保留一列。',
   'invalid.headers': '没有任何表头与字段对应，请在表格首行填写 {field_names} 等表头。',
+  'invalid.mismatch': '该值与其他值不对应，请选择与之对应的值。',
   'invalid.base64': '请以 base64 文本提供字节。',
   'max_length.bytes': '最多只能有 {max_length} 个字节。',
   stale: '该对象在读取后已被修改，请重新加载后再试。',

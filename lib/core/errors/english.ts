@@ -97,6 +97,7 @@ export const optionalTexts = {
   'invalid.encoding': 'Save the file as UTF-8: some characters in this row could not be read.',
   'invalid.columns': 'Keep one column for {field_name}: several headers name it.',
   'invalid.headers': 'Start the sheet with a row of headers, such as {field_names}: none of its headers names a field.',
+  'invalid.mismatch': 'Choose a value that belongs to the other values: this one does not.',
   'invalid.base64': 'Provide bytes as base64 text.',
   'max_length.bytes': { one: 'Use at most {max_length} byte.', other: 'Use at most {max_length} bytes.' },
   stale: 'Reload this object and try again: it has changed since you read it.',

@@ -1,4 +1,5 @@
 import { failure, type Failure } from '../errors/problem';
+import { badCount } from '../metadata/mistakes';
 import { fieldFactory, type FieldFactory } from './declare';
 import { fromBase64, lengthOfBase64, ownBytes, toBase64 } from './formats/base64';
 
@@ -12,7 +13,6 @@ export interface BinaryOptions {
 }
 
 const INVALID = failure('invalid.base64');
-const LOST_PLUS = INVALID.withHint('hint.plus');
 
 function bytesOf(value: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
@@ -39,17 +39,14 @@ export const BinaryField: FieldFactory<Bytes, BinaryOptions> = fieldFactory(({ m
     kind: 'scalar',
     name: 'BinaryField',
     optionNames: ['maxLength'],
-    mistake:
-      maxLength !== undefined &&
-      !(Number.isInteger(maxLength) && maxLength >= 0) &&
-      'maxLength must be a whole number of bytes, 0 or more.',
+    mistake: badCount({ maxLength }),
     parse(input) {
       if (typeof input !== 'string') {
         const bytes = bytesOf(input);
         return bytes === undefined ? INVALID : bytes.length > limit ? tooLong : ownBytes(bytes);
       }
       const length = lengthOfBase64(input);
-      if (length === undefined) return lengthOfBase64(input.replaceAll(' ', '+')) ? LOST_PLUS : INVALID;
+      if (length === undefined) return INVALID;
       return length > limit ? tooLong : fromBase64(input);
     },
     isExact: (input) => typeof input === 'string' || bytesOf(input) !== undefined,

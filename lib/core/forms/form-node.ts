@@ -112,6 +112,13 @@ export class FormNode {
     return [...this.values.map((value) => this.part(value)), ...inOrder, ...appended];
   }
 
+  /** A copy of the entries, each under the key that it would have without a byte-order mark. */
+  withoutByteOrderMarks(): FormNode {
+    const copy = this.part();
+    copy.entries = this.entries.map(([rest, value, isKey]) => [withoutByteOrderMark(rest), value, isKey]);
+    return copy;
+  }
+
   /** Another node of the same form. */
   part(value?: unknown): FormNode {
     return new FormNode(this.source).add(undefined, value);
@@ -126,6 +133,11 @@ export class FormNode {
     this.source.count(items.length - filled);
     return items;
   }
+}
+
+/** A body that was read from a file may start with one, and no parser removes it from the first key. */
+export function withoutByteOrderMark(key: string): string {
+  return key.charCodeAt(0) === 0xfeff ? key.slice(1) : key;
 }
 
 function hasParts(value: unknown): value is object {

@@ -5,9 +5,9 @@ import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shap
 import { splitList } from '../plan/separated-lists';
 import { tagPlaceOf } from '../plan/unions';
 import { getOrCreate, isPlainObject, setOwn, type Row } from '../support/objects';
-import { FormNode } from './form-node';
+import { FormNode, withoutByteOrderMark } from './form-node';
 import { blankValue, isBlank, isListField, isStructured, parseJson, singleValue, unpadded } from './form-values';
-import { checkEncoding, hasOnlyEmptyCells, Headers } from './sheet';
+import { checkEncoding, checkHeaders, hasOnlyEmptyCells, Headers } from './sheet';
 
 const nodes = new WeakMap<object, FormNode>();
 
@@ -77,7 +77,7 @@ export class FormReader {
     if (isFormContainer(input)) {
       for (const [key, value] of input) {
         count(1);
-        root.add(key, value);
+        root.add(withoutByteOrderMark(key), value);
       }
     } else if (isPlainObject(input) && (isMany || !shape.plugin)) {
       root.add(undefined, input);
@@ -91,17 +91,26 @@ export class FormReader {
   }
 
   private rows(rows: unknown[], shape: Shape): unknown[] {
+    const { shapes } = this.environment;
     const numbers = [...rows.keys()].filter((index) => {
       const row = rows[index];
       return !(row instanceof FormNode && hasOnlyEmptyCells(row));
     });
     if (numbers.length < rows.length) this.rowNumbers = numbers;
-    return numbers.map((index) => {
+    const read = numbers.map((index) => {
       const row = rows[index];
       if (!(row instanceof FormNode)) return row;
       checkEncoding(row, index);
       return this.object(row, shape, 1);
     });
+    const members = shape.union && [...shape.union.targets.values()].map((member) => shapes.of(member));
+    const tag = shape.union && tagPlaceOf(shape.union, shapes)?.key;
+    checkHeaders(
+      numbers.map((index) => rows[index]),
+      members ?? [shape],
+      tag,
+    );
+    return read;
   }
 
   object(given: FormNode, shape: Shape, depth: number): Row {
@@ -128,7 +137,7 @@ export class FormReader {
 
   /** A copy of the node. In a sheet, its headers become the wire names that they mean. */
   private underWireNames(node: FormNode, owner: Shape | BoundField, keys: () => string[]): FormNode {
-    if (!node.source.isSheet) return Object.assign(node.part(), { entries: node.entries });
+    if (!node.source.isSheet) return node.withoutByteOrderMarks();
     this.headers ??= new Map();
     return getOrCreate(this.headers, owner, () => new Headers(new Set(keys()))).applyTo(node);
   }

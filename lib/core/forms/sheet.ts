@@ -1,8 +1,9 @@
 import { Halt } from '../errors/halt';
 import { problem } from '../errors/problem';
 import { trim, visiblePartOf } from '../fields/formats/text';
+import type { Shape } from '../plan/shape';
 import { getOrCreate } from '../support/objects';
-import { splitKey, type FormNode } from './form-node';
+import { FormNode, splitKey } from './form-node';
 
 function isEmptyCell(value: unknown): boolean {
   return value === null || (typeof value === 'string' && trim(value.replace('\ufeff', '')) === '');
@@ -22,6 +23,24 @@ export function checkEncoding({ entries }: FormNode, row: number): void {
 
 const clean = (header: string): string => trim(visiblePartOf(header));
 const fold = (header: string): string => clean(header).normalize().toLowerCase();
+
+/** Under a title row, or with another separator, no header names a field. That is one mistake, not one in each cell. */
+export function checkHeaders(rows: unknown[], shapes: Shape[], tag: string | undefined): void {
+  const fields = shapes.flatMap(({ declared }) => [...declared.values()]);
+  // The user's own code may know other headers.
+  if (
+    shapes.some(({ prepare, plugin }) => prepare ?? plugin) ||
+    fields.some((field) => field.transformation.toClass.length > 0)
+  )
+    return;
+  const firstPart = (text: string): string => fold(splitKey(clean(text))[0]);
+  const known = new Set([...fields.map(({ key }) => key), ...(tag === undefined ? [] : [tag])].map(firstPart));
+  const mayMatch = (row: unknown): boolean =>
+    !(row instanceof FormNode) || row.entries.some(([header]) => known.has(firstPart(header)));
+  const expected = fields.filter((field) => field.readsInput && field.type.kind !== 'hidden').map(({ key }) => key);
+  if (rows.length > 0 && expected.length > 0 && !rows.some(mayMatch))
+    throw new Halt(problem('invalid.headers', { field_names: [...new Set(expected)].slice(0, 5) }));
+}
 
 /** Finds the wire names that a sheet's headers mean, whatever their case and padding. */
 export class Headers {
