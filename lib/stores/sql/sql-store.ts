@@ -156,7 +156,7 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
     const table = driver.tableOf(query.model);
     const rows = await despiteCharacterSets(driver, table, (own) => lockRows(own, table, query.objects, query));
     if (active.isTransaction && query.purpose !== 'link')
-      rows.forEach((row, index) => row && active.locked.set(query.objects[index], row).set(row, row));
+      rows.forEach((row, index) => row && active.locked.set(query.objects[index], row));
     return rows;
   }
 
