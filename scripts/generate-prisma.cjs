@@ -7,6 +7,9 @@ const { delimiter, join } = require('node:path');
 const { buildSync } = require('esbuild');
 
 const root = join(__dirname, '..');
+/** A project whose Prisma the tests use in place of this repository's. */
+const prismaHome = process.env.FIELDWISE_PRISMA ?? root;
+const prismaVersion = JSON.parse(readFileSync(join(prismaHome, 'node_modules/prisma/package.json'), 'utf8')).version;
 let generator;
 
 function generatorText() {
@@ -16,8 +19,7 @@ function generatorText() {
 
 /** Changes whenever the output for this schema would. */
 function fingerprintOf(schema) {
-  const { version } = require('prisma/package.json');
-  return createHash('sha256').update([schema, generatorText(), version].join()).digest('hex').slice(0, 12);
+  return createHash('sha256').update([schema, generatorText(), prismaVersion].join()).digest('hex').slice(0, 12);
 }
 
 function generate(schemaFile) {
@@ -25,13 +27,14 @@ function generate(schemaFile) {
   writeFileSync(join(bin, 'fieldwise-prisma'), generatorText(), { mode: 0o755 });
   writeFileSync(join(bin, 'fieldwise-prisma.cmd'), '@node "%~dp0fieldwise-prisma" %*');
   try {
-    execFileSync(process.execPath, [require.resolve('prisma/build/index.js'), 'generate', '--schema', schemaFile], {
+    execFileSync(process.execPath, [join(prismaHome, 'node_modules/prisma/build/index.js'), 'generate', '--schema', schemaFile], {
       stdio: 'pipe',
       env: {
         ...process.env,
         PATH: bin + delimiter + process.env.PATH,
-        // Generating needs no schema engine. Prisma would download one unless it is given a file.
+        // Generating needs no engine. Prisma would download each unless it is given a file.
         PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+        PRISMA_QUERY_ENGINE_LIBRARY: process.execPath,
         CHECKPOINT_DISABLE: '1',
       },
     });
@@ -59,4 +62,4 @@ if (require.main === module) {
   }
 }
 
-module.exports = { fingerprintOf, generate };
+module.exports = { fingerprintOf, generate, prismaHome, prismaVersion };

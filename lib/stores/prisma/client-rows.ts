@@ -1,20 +1,16 @@
 // Rows by their keys, as the client takes and gives them.
 import type { KeyQuery } from '../../core/contracts/store';
+import { refuseMaskedKeys } from './masked-keys';
 import { comparableValue } from '../sql/comparable-values';
 import type { Driver } from '../sql/driver';
 import { chunksOf, Sql } from '../sql/statement';
 import { byColumn, primaryValues, type Column } from '../sql/table';
 import type { Row } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
-import { altersRows, delegateOf, type Client } from './client';
+import type { Client } from './client';
+import type { ClientDriver } from './client-driver';
+import { altersRows, isMasked } from './extensions';
 import type { PrismaColumn, PrismaTable } from './description';
-
-/** The driver, as the files of this folder need it. */
-export interface ClientDriver extends Driver {
-  readonly client: Client;
-  /** The same, but its `select` sees the tables as they are, past all extensions. */
-  readonly unextended: Driver;
-}
 
 /** A row with computed fields is a proxy, with a symbol for `console.log`. */
 export function plainRow(row: Row): Row {
@@ -69,11 +65,9 @@ export async function reread(
         missing.map(([, row]) => row),
       );
 
-      for (const row of await delegateOf(driver.client, table.name).findMany({
-        where,
-        ...keeping(driver.client, table, include),
-      }))
-        found.set(identify(table, row), plainRow(row));
+      const given = await driver.call(table, 'findMany', { where, ...keeping(driver.client, table, include) });
+      refuseMaskedKeys(driver, table, given, missing.map(([, row]) => row));
+      for (const row of given) found.set(identify(table, row), plainRow(row));
       before = missing.length;
       missing = missing.filter(([identity]) => !found.has(identity));
     }
@@ -92,6 +86,7 @@ export async function findByClient(
 ): Promise<(Row | undefined)[]> {
   const primaryKey = table.primaryKey as PrismaColumn[];
   if (predicate || primaryKey.length === 0 || !altersRows(driver.client, table.name)) return [];
+  if (isMasked(driver.client, table.name, table.source.primaryKey)) return [];
   const sql = new Sql(driver.dialect);
   // The client would throw on a value that its column cannot hold.
   const isAskable = (column: PrismaColumn, value: unknown): boolean =>

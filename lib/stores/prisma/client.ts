@@ -3,8 +3,11 @@ import { DefinitionError } from '../../core/errors/definition-error';
 import { getOrCreate, type Row } from '../../core/support/objects';
 import { Catalog } from './description';
 import type { Schema } from './schema';
+import { refuseUnsupported } from './versions';
 
-export type QueryHook = (call: Row & { args: Row; query(args: Row): Promise<unknown> }) => unknown;
+export type QueryHook = (
+  call: Row & { args: Row; query(this: void, args: Row): Promise<unknown>; __internalParams: { transaction?: Row } },
+) => unknown;
 
 export interface Delegate {
   findMany(args: Row): Promise<Row[]>;
@@ -16,25 +19,46 @@ export interface Delegate {
   deleteMany(args: Row): Promise<unknown>;
 }
 
+export type Operation = keyof Delegate | '$queryRawUnsafe';
+
+/** One link in the chain of a client's extensions, which runs from the last that was added to the first. */
+export interface Extension {
+  readonly extension: { readonly client?: Row; readonly query?: { readonly $allOperations?: QueryHook } };
+  readonly previous?: Extension;
+}
+
 export interface Client {
   /** Missing in a transaction. */
   readonly $connect?: unknown;
   $queryRawUnsafe(text: string, ...values: unknown[]): Promise<Row[]>;
-  $transaction<Result>(work: (client: Client) => Promise<Result>, options: object): Promise<Result>;
+  $executeRawUnsafe(text: string): Promise<number>;
+  /** Missing in a transaction, in the versions that cannot nest one. */
+  $transaction?<Result>(work: (client: Client) => Promise<Result>, options: object): Promise<Result>;
+  /** These two come with the read-replica extension. */
+  $primary?(): Client;
+  $replica?(): Client;
 
   /** The same for all extensions and transactions of one `new PrismaClient()`. */
-  readonly _originalClient: object;
+  readonly _originalClient: { $extends(this: Client, extension: object): Client };
+  readonly _clientVersion?: string;
   readonly _activeProvider: string;
   readonly _globalOmit?: Record<string, Row | undefined>;
   readonly _engineConfig: { readonly adapter?: { readonly options?: { readonly schema?: string } } };
   readonly _extensions: {
+    readonly head?: Extension;
     getAllQueryCallbacks(delegate: string, operation: string): QueryHook[];
     getAllModelExtensions(model: string): Row | undefined;
     getAllComputedFields(model: string): Row | undefined;
   };
+  /** Hands `start` the transaction that this client belongs to. */
+  _createPrismaPromise<Result>(start: (transaction: Row) => Promise<Result>): Promise<Result>;
 }
 
-function delegateName(model: string): string {
+export function isInTransaction(client: Client): boolean {
+  return client.$connect === undefined;
+}
+
+export function delegateName(model: string): string {
   return model[0].toLowerCase() + model.slice(1);
 }
 
@@ -42,33 +66,24 @@ export function delegateOf(client: Client, model: string): Delegate {
   return (client as unknown as Record<string, Delegate>)[delegateName(model)];
 }
 
-export function hooksOf(client: Client, model: string, operation: keyof Delegate): QueryHook[] {
-  return client._extensions.getAllQueryCallbacks(delegateName(model), operation);
-}
-
-export function isReplaced(client: Client, model: string, operation: keyof Delegate): boolean {
-  return client._extensions.getAllModelExtensions(model)?.[operation] !== undefined;
-}
-
-/** Whether an extension would hear of one of these operations. */
-export function isIntercepted(client: Client, model: string, ...operations: (keyof Delegate)[]): boolean {
-  return operations.some((one) => hooksOf(client, model, one).length > 0 || isReplaced(client, model, one));
-}
-
-/** Whether `findMany` may give other rows, or other values, than the table has. */
-export function altersRows(client: Client, model: string): boolean {
-  const computed = client._extensions.getAllComputedFields(model) ?? {};
-  return isIntercepted(client, model, 'findMany') || Object.keys(computed).length > 0;
+/** Refuses what is no Prisma client, or one of a version that the store cannot work with. */
+export function checkedClient(given: unknown): Client {
+  const client = given as Client | undefined;
+  if (typeof client?._clientVersion === 'string')
+    refuseUnsupported(client._clientVersion, Boolean(client._engineConfig?.adapter));
+  if (typeof client?.$queryRawUnsafe === 'function' && typeof client._extensions?.getAllQueryCallbacks === 'function')
+    return client;
+  throw new DefinitionError(
+    'prismaStore needs a client of Prisma 7 or 6, an extension of one, or that of a transaction.',
+  );
 }
 
 const catalogs = new WeakMap<Schema, WeakMap<object, Catalog>>();
 /** The columns that the client of any store omits, as `Model.property`. */
 const omitted = new WeakMap<Schema, Set<string>>();
 
-/** Refuses what is not a client of this schema. */
+/** Refuses a client of another schema. All extensions and transactions of a client share one catalog. */
 export function catalogOf(client: Client, schema: Schema): Catalog {
-  if (typeof client?.$queryRawUnsafe !== 'function' || typeof client._extensions?.getAllQueryCallbacks !== 'function')
-    throw new DefinitionError('prismaStore needs a client of Prisma 7, an extension of one, or that of a transaction.');
   const byClient = getOrCreate(catalogs, schema, () => new WeakMap<object, Catalog>());
   return getOrCreate(byClient, client._originalClient, () => {
     const names = Object.keys(schema.models);

@@ -1,6 +1,7 @@
 import type { PlainTable, StoredColumn, StoredModel, StoredRelation } from '../sql/plain-table';
 import { getOrCreate } from '../../core/support/objects';
 import { columnTypeOf } from './column-types';
+import { helpTextOf } from './help-text';
 import type { ColumnFacts, ModelFacts, RelationFacts, Schema } from './schema';
 import { conversionsOf, type Conversions } from './values';
 
@@ -69,7 +70,7 @@ export class Catalog {
       property,
       name,
       isNullable,
-      comment,
+      comment: helpTextOf(comment),
       ignoresCase: type.type === 'citext',
       hasDefault: isList || madeBy !== undefined || facts.default !== undefined,
       default: defaultOf(facts),

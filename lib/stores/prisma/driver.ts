@@ -6,11 +6,15 @@ import { plainTable } from '../sql/plain-table';
 import type { Dialect, Sql } from '../sql/statement';
 import type { Table } from '../sql/table';
 import { getOwn, type Row } from '../../core/support/objects';
-import { altersRows, type Client } from './client';
+import { delegateOf, isInTransaction, type Client, type Delegate } from './client';
+import { altersRows, primaryOf, replicaOf } from './extensions';
+import { TransactionGuard } from './transaction-guard';
 import type { Catalog, PrismaColumn, PrismaTable } from './description';
 import { causeOf, identifyIndex, noteFailedWrite } from './errors';
 import { insertRows } from './insert';
-import { reread, type ClientDriver } from './client-rows';
+import { reread } from './client-rows';
+import type { ClientDriver } from './client-driver';
+import { inSavepoint } from './savepoint';
 import { selectRaw } from './select';
 import { removeRows, updateRows } from './update';
 
@@ -21,17 +25,19 @@ export class PrismaDriver implements ClientDriver {
     readonly client: Client,
     private readonly catalog: Catalog,
     private readonly transactionOptions: object,
+    /** Set within a transaction of the store's. */
+    private readonly guard?: TransactionGuard,
     private readonly heedsExtensions = true,
   ) {
     this.dialect = catalog.schema.dialect;
   }
 
   get unextended(): Driver {
-    return new PrismaDriver(this.client, this.catalog, this.transactionOptions, false);
+    return new PrismaDriver(this.client, this.catalog, this.transactionOptions, this.guard, false);
   }
 
   get isInTransaction(): boolean {
-    return this.client.$connect === undefined;
+    return isInTransaction(this.client);
   }
 
   /** Whole transactions on SQLite are made to take turns by the adapter. */
@@ -62,10 +68,18 @@ export class PrismaDriver implements ClientDriver {
     return causeOf(error, this.dialect);
   }
 
-  async query(sql: Sql, text: string): Promise<Row[]> {
+  async query(sql: Sql, text: string, options?: Pick<RowQuery, 'mayLag'>): Promise<Row[]> {
     const { strings, values } = sql.split(text);
     const statement = strings.reduce((all, next, at) => `${all}${this.dialect === 'postgres' ? `$${at}` : '?'}${next}`);
-    return this.client.$queryRawUnsafe(statement, ...values);
+    const send = (client: Client): Promise<Row[]> => client.$queryRawUnsafe(statement, ...values);
+    if (this.guard) return this.guard.send(undefined, '$queryRawUnsafe', send);
+    return send(options?.mayLag ? replicaOf(this.client) : this.client);
+  }
+
+  call<Name extends keyof Delegate>({ name }: PrismaTable, operation: Name, args: Row): ReturnType<Delegate[Name]> {
+    const send = (client: Client): Promise<unknown> => delegateOf(client, name)[operation](args);
+    const result = this.guard ? this.guard.send(name, operation, send) : send(primaryOf(this.client));
+    return result as ReturnType<Delegate[Name]>;
   }
 
   /** Where an extension has a say, SQL only finds the keys, and the rows are those that the client gives for them. */
@@ -87,11 +101,11 @@ export class PrismaDriver implements ClientDriver {
 
   async transaction<Result>(work: (driver: Driver) => Promise<Result>): Promise<Result> {
     const { client, catalog, transactionOptions } = this;
+    const isOwn = this.guard?.isOwn ?? !this.isInTransaction;
+    const run = (inner: Client): Promise<Result> =>
+      work(new PrismaDriver(inner, catalog, transactionOptions, new TransactionGuard(inner, isOwn)));
     try {
-      return await client.$transaction(
-        (inner) => work(new PrismaDriver(inner, catalog, transactionOptions)),
-        transactionOptions,
-      );
+      return await (client.$transaction ? client.$transaction(run, transactionOptions) : inSavepoint(client, run));
     } catch (error) {
       await identifyIndex(this, error);
       throw error;

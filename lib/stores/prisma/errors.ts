@@ -47,7 +47,14 @@ export function causeOf(error: unknown, dialect: Dialect): Row {
   const message = String(originalMessage);
   if (dialect === 'sqlite') return SQLITE_BUSY.includes(originalCode as string) ? { code: '40001' } : { message };
   if (dialect === 'mysql') return { errno: Number(originalCode), message, sqlState: STATES[kind as string] ?? state };
-  return { code: originalCode, constraint: (constraint as Row | undefined)?.index, column: message.split('"')[1] };
+  // Some versions give a unique index's name, and others its columns.
+  const fields = (constraint as { fields?: string[] } | undefined)?.fields;
+  const detail = fields && `Key (${fields.join(', ')})=(`;
+  return { code: originalCode, message, constraint: indexOf(cause), detail, column: message.split('"')[1] };
+}
+
+function indexOf({ constraint, originalMessage }: Row): string | undefined {
+  return (constraint as { index?: string } | undefined)?.index ?? /"(.+)"/.exec(String(originalMessage))?.[1];
 }
 
 /** Notes which table a write failed on, and which column the client found no value for. */
@@ -69,9 +76,9 @@ export function noteFailedWrite(error: unknown, table: Table): void {
 export async function identifyIndex(driver: Driver, error: unknown): Promise<void> {
   if (!isRecord(error) || findings.has(error)) return;
   const table = failedTables.get(error);
-  const { kind, constraint } = adapterCauseOf(error) ?? {};
-  const index = (constraint as Row | undefined)?.index;
-  if (!table || kind !== 'UniqueConstraintViolation' || index === undefined) return;
+  const cause = adapterCauseOf(error);
+  const index = cause?.kind === 'UniqueConstraintViolation' ? indexOf(cause) : undefined;
+  if (!table || index === undefined) return;
 
   const sql = new Sql(driver.dialect);
   const [name, namespace] = [...table.path].reverse();

@@ -6,9 +6,11 @@ import { ROW } from '../sql/driver';
 import { predicateSql } from '../sql/predicates';
 import { Sql } from '../sql/statement';
 import { getOrCreate, type Row } from '../../core/support/objects';
-import { hooksOf, isIntercepted, isReplaced, type Client } from './client';
+import type { Client } from './client';
+import { hooksOf, isIntercepted, isReplaced } from './extensions';
 import type { PrismaColumn, PrismaTable } from './description';
-import { reread, type ClientDriver } from './client-rows';
+import { reread } from './client-rows';
+import type { ClientDriver } from './client-driver';
 import { selectRaw } from './select';
 import { readWhere } from './where';
 

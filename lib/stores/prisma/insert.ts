@@ -5,13 +5,16 @@ import { find } from '../sql/find';
 import { columnValues, insertedRow } from '../sql/plain-rows';
 import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
 import { getOwn, type Row } from '../../core/support/objects';
-import { altersRows, delegateOf, isIntercepted } from './client';
+import { altersRows, isIntercepted } from './extensions';
+import { refuseMaskedNewKeys, withStoredKeys } from './masked-keys';
 import type { PrismaTable } from './description';
-import { keeping, plainRow, reread, type ClientDriver } from './client-rows';
+import { keeping, plainRow, reread } from './client-rows';
+import type { ClientDriver } from './client-driver';
 
 const ROWS_AT_ONCE = 2000;
 
-export async function insertRows(driver: ClientDriver, table: PrismaTable, rows: Values[]): Promise<object[]> {
+export async function insertRows(driver: ClientDriver, table: PrismaTable, given: Values[]): Promise<object[]> {
+  const rows = await withStoredKeys(driver, table, given.map((values) => ({ values })));
   const data = rows.map((values) => dataOf(table, columnValues(table, values)));
   const isMySql = driver.dialect === 'mysql';
   // An extension may know `create` only, or tell by the operation's name what to do.
@@ -23,6 +26,7 @@ export async function insertRows(driver: ClientDriver, table: PrismaTable, rows:
 
   const stored: object[] = [];
   for (const chunk of chunksOf(data, table.columns.length, size)) stored.push(...(await create(driver, table, chunk)));
+  await refuseMaskedNewKeys(driver, table, stored);
   return stored.map((row, index) => insertedRow(table, rows[index], row));
 }
 
@@ -36,10 +40,10 @@ function dataOf({ columns }: PrismaTable, values: Row): Row {
   return data;
 }
 
-async function createEach({ client }: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
+async function createEach(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: object[] = [];
   for (const data of rows)
-    stored.push(plainRow(await delegateOf(client, table.name).create({ data, ...keeping(client, table) })));
+    stored.push(plainRow(await driver.call(table, 'create', { data, ...keeping(driver.client, table) })));
   return stored;
 }
 
@@ -47,7 +51,7 @@ async function createReturning(driver: ClientDriver, table: PrismaTable, rows: R
   const stored: Row[] = [];
   for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
     stored.push(
-      ...(await delegateOf(driver.client, table.name).createManyAndReturn({ data, ...keeping(driver.client, table) })),
+      ...(await driver.call(table, 'createManyAndReturn', { data, ...keeping(driver.client, table) })),
     );
   return stored.map(plainRow);
 }
@@ -79,7 +83,7 @@ async function createAndFetch(driver: ClientDriver, table: PrismaTable, rows: Ro
   const key = [primaryKey, ...uniqueIndexes.map(({ properties }) => properties)].find((one) => one.every(isSent));
   if (!counter && !key) return createEach(driver, table, rows);
 
-  await delegateOf(client, table.name).createMany({ data: rows });
+  await driver.call(table, 'createMany', { data: rows });
   let stored: object[];
   if (counter) {
     // The rows of one statement get consecutive numbers.

@@ -76,8 +76,9 @@ export interface RelationFacts {
 /** The generated module hands over these parts of the user's own client, so that this library loads none. */
 export interface Runtime {
   readonly Decimal: new (value: string | number) => { toFixed(): string };
-  readonly DbNull: object;
-  readonly JsonNull: object;
+  /** Prisma 6 exports neither. */
+  readonly DbNull?: object;
+  readonly JsonNull?: object;
 }
 
 export interface Schema extends SchemaFacts {

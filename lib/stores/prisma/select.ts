@@ -26,7 +26,7 @@ export async function selectRaw(
       `LIMIT ${BigInt(limit ?? Number.MAX_SAFE_INTEGER)} OFFSET ${BigInt(offset ?? 0)}`,
     locks && { postgres: 'FOR NO KEY UPDATE', mysql: 'FOR UPDATE', sqlite: '' }[sql.dialect],
   ];
-  return (await driver.query(sql, text.filter(Boolean).join(' '))).map((raw) => {
+  return (await driver.query(sql, text.filter(Boolean).join(' '), query)).map((raw) => {
     const row: Row = {};
     columns.forEach((column, index) => column.write(row, column.fromDatabase(raw[names[index]])));
     return { row, extras: raw };

@@ -6,7 +6,8 @@ import { asPredicate } from '../../data/scopes/restriction';
 import { list } from '../sql/list';
 import { SqlStore } from '../sql/sql-store';
 import { isRecord } from '../../core/support/objects';
-import { catalogOf, isIntercepted, type Client } from './client';
+import { catalogOf, checkedClient, type Client } from './client';
+import { isIntercepted } from './extensions';
 import { PrismaDriver } from './driver';
 import { schemaOf, type PrismaModel } from './schema';
 import { findByClient, reread } from './client-rows';
@@ -123,6 +124,7 @@ export function prismaStore<PrismaClient extends { $queryRawUnsafe: unknown }>(
   models: Readonly<Record<string, PrismaModel>>,
   options: PrismaStoreOptions = {},
 ): PrismaStore<PrismaClient> {
+  const own = checkedClient(client);
   const schema = schemaOf(isRecord(models) && Object.values(models)[0], 'prismaStore needs the generated models.');
   const { timeout = TEN_MINUTES } = options;
   const mistake = firstMistake(
@@ -131,7 +133,6 @@ export function prismaStore<PrismaClient extends { $queryRawUnsafe: unknown }>(
       `timeout must be a whole number of milliseconds, from 1 to ${LONGEST_TIMEOUT}.`,
   );
   if (mistake) throw new DefinitionError(`prismaStore: ${mistake}`);
-  const own = client as unknown as Client;
   const store: PrismaStore = new ClientStore(
     new PrismaDriver(own, catalogOf(own, schema), { timeout, maxWait: timeout }),
   );

@@ -4,9 +4,11 @@ import { lockRows } from '../sql/lock';
 import { columnValues, updatePlainRows } from '../sql/plain-rows';
 import type { Column } from '../sql/table';
 import type { Row } from '../../core/support/objects';
-import { altersRows, delegateOf, isIntercepted } from './client';
+import { altersRows, isIntercepted } from './extensions';
+import { withStoredKeys } from './masked-keys';
 import type { PrismaColumn, PrismaTable } from './description';
-import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong, type ClientDriver } from './client-rows';
+import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong } from './client-rows';
+import type { ClientDriver } from './client-driver';
 
 export async function updateRows(driver: ClientDriver, table: PrismaTable, changes: Change[]): Promise<object[]> {
   const { client, unextended } = driver;
@@ -21,11 +23,9 @@ export async function updateRows(driver: ClientDriver, table: PrismaTable, chang
         present.map((change) => change.stored),
       )
     : [];
-  const prepared = present.map((change, index) => ({
-    ...change,
-    stored: stored[index] ?? change.stored,
-    values: normalized(table, change.values),
-  }));
+  const current = present.map((change, index) => ({ ...change, stored: stored[index] ?? change.stored }));
+  const values = await withStoredKeys(driver, table, current);
+  const prepared = current.map((change, index) => ({ ...change, values: normalized(table, values[index]) }));
 
   const rows = await updatePlainRows(unextended, table, prepared, (updates) => write(driver, table, updates));
   if (isAltered) (await reread(driver, table, rows)).forEach((shown, index) => Object.assign(rows[index], shown));
@@ -51,14 +51,14 @@ function write(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): 
   return (isBatch ? updateTogether : updateEach)(driver, table, updates);
 }
 
-async function updateEach({ client }: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<object[]> {
+async function updateEach(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<object[]> {
   const rows: Row[] = [];
   for (const { key, written } of updates) {
     const [row, data]: Row[] = [{}, {}];
     table.primaryKey.forEach((column, position) => column.write(row, key[position]));
     for (const [column, value] of written) column.write(data, (column as PrismaColumn).toClient(value));
     rows.push(
-      await delegateOf(client, table.name).update({ where: whereUnique(table, row), data, ...keeping(client, table) }),
+      await driver.call(table, 'update', { where: whereUnique(table, row), data, ...keeping(driver.client, table) }),
     );
   }
   return rows.map(plainRow);
@@ -76,15 +76,14 @@ async function updateTogether(driver: ClientDriver, table: PrismaTable, updates:
 
 export async function removeRows(driver: ClientDriver, table: PrismaTable, rows: object[]): Promise<void> {
   const { client } = driver;
-  const delegate = delegateOf(client, table.name);
   const shown = isIntercepted(client, table.name, 'findMany') ? await reread(driver, table, rows) : rows;
   const visible = rows.filter((_, index) => shown[index]);
   // An extension that only marks rows as deleted may know either of the two.
   if (isIntercepted(client, table.name, 'delete'))
-    for (const row of visible) await delegate.delete({ where: whereUnique(table, row) });
+    for (const row of visible) await driver.call(table, 'delete', { where: whereUnique(table, row) });
   else
     for (const chunk of keyChunksOf(driver, table, visible))
-      await delegate.deleteMany({ where: whereAmong(table, chunk) });
+      await driver.call(table, 'deleteMany', { where: whereAmong(table, chunk) });
 }
 
 function whereUnique(table: PrismaTable, row: object): Row {

@@ -7,6 +7,7 @@ import type { Column } from '../sql/table';
 import { getOwn, isDate, isPlainObject } from '../../core/support/objects';
 import { kindOf } from '../../core/support/values';
 import { Refusal } from './errors';
+import { literalJson, nullMarker, nullNameOf } from './json-values';
 import type { ColumnFacts, ScalarName, Schema } from './schema';
 
 type Convert = (value: unknown) => unknown;
@@ -67,30 +68,29 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
   };
   const decode = throughLists(decoderOf(schema, facts));
   const encode = throughLists(encoderOf(facts, type));
+  const literal = throughLists(literalJson);
   // A required Json field can hold JSON's own null, and no other.
   const isJsonNull = scalar === 'Json' && !isList && !isNullable;
-  const clientNull = isJsonNull ? runtime.JsonNull : scalar === 'Json' ? runtime.DbNull : null;
+  const clientNull = scalar === 'Json' ? nullMarker(runtime, isJsonNull ? 'JsonNull' : 'DbNull') : null;
 
   return {
     normalize(value) {
+      const nullName = nullNameOf(value);
+      if (nullName && (scalar !== 'Json' || isList || nullName === 'AnyNull'))
+        throw new DefinitionError(`"${property}" cannot store Prisma.${nullName}.`);
+      if (nullName === 'DbNull' && !isNullable) throw new Refusal('null', facts);
       if (value === null && !isNullable && !isJsonNull) throw new Refusal('null', facts);
       if (value === null || !isList) return value === null ? null : normalizeItem(value);
       if (!Array.isArray(value)) throw new Refusal('value', facts);
       return value.map(normalizeItem);
     },
-    toClient: (value) => (scalar === 'Json' ? literalJson(value) : value) ?? clientNull,
+    toClient: (value) => (value === null ? clientNull : scalar === 'Json' ? literal(value) : value),
     toDatabase: (value) => (value === null && isJsonNull ? 'null' : encode(value)),
     fromDatabase: (raw) => (isList && raw === null ? [] : decode(raw)),
     isReadAsText:
       !isList && (scalar === 'Json' || (dialect === 'sqlite' && ['BigInt', 'Decimal', 'DateTime'].includes(scalar))),
     cast: castOf(scalar, native?.[0], isList),
   };
-}
-
-/** The client would take these two texts for its own markers of null, unless they come tagged as in its protocol. */
-function literalJson(value: unknown): unknown {
-  if (value !== 'DbNull' && value !== 'JsonNull') return value;
-  return { toJSON: () => ({ $type: 'Json', value: JSON.stringify(value) }) };
 }
 
 function castOf(scalar: ScalarName, native: string | undefined, isList = false): string | undefined {
@@ -104,7 +104,7 @@ function encoderOf({ scalar, spellings }: ColumnFacts, type: string): Convert {
     case 'Enum':
       return (value) => getOwn(spellings!, textOf(value)) ?? value;
     case 'Json':
-      return (value) => JSON.stringify(value);
+      return (value) => (nullNameOf(value) === 'DbNull' ? null : JSON.stringify(nullNameOf(value) ? null : value));
     case 'Decimal':
       return (value) => (typeof value === 'object' ? (value as { toFixed(): string }).toFixed() : value);
     case 'DateTime': {

@@ -1,7 +1,7 @@
 import { Validator } from 'fieldwise';
 import { ModelSerializer, prismaStore } from 'fieldwise/prisma';
 import { codes } from '../../support/helpers';
-import { openPrisma } from './project';
+import { HAS_PARTIAL_INDEXES, openPrisma } from './project';
 
 const MODELS = `
   enum Role {
@@ -169,7 +169,7 @@ const PARTIAL = {
 export function useFixture(provider) {
   const on = {};
   const { types, before = '', ...own } = OWN[provider];
-  const parts = [{ models: MODELS, tables: before + TABLES }, own, ...(provider === 'mysql' ? [] : [PARTIAL])];
+  const parts = [{ models: MODELS, tables: before + TABLES }, own, ...(provider === 'mysql' || !HAS_PARTIAL_INDEXES ? [] : [PARTIAL])];
   const tables = parts.map((part) => part.tables).join('');
 
   beforeAll(async () => {

@@ -2,13 +2,18 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PrismaLibSql } from '@prisma/adapter-libsql';
-import { PrismaMariaDb } from '@prisma/adapter-mariadb';
-import { PrismaPg } from '@prisma/adapter-pg';
 import { buildSync } from 'esbuild';
 import { createConnection } from 'mysql2/promise';
 import { Client } from 'pg';
-import { fingerprintOf, generate } from '../../../scripts/generate-prisma.cjs';
+import { isAtLeast } from '../../../lib/core/support/peer-version';
+import { fingerprintOf, generate, prismaHome, prismaVersion } from '../../../scripts/generate-prisma.cjs';
+
+/** FIELDWISE_PRISMA names a project with another version of Prisma, where the generated files must be too. */
+const GENERATED = join(process.env.FIELDWISE_PRISMA ?? __dirname, 'generated');
+const adapterOf = (name) => jest.requireActual(require.resolve(`@prisma/adapter-${name}`, { paths: [prismaHome] }));
+const IS_SIX = !isAtLeast(prismaVersion, '7.0.0');
+
+export const HAS_PARTIAL_INDEXES = isAtLeast(prismaVersion, '7.4.0');
 
 const URLS = { postgresql: process.env.FIELDWISE_POSTGRES_URL, mysql: process.env.FIELDWISE_MYSQL_URL };
 
@@ -17,9 +22,9 @@ export const PROVIDERS = ['sqlite', ...Object.keys(URLS).filter((provider) => UR
 
 /** A folder with this schema.prisma and what it generates. It is kept between runs. */
 export function projectOf(schema, finish = (_folder) => undefined) {
-  const folder = join(__dirname, 'generated', fingerprintOf(schema));
+  const folder = join(GENERATED, fingerprintOf(schema));
   if (existsSync(folder)) return folder;
-  mkdirSync(join(__dirname, 'generated'), { recursive: true });
+  mkdirSync(GENERATED, { recursive: true });
   // Another test file may be making the same.
   const draft = mkdtempSync(`${folder}-`);
   try {
@@ -41,7 +46,8 @@ export function generated(provider, models, datasource = '') {
       provider = "prisma-client"
       output = "client"
       moduleFormat = "cjs"
-      previewFeatures = ["partialIndexes", "views"]
+      previewFeatures = [${HAS_PARTIAL_INDEXES ? '"partialIndexes", ' : ''}"views"]
+      ${IS_SIX ? 'engineType = "client"' : ''}
     }
     generator fieldwise {
       provider = "fieldwise-prisma"
@@ -49,6 +55,7 @@ export function generated(provider, models, datasource = '') {
     }
     datasource db {
       provider = "${provider}"
+      ${IS_SIX ? 'url = env("UNUSED")' : ''}
       ${datasource}
     }
     ${models}`;
@@ -69,6 +76,7 @@ export function generated(provider, models, datasource = '') {
 async function createDatabase(provider) {
   if (provider === 'sqlite') {
     const folder = mkdtempSync(join(tmpdir(), 'fieldwise-'));
+    const { PrismaLibSQL, PrismaLibSql = PrismaLibSQL } = adapterOf('libsql');
     return {
       adapter: (options) => new PrismaLibSql({ url: `file:${folder}/test.db`, intMode: 'bigint' }, options),
       drop: () => rmSync(folder, { recursive: true }),
@@ -83,7 +91,7 @@ async function createDatabase(provider) {
   };
   await onServer(`CREATE DATABASE ${name}${provider === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`);
   return {
-    adapter: (options) => (provider === 'mysql' ? new PrismaMariaDb(url, options) : new PrismaPg(url, options)),
+    adapter: (options) => provider === 'mysql' ? new (adapterOf('mariadb').PrismaMariaDb)(url, options) : new (adapterOf('pg').PrismaPg)({ connectionString: url, max: options?.poolSize }, options),
     drop: () => onServer(`DROP DATABASE ${name}`),
   };
 }

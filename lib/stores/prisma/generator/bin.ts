@@ -5,19 +5,21 @@ import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { GenerateRequest } from './dmmf';
 import { factsOf } from './facts';
+import { runtimeImportOf } from './runtime';
 import { javaScriptOf, typeScriptOf } from './source';
 
 const MANIFEST = { prettyName: 'fieldwise models', defaultOutput: './generated/fieldwise' };
 
 function generate(request: GenerateRequest): null {
   const folder = request.generator.output.value;
+  const runtime = runtimeImportOf(request);
   const facts = factsOf(request);
   mkdirSync(folder, { recursive: true });
-  writeFileSync(join(folder, 'index.ts'), typeScriptOf(facts));
+  writeFileSync(join(folder, 'index.ts'), typeScriptOf(facts, runtime));
   // One that is left from earlier would be loaded in place of index.ts.
   const script = join(folder, 'index.js');
   if (existsSync(script) || request.otherGenerators.some(({ provider }) => provider.value === 'prisma-client-js'))
-    writeFileSync(script, javaScriptOf(facts, isInModulePackage(folder)));
+    writeFileSync(script, javaScriptOf(facts, runtime, isInModulePackage(folder)));
   return null;
 }
 

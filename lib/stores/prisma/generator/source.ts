@@ -1,8 +1,7 @@
 import type { ColumnFacts, ModelFacts, RelationFacts, ScalarName, SchemaFacts } from '../schema';
+import type { RuntimeImport } from './runtime';
 
 const HEADER = '// Written by fieldwise-prisma. Run `prisma generate` instead of editing it.\n/* eslint-disable */';
-/** The generated client imports the same, so both have one `Decimal`. */
-const RUNTIME = '@prisma/client/runtime/client';
 
 const TYPES: Record<Exclude<ScalarName, 'Enum'>, string> = {
   String: 'string',
@@ -17,7 +16,7 @@ const TYPES: Record<Exclude<ScalarName, 'Enum'>, string> = {
 };
 
 /** TypeScript and not a declaration file, which `tsc` would not bring to its `outDir`. */
-export function typeScriptOf(facts: SchemaFacts): string {
+export function typeScriptOf(facts: SchemaFacts, { path, names }: RuntimeImport): string {
   const models = Object.entries(facts.models);
   const handleTypes = models.map(([name, { relations }]) => {
     const unowned = relations.filter(({ foreignKey }) => !foreignKey).map(({ property }) => property);
@@ -26,28 +25,27 @@ export function typeScriptOf(facts: SchemaFacts): string {
   const usesJson = models.some(([, { columns }]) => columns.some(({ scalar }) => scalar === 'Json'));
   return [
     HEADER,
-    `import { DbNull, Decimal, JsonNull${usesJson ? ', type JsonValue' : ''} } from '${RUNTIME}';`,
+    `import { ${names}${usesJson ? ', type JsonValue' : ''} } from '${path}';`,
     "import type { PrismaModel } from 'fieldwise/prisma';",
     ...models.map(([name, model]) => typesOf(name, model)),
     `\nexport type Models = {\n${handleTypes.join('\n')}\n};\n`,
-    valuesOf(facts, 'export const models: Models'),
+    valuesOf(facts, names, 'export const models: Models'),
   ].join('\n');
 }
 
 /** For the client of `prisma-client-js`, whose user may have no compiler. */
-export function javaScriptOf(facts: SchemaFacts, isModule: boolean): string {
-  const names = '{ DbNull, Decimal, JsonNull }';
+export function javaScriptOf(facts: SchemaFacts, { path, names }: RuntimeImport, isModule: boolean): string {
   return isModule
-    ? `${HEADER}\nimport ${names} from '${RUNTIME}';\n\n${valuesOf(facts, 'export const models')}`
-    : `${HEADER}\nconst ${names} = require('${RUNTIME}');\n\n${valuesOf(facts, 'const models')}exports.models = models;\n`;
+    ? `${HEADER}\nimport { ${names} } from '${path}';\n\n${valuesOf(facts, names, 'export const models')}`
+    : `${HEADER}\nconst { ${names} } = require('${path}');\n\n${valuesOf(facts, names, 'const models')}exports.models = models;\n`;
 }
 
-function valuesOf({ format, dialect, models }: SchemaFacts, declaration: string): string {
+function valuesOf({ format, dialect, models }: SchemaFacts, runtimeNames: string, declaration: string): string {
   const names = Object.keys(models);
   return `const schema = {
   format: ${format},
   dialect: '${dialect}',
-  runtime: { DbNull, Decimal, JsonNull },
+  runtime: { ${runtimeNames} },
   handles: {},
   models: {
 ${names.map((name) => `    ${name}: ${JSON.stringify(models[name])},\n`).join('')}  },
