@@ -27,17 +27,21 @@ function generate(schemaFile) {
   writeFileSync(join(bin, 'fieldwise-prisma'), generatorText(), { mode: 0o755 });
   writeFileSync(join(bin, 'fieldwise-prisma.cmd'), '@node "%~dp0fieldwise-prisma" %*');
   try {
-    execFileSync(process.execPath, [join(prismaHome, 'node_modules/prisma/build/index.js'), 'generate', '--schema', schemaFile], {
-      stdio: 'pipe',
-      env: {
-        ...process.env,
-        PATH: bin + delimiter + process.env.PATH,
-        // Generating needs no engine. Prisma would download each unless it is given a file.
-        PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
-        PRISMA_QUERY_ENGINE_LIBRARY: process.execPath,
-        CHECKPOINT_DISABLE: '1',
+    execFileSync(
+      process.execPath,
+      [join(prismaHome, 'node_modules/prisma/build/index.js'), 'generate', '--schema', schemaFile],
+      {
+        stdio: 'pipe',
+        env: {
+          ...process.env,
+          PATH: bin + delimiter + process.env.PATH,
+          // Generating needs no engine. Prisma would download each unless it is given a file.
+          PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+          PRISMA_QUERY_ENGINE_LIBRARY: process.execPath,
+          CHECKPOINT_DISABLE: '1',
+        },
       },
-    });
+    );
   } finally {
     rmSync(bin, { recursive: true });
   }

@@ -11,4 +11,3 @@ export interface ClientDriver extends Driver {
   /** Calls a method of a model on the client, and keeps it within the store's transaction. */
   call<Name extends keyof Delegate>(table: PrismaTable, operation: Name, args: Row): ReturnType<Delegate[Name]>;
 }
-

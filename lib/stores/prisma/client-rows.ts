@@ -66,7 +66,12 @@ export async function reread(
       );
 
       const given = await driver.call(table, 'findMany', { where, ...keeping(driver.client, table, include) });
-      refuseMaskedKeys(driver, table, given, missing.map(([, row]) => row));
+      refuseMaskedKeys(
+        driver,
+        table,
+        given,
+        missing.map(([, row]) => row),
+      );
       for (const row of given) found.set(identify(table, row), plainRow(row));
       before = missing.length;
       missing = missing.filter(([identity]) => !found.has(identity));

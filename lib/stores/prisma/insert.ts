@@ -14,7 +14,11 @@ import type { ClientDriver } from './client-driver';
 const ROWS_AT_ONCE = 2000;
 
 export async function insertRows(driver: ClientDriver, table: PrismaTable, given: Values[]): Promise<object[]> {
-  const rows = await withStoredKeys(driver, table, given.map((values) => ({ values })));
+  const rows = await withStoredKeys(
+    driver,
+    table,
+    given.map((values) => ({ values })),
+  );
   const data = rows.map((values) => dataOf(table, columnValues(table, values)));
   const isMySql = driver.dialect === 'mysql';
   // An extension may know `create` only, or tell by the operation's name what to do.
@@ -50,9 +54,7 @@ async function createEach(driver: ClientDriver, table: PrismaTable, rows: Row[])
 async function createReturning(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: Row[] = [];
   for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
-    stored.push(
-      ...(await driver.call(table, 'createManyAndReturn', { data, ...keeping(driver.client, table) })),
-    );
+    stored.push(...(await driver.call(table, 'createManyAndReturn', { data, ...keeping(driver.client, table) })));
   return stored.map(plainRow);
 }
 

@@ -31,7 +31,12 @@ export async function refuseMaskedNewKeys(driver: ClientDriver, table: PrismaTab
   const keys = shown.map((row) => keyOf(row, [...table.source.primaryKey]));
   const matches = await find(driver.unextended, table, { model: table.model, keys, ignoreCase: [], purpose: 'unique' });
   if (matches.some(({ rows }) => rows.length === 0)) throw maskedKeyError(table);
-  refuseMaskedKeys(driver, table, shown, matches.flatMap(({ rows }) => rows));
+  refuseMaskedKeys(
+    driver,
+    table,
+    shown,
+    matches.flatMap(({ rows }) => rows),
+  );
 }
 
 /** The same values, in which a related row with a masked key has given way to its columns as they are stored. */

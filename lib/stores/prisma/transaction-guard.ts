@@ -59,7 +59,10 @@ export class TransactionGuard {
     return this.watched(model ? `${model}.${operation}` : operation, call);
   }
 
-  private guarded<Result>(call: (client: Client) => Promise<Result>, additions: PropertyDescriptorMap): Promise<Result> {
+  private guarded<Result>(
+    call: (client: Client) => Promise<Result>,
+    additions: PropertyDescriptorMap,
+  ): Promise<Result> {
     const { client } = this;
     const guarded = getOrCreate(guardedClients, client._extensions, () =>
       client._originalClient.$extends.call(client, { name: 'fieldwise', query: { $allOperations: lastHook } }),

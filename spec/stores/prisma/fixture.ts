@@ -169,7 +169,11 @@ const PARTIAL = {
 export function useFixture(provider) {
   const on = {};
   const { types, before = '', ...own } = OWN[provider];
-  const parts = [{ models: MODELS, tables: before + TABLES }, own, ...(provider === 'mysql' || !HAS_PARTIAL_INDEXES ? [] : [PARTIAL])];
+  const parts = [
+    { models: MODELS, tables: before + TABLES },
+    own,
+    ...(provider === 'mysql' || !HAS_PARTIAL_INDEXES ? [] : [PARTIAL]),
+  ];
   const tables = parts.map((part) => part.tables).join('');
 
   beforeAll(async () => {

@@ -91,7 +91,10 @@ async function createDatabase(provider) {
   };
   await onServer(`CREATE DATABASE ${name}${provider === 'mysql' ? ' CHARACTER SET utf8mb4' : ''}`);
   return {
-    adapter: (options) => provider === 'mysql' ? new (adapterOf('mariadb').PrismaMariaDb)(url, options) : new (adapterOf('pg').PrismaPg)({ connectionString: url, max: options?.poolSize }, options),
+    adapter: (options) =>
+      provider === 'mysql'
+        ? new (adapterOf('mariadb').PrismaMariaDb)(url, options)
+        : new (adapterOf('pg').PrismaPg)({ connectionString: url, max: options?.poolSize }, options),
     drop: () => onServer(`DROP DATABASE ${name}`),
   };
 }

@@ -2,7 +2,10 @@
 
 export interface GenerateRequest {
   readonly generator: { readonly output: { readonly value: string } };
-  readonly otherGenerators: readonly { readonly provider: { readonly value: string | null }; readonly config: { readonly engineType?: string } }[];
+  readonly otherGenerators: readonly {
+    readonly provider: { readonly value: string | null };
+    readonly config: { readonly engineType?: string };
+  }[];
   readonly schemaPath: string;
   readonly datasources: readonly { readonly activeProvider: string }[];
   /** The text of the schema. */
