@@ -24,13 +24,14 @@ module.exports = {
   maxWorkers: 2,
   workerIdleMemoryLimit: '1GB',
   projects: [
-    { ...shared, displayName: 'generated' },
+    { ...shared, displayName: 'generated', globals: { JEST_PROJECT: 'generated' } },
     {
       ...shared,
       displayName: 'walked',
+      globals: { JEST_PROJECT: 'walked' },
       setupFiles: ['<rootDir>/spec/support/without-generated-code.ts'],
       // These compare the two paths themselves, or only run the compiler or another process.
-      testPathIgnorePatterns: ['generated-code', 'types.spec', 'examples.spec'],
+      testPathIgnorePatterns: ['engine/generated-code', 'types.spec', 'examples.spec'],
     },
   ],
 };

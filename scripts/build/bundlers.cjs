@@ -14,6 +14,8 @@ const WITH_IMPORTS = {
     import { getTableConfig as mysql } from 'drizzle-orm/mysql-core';
     import { getTableConfig as postgres } from 'drizzle-orm/pg-core';
     import { getTableConfig as sqlite } from 'drizzle-orm/sqlite-core';
+    import { npmVersion } from 'drizzle-orm/version';
+    export const installedVersion = () => npmVersion;
     export const orm = () => ({ Column, getTableColumns, is, Param, SQL, sql, StringChunk });
     const core = (getTableConfig) => () => ({ getTableConfig });
     export const CORES = { mysql: core(mysql), postgres: core(postgres), sqlite: core(sqlite) };`,

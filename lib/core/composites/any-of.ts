@@ -105,7 +105,16 @@ function writer(field: BoundField, planner: OutputPlanner): Writer {
   };
 }
 
-/** The first of these fields that takes the value, preferring one that need not convert it. */
+/**
+ * The first of these fields that takes the value, preferring one that need not convert it.
+ *
+ * @example
+ * ```ts
+ * class Page {
+ *   @AnyOfField([IntegerField(), ChoiceField(['all'])]) limit!: number | 'all';
+ * }
+ * ```
+ */
 export function AnyOfField<
   const Fields extends readonly CallableFunction[],
   Null extends boolean = false,

@@ -6,25 +6,27 @@ import { SIZE_OPTIONS, sizeBounds } from '../fields/bounds';
 import { declareField, fieldOf, type DecoratorFor, type FieldDecorator, type FieldOptions } from '../fields/declare';
 import { JSONField } from '../fields/json';
 
+/** Turns a nested or related field into a list. The bounds apply only under `many`. */
 export interface ManyOptions<Many extends boolean = boolean> extends SizeOptions {
-  /** Takes a list of these instead of one. */
+  /** Takes a list of these instead of one. `false` by default. */
   many?: Many;
 }
 
-/** The options of `ListField`. */
+/** Bounds a `ListField`, and says how its items are told apart. */
 export interface ListOptions extends SizeOptions {
-  /** Splits text into items, as for `?tags=red,blue`. */
+  /** Splits text into items, as for `?tags=red,blue`. By default text is no list. */
   separator?: string;
-  /** Refuses an item that equals an earlier one. */
+  /** Refuses an item that equals an earlier one. `false` by default. */
   unique?: boolean;
 }
 
-/** The options of `DictField`. */
+/** Bounds a `DictField`, and checks its keys. */
 export interface DictOptions extends SizeOptions {
-  /** A field that checks and converts each key. */
+  /** A field that checks and converts each key. By default any key passes. */
   key?: FieldDecorator<string> | FieldDecorator<number> | FieldDecorator<bigint> | FieldDecorator<never>;
 }
 
+/** The type that a field gives: a list under `many: true`. */
 export type OneOrMany<Value, Many> = NoInfer<Many extends true ? Value[] : Value>;
 
 type OwnPart = Pick<CollectionType, 'kind' | 'name' | 'optionNames'> & Partial<CollectionType>;
@@ -53,7 +55,16 @@ function collectionType(own: OwnPart, child: unknown, options: SizeOptions): Fie
   };
 }
 
-/** A list whose items pass `child`. */
+/**
+ * A list whose items pass `child`. The error of an item stands under its index.
+ *
+ * @example
+ * ```ts
+ * class Article {
+ *   @ListField(CharField({ maxLength: 20 }), { maxLength: 5, unique: true }) tags!: string[];
+ * }
+ * ```
+ */
 export function ListField<
   Item,
   Null extends boolean = false,
@@ -79,7 +90,16 @@ export function ListField<
   return declareField(collectionType(own, child, options), options);
 }
 
-/** An object with any keys, whose values pass `child`. */
+/**
+ * An object with any keys, whose values pass `child`.
+ *
+ * @example
+ * ```ts
+ * class Stock {
+ *   @DictField(IntegerField({ minValue: 0 }), { key: SlugField() }) counts!: Record<string, number>;
+ * }
+ * ```
+ */
 export function DictField<
   Item,
   Null extends boolean = false,

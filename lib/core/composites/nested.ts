@@ -7,6 +7,7 @@ import { isRecord, type Class } from '../support/objects';
 import { declareOneOrMany, type ManyOptions, type OneOrMany } from './collections';
 import type { DecoratorFor, FieldOptions } from '../fields/declare';
 
+/** Whether a `NestedField` is a list, and how `save` treats its rows. */
 export interface NestedOptions<Many extends boolean = boolean> extends ManyOptions<Many> {
   /** What `save` does with stored children that an update does not list. `'keep'` by default. */
   orphans?: 'keep' | 'delete';
@@ -17,6 +18,7 @@ export interface NestedOptions<Many extends boolean = boolean> extends ManyOptio
   matchBy?: string;
 }
 
+/** The classes of a union, and how one of them is chosen. */
 export interface UnionDefinition<Types> {
   /** The key that holds the tag, or a function of the object that returns it. */
   discriminator: string | { call(value: Record<string, unknown>): unknown }['call'];
@@ -24,6 +26,7 @@ export interface UnionDefinition<Types> {
   types: Types;
 }
 
+/** An instance of any of a union's classes. */
 export type MemberOf<Types> = {
   [Tag in keyof Types]: Types[Tag] extends () => Class<infer Dto> ? Dto : never;
 }[keyof Types];
@@ -33,7 +36,19 @@ export function isClassThunk(value: unknown): boolean {
   return typeof value === 'function' && !/^class\b/.test(Function.prototype.toString.call(value));
 }
 
-/** An object of another DTO class, which runs its own phases. */
+/**
+ * An object of another DTO class, which runs its own phases. Its errors stand under the field's key.
+ *
+ * @example
+ * ```ts
+ * class Line {
+ *   @CharField() sku!: string;
+ * }
+ * class Order {
+ *   @NestedField(() => Line, { many: true, allowEmpty: false }) lines!: Line[];
+ * }
+ * ```
+ */
 export function NestedField<
   Dto extends object,
   Many extends boolean = false,
@@ -69,7 +84,22 @@ export function NestedField(first?: (() => Class) | NestedOptions, second?: Nest
   return declareOneOrMany(type, options);
 }
 
-/** An object of one of several DTO classes, chosen by a tag. */
+/**
+ * An object of one of several DTO classes, chosen by a tag.
+ *
+ * @example
+ * ```ts
+ * class Video {
+ *   @URLField() url!: string;
+ * }
+ * class Quote {
+ *   @CharField() text!: string;
+ * }
+ * class Post {
+ *   @UnionField({ discriminator: 'type', types: { video: () => Video, quote: () => Quote } }) body!: Video | Quote;
+ * }
+ * ```
+ */
 export function UnionField<
   Types extends Record<string, () => Class>,
   Many extends boolean = false,

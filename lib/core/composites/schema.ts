@@ -14,6 +14,7 @@ import type { Composite } from './composite';
 
 /** A Standard Schema of any library, whose values are of type `Value`. */
 export interface ForeignSchema<Value = unknown> {
+  /** The part of the Standard Schema interface that a field calls. */
   readonly '~standard': {
     readonly vendor: string;
     readonly validate: (value: unknown) => unknown;
@@ -65,7 +66,18 @@ function jsonSchemaOf(standard: Standard, io: Direction, target: string): JsonSc
   }
 }
 
-/** Any Standard Schema, such as Zod's or Valibot's, as a field. The field's own options say whether it may be absent. */
+/**
+ * Any Standard Schema, such as Zod's or Valibot's, as a field. The field's own options say whether it may be absent.
+ *
+ * @example
+ * ```ts
+ * import { z } from 'zod';
+ *
+ * class Widget {
+ *   @SchemaField(z.object({ zoom: z.number() })) view!: { zoom: number };
+ * }
+ * ```
+ */
 export function SchemaField<
   Value,
   Null extends boolean = false,

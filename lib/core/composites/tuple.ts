@@ -54,7 +54,16 @@ function schemaOf(parts: JsonSchema[], target: SchemaTarget): JsonSchema {
   return { ...list, items: kinds.length === 1 ? kinds[0] : { anyOf: kinds } };
 }
 
-/** A list of fixed length, with a field for each place. */
+/**
+ * A list of fixed length, with a field for each place.
+ *
+ * @example
+ * ```ts
+ * class Place {
+ *   @TupleField([FloatField(), FloatField()]) position!: [number, number];
+ * }
+ * ```
+ */
 export function TupleField<
   const Fields extends readonly CallableFunction[],
   Null extends boolean = false,

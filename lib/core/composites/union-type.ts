@@ -14,7 +14,20 @@ export interface UnionClass<Member> {
   new <_Hidden>(): Member;
 }
 
-/** A class for a whole input that is one of several DTO classes, chosen by a tag. */
+/**
+ * A class for a whole input that is one of several DTO classes, chosen by a tag.
+ *
+ * @example
+ * ```ts
+ * class Card {
+ *   @CharField() number!: string;
+ * }
+ * class Transfer {
+ *   @CharField() iban!: string;
+ * }
+ * class Payment extends UnionType({ discriminator: 'type', types: { card: () => Card, transfer: () => Transfer } }) {}
+ * ```
+ */
 export function UnionType<Types extends Record<string, () => Class>>(
   definition: UnionDefinition<Types>,
 ): UnionClass<MemberOf<Types>> {

@@ -4,29 +4,46 @@ import type { Info, Rule, Scope } from './info';
 import type { Naming, UnknownKeys } from './settings';
 import type { Model } from './store';
 
+/** When a rule runs, and how its refusal is reported. */
 export interface RuleOptions {
   /** Replaces the rule's own message. */
   message?: string;
-  /** `'invalid'` by default. */
+  /** The code of the rule's issue. `'invalid'` by default. */
   code?: string;
-  /** Runs in phase 5, on final values, once the whole input has passed. */
+  /**
+   * Runs in phase 5, on final values, once the whole input has passed. `false` by default.
+   *
+   * @example
+   * ```ts
+   * declare function isDeliverable(email: string): Promise<boolean>;
+   *
+   * class Signup {
+   *   @EmailField() @ValidateWith(isDeliverable, { defer: true, message: 'No mail reaches this address.' }) email!: string;
+   * }
+   * ```
+   */
   defer?: boolean;
-  /** On a class: runs whenever none of these properties failed, even if others did. */
+  /** On a class: runs whenever none of these properties failed, even if others did. By default it needs all. */
   requires?: readonly string[];
 }
 
+/** Where a uniqueness rule looks for its values, and when. */
 export interface UniqueTogetherOptions<Value = unknown[]> {
-  /** By default the class's own model. */
+  /** The model whose rows are searched. By default the class's own. */
   model?: Model;
   /** Asks without a store: returns those of the values that are taken. */
   lookup?(this: void, values: Value[], info: Info): Iterable<unknown> | PromiseLike<Iterable<unknown>>;
+  /** Takes `Ann` and `ann` for one value. `false` by default. */
   caseInsensitive?: boolean;
+  /** A function of `info` that says among which rows the value must be unique. All rows by default. */
   scope?: Scope;
-  /** Asks in phase 5, once the whole input has passed. */
+  /** Asks in phase 5, once the whole input has passed. By default, as the class's `deferStoreChecks` says. */
   defer?: boolean;
+  /** Replaces the built-in text for a value that is taken. */
   message?: string;
 }
 
+/** Where `@Unique` looks for a value, and when. */
 export interface UniqueOptions<Value = unknown> extends UniqueTogetherOptions<Value> {
   /** The model's property. By default the field's `source`. */
   column?: string;
@@ -34,21 +51,39 @@ export interface UniqueOptions<Value = unknown> extends UniqueTogetherOptions<Va
 
 /** How one action reshapes a class, by property name. */
 export interface ActionShape {
+  /** The only fields that the action has. All by default. */
   fields?: readonly string[];
+  /** The fields that the action neither reads nor writes out. */
   exclude?: readonly string[];
+  /** The fields that the action writes out, and ignores in input. */
   readOnly?: readonly string[];
 }
 
 /** The key under which a model's class tells its subclasses which columns are not selected. */
 export const HIDDEN_SOURCES = Symbol('fieldwise.hiddenSources');
 
+/** What `@Meta` says of a whole class. */
 export interface MetaOptions {
   /** What `save` writes to, and what uniqueness rules ask by default. */
   model?: Model;
+  /** Whether a key without a field is dropped or reported, also in nested classes. By default, as in the settings. */
   unknown?: UnknownKeys;
+  /** How wire names are derived from this class's properties. By default, as in the settings. */
   naming?: Naming;
-  /** Defers all of the class's uniqueness checks. */
+  /** Defers all of the class's uniqueness checks. `false` by default. */
   deferStoreChecks?: boolean;
+  /**
+   * The fields of each action, which a call or a view set names.
+   *
+   * @example
+   * ```ts
+   * @Meta({ actions: { list: { exclude: ['body'] }, update: { readOnly: ['slug'] } } })
+   * class Article {
+   *   @SlugField() slug!: string;
+   *   @CharField() body!: string;
+   * }
+   * ```
+   */
   actions?: Readonly<Record<string, ActionShape>>;
 }
 

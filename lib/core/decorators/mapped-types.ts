@@ -8,14 +8,15 @@ import { suggest } from '../support/names';
 import { getOrCreate, type Class } from '../support/objects';
 import { mixin } from './mixin';
 
+/** What a derived class keeps of its source. */
 export interface DeriveOptions {
-  /** `false` drops the class rules, `@UniqueTogether` and the object hook: all of phases 3 and 4. */
+  /** `false` drops the class rules, `@UniqueTogether` and the object hook: all of phases 3 and 4. `true` by default. */
   objectRules?: boolean;
 }
 
-/** The options of `PartialType`. */
+/** How far `PartialType` reaches, and what it keeps. */
 export interface PartialOptions extends DeriveOptions {
-  /** Makes nested classes partial too. */
+  /** Makes nested classes partial too. `false` by default. */
   deep?: boolean;
 }
 
@@ -29,6 +30,7 @@ export type DeepPartial<Value> = Value extends
       ? Value
       : { [Key in keyof Value]?: DeepPartial<Value[Key]> };
 
+/** A class to extend, made by a mapped type. */
 export type Derived<Instance> = new () => Instance;
 
 interface Derivation extends DeriveOptions {
@@ -65,11 +67,23 @@ function derive<Instance>(derivation: Derivation): Derived<Instance> {
   return derived as Derived<Instance>;
 }
 
-/** The class with every field optional and without defaults. `null` stays refused. */
+/** The class with every field optional and without defaults, and its nested classes likewise. */
 export function PartialType<Dto extends object>(
   source: Class<Dto>,
   options: PartialOptions & { deep: true },
 ): Derived<DeepPartial<Dto> & object>;
+/**
+ * The class with every field optional and without defaults. `null` stays refused.
+ *
+ * @example
+ * ```ts
+ * class CreateUser {
+ *   @CharField() name!: string;
+ *   @EmailField() email!: string;
+ * }
+ * class UpdateUser extends PartialType(CreateUser) {}
+ * ```
+ */
 export function PartialType<Dto extends object>(source: Class<Dto>, options?: PartialOptions): Derived<Partial<Dto>>;
 export function PartialType(source: Class, options: PartialOptions = {}): Class {
   checkArguments('PartialType', [source], options, ['deep']);
@@ -106,7 +120,18 @@ function deepPartialOf(source: Class, objectRules: boolean): Class {
   return getOrCreate(made, objectRules, () => PartialType(source, { deep: true, objectRules }));
 }
 
-/** The class with only these fields. */
+/**
+ * The class with only these fields.
+ *
+ * @example
+ * ```ts
+ * class User {
+ *   @CharField() name!: string;
+ *   @EmailField() email!: string;
+ * }
+ * class Rename extends PickType(User, ['name']) {}
+ * ```
+ */
 export function PickType<Dto extends object, const Key extends keyof Dto & string>(
   source: Class<Dto>,
   properties: readonly Key[],
@@ -115,7 +140,18 @@ export function PickType<Dto extends object, const Key extends keyof Dto & strin
   return narrow('Pick', source, properties, options);
 }
 
-/** The class without these fields. */
+/**
+ * The class without these fields.
+ *
+ * @example
+ * ```ts
+ * class User {
+ *   @CharField() name!: string;
+ *   @BooleanField() isAdmin!: boolean;
+ * }
+ * class Signup extends OmitType(User, ['isAdmin']) {}
+ * ```
+ */
 export function OmitType<Dto extends object, const Key extends keyof Dto & string>(
   source: Class<Dto>,
   properties: readonly Key[],
@@ -160,11 +196,26 @@ function narrow<Instance>(
   return derive({ ...options, name: `${verb}${source.name}`, sources: [source], keeps, declare });
 }
 
+/** An instance of all these classes at once. */
 export type IntersectionOf<Parts> = Parts extends [Class<infer First>, ...infer Rest]
   ? First & IntersectionOf<Rest>
   : unknown;
 
-/** A class with the fields, rules and hooks of all these. Of two fields of one name, the later stays, with the rules of both. */
+/**
+ * A class with the fields, rules and hooks of all these. Of two fields of one name, the later stays, with the rules of
+ * both.
+ *
+ * @example
+ * ```ts
+ * class Paging {
+ *   @IntegerField({ default: 1 }) page!: number;
+ * }
+ * class Search {
+ *   @CharField() q!: string;
+ * }
+ * class SearchQuery extends IntersectionType(Paging, Search) {}
+ * ```
+ */
 export function IntersectionType<Parts extends [Class, Class, ...Class[]]>(
   ...parts: Parts | [...Parts, DeriveOptions]
 ): Derived<IntersectionOf<Parts>> {

@@ -114,6 +114,7 @@ export const optionalTexts = {
   'hint.months': 'Use weeks, days or smaller units: months and years have no fixed length.',
 } satisfies Messages;
 
+/** The built-in texts, with every key that a locale can have. */
 export const english = { ...requiredTexts, ...optionalTexts };
 
 /** The key of a text that every locale has. */

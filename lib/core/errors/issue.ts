@@ -7,8 +7,11 @@ export type Path = (string | number)[];
 
 /** One error: where it is, what kind it is, and how to fix it. */
 export interface Issue {
+  /** From the root of the input. That of an object as a whole ends in `non_field_errors`. */
   path: Path;
+  /** The kind of error, such as `'required'`. It is the same in every language. */
   code: string;
+  /** A sentence for the person who sent the input, in the call's locale. */
   message: string;
   /** The values that fill the message's `{placeholders}`. */
   params: Readonly<Record<string, unknown>>;

@@ -5,17 +5,35 @@ import { fill } from './template';
 /** A message, several messages, or such details per property or per row. */
 export type ErrorDetail = string | readonly ErrorDetail[] | { readonly [property: string]: ErrorDetail | undefined };
 
+/** What all messages of a `ValidationError` share. */
 export interface ValidationErrorOptions {
-  /** `'invalid'` by default. */
+  /** The code of each issue. `'invalid'` by default. */
   code?: string;
   /** Values for the `{placeholders}` in the messages. */
   params?: Record<string, unknown>;
 }
 
-/** Refused input. Rules and hooks throw it; `validateOrThrow` and `save` reject with it. */
+/**
+ * Refused input. Rules and hooks throw it; `validateOrThrow` and `save` reject with it.
+ *
+ * @example
+ * ```ts
+ * class Shift {
+ *   @IntegerField() starts!: number;
+ *   @IntegerField() ends!: number;
+ *
+ *   validate(shift: Shift) {
+ *     if (shift.ends <= shift.starts) throw new ValidationError({ ends: 'End after the start.' }, { code: 'order' });
+ *   }
+ * }
+ * ```
+ */
 export class ValidationError extends Error {
+  /** Tells this error apart in logs, and where `instanceof` cannot. */
   override readonly name = 'ValidationError';
+  /** The messages in the shape of the input, ready to be sent to a client. */
   readonly errors: ErrorMap;
+  /** The same errors as a flat list, each with its path and code. */
   readonly issues: Issue[];
 
   constructor(detail: ErrorDetail, { code = 'invalid', params = {} }: ValidationErrorOptions = {}) {

@@ -6,7 +6,7 @@ import { fromBase64, lengthOfBase64, ownBytes, toBase64 } from './formats/base64
 /** A `Buffer` where Node.js's types are known, and a `Uint8Array` elsewhere. A property may be declared as either. */
 export type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer Own } } ? Own : Uint8Array;
 
-/** The options of `BinaryField`. */
+/** How many bytes a `BinaryField` takes. */
 export interface BinaryOptions {
   /** The most bytes to accept, counted after decoding. No limit by default. */
   maxLength?: number;

@@ -26,7 +26,17 @@ function countIn(value: unknown): number {
   return isCount ? Number(value) : NaN;
 }
 
-/** A boolean, also from `1` and `0` and from words such as `yes` and `off`. */
+/**
+ * A boolean, also from `1` and `0` and from words such as `yes` and `off`. A form that leaves out a required one means
+ * `false`, as an unticked box does.
+ *
+ * @example
+ * ```ts
+ * class Consent {
+ *   @BooleanField({ default: false }) newsletter!: boolean;
+ * }
+ * ```
+ */
 export const BooleanField: FieldFactory<boolean> = fieldFactory<boolean, object>(({ allowNull }) => ({
   kind: 'scalar',
   name: 'BooleanField',

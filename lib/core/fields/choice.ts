@@ -6,6 +6,7 @@ import { NOT_A_LIST, sizeBounds, sizeSchema } from './bounds';
 import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 import { isUnusual } from './formats/diagnosis';
 
+/** A value that can be offered. Input may also be its text, as `'1'` is for `1`. */
 export type Choice = string | number | boolean;
 
 /** A value, a `[value, label]` pair, or a heading with a group of these. */
@@ -25,13 +26,15 @@ export type ChoiceOf<Given> = Given extends readonly (infer Item)[]
     : Item
   : Given[keyof Given & string];
 
+/** How a choice is read and written. */
 export interface ChoiceOptions<Blank extends boolean = boolean> {
-  /** Also accepts `''`. */
+  /** Also accepts `''`. `false` by default. */
   allowBlank?: Blank;
-  /** Writes the label instead of the value. */
+  /** Writes the label instead of the value. `false` by default. */
   display?: boolean;
 }
 
+/** The type that a choice field gives: one of the choices, or `''` under `allowBlank`. */
 export type ChosenValue<Given, Blank> = NoInfer<ChoiceOf<Given> | (true extends Blank ? '' : never)>;
 
 /** A group offers its members, and not its heading. */
@@ -109,7 +112,16 @@ function choiceType(name: string, choices: Choices, { allowBlank, display }: Cho
   };
 }
 
-/** One of a fixed set of values. */
+/**
+ * One of a fixed set of values: an enum, or a list of values, `[value, label]` pairs and `[heading, choices]` groups.
+ *
+ * @example
+ * ```ts
+ * class Post {
+ *   @ChoiceField(['draft', 'live'], { default: 'draft' }) status!: 'draft' | 'live';
+ * }
+ * ```
+ */
 export function ChoiceField<
   const Given extends Choices,
   Blank extends boolean = false,
@@ -123,7 +135,16 @@ export function ChoiceField<
   return declareField(choiceType('ChoiceField', choices, options), options);
 }
 
-/** A list of choices, without repeats, in the order of the input. */
+/**
+ * A list of choices, without repeats, in the order of the input.
+ *
+ * @example
+ * ```ts
+ * class Alert {
+ *   @MultipleChoiceField(['mail', 'sms'], { allowEmpty: false }) channels!: ('mail' | 'sms')[];
+ * }
+ * ```
+ */
 export function MultipleChoiceField<
   const Given extends Choices,
   Blank extends boolean = false,

@@ -18,6 +18,7 @@ import { badFormat, hintFor, strftime, strptime } from './formats/strftime';
 import { trim } from './formats/text';
 import { badTimeZone, instantOf, offsetAt } from './formats/time-zone';
 
+/** How a date or a time is spelt on the wire. */
 export interface DateOptions {
   /** strftime formats or `'iso-8601'` (the default), tried in order. */
   inputFormats?: readonly string[];
@@ -25,10 +26,11 @@ export interface DateOptions {
   format?: string;
 }
 
+/** How an instant is spelt on the wire, and in which zone. */
 export interface DateTimeOptions extends DateOptions {
   /** The zone of input without an offset, and of output with a `format`. By default the Validator's. */
   timeZone?: string;
-  /** Refuses input that has no UTC offset. */
+  /** Refuses input that has no UTC offset. `false` by default. */
   requireOffset?: boolean;
 }
 
@@ -136,7 +138,16 @@ function isInRange(time: number): boolean {
   return time >= EARLIEST && time <= LATEST;
 }
 
-/** A calendar date, as text such as `'2024-02-29'`. */
+/**
+ * A calendar date, as text such as `'2024-02-29'`.
+ *
+ * @example
+ * ```ts
+ * class Person {
+ *   @DateField({ inputFormats: ['iso-8601', '%d.%m.%Y'] }) birthday!: string;
+ * }
+ * ```
+ */
 export const DateField: FieldFactory<string, DateOptions> = isoTextField(
   {
     name: 'DateField',
@@ -151,7 +162,16 @@ export const DateField: FieldFactory<string, DateOptions> = isoTextField(
   failure('datetime'),
 );
 
-/** A time of day, as text such as `'10:20:00'`. */
+/**
+ * A time of day, as text such as `'10:20:00'`.
+ *
+ * @example
+ * ```ts
+ * class Shop {
+ *   @TimeField() opensAt!: string;
+ * }
+ * ```
+ */
 export const TimeField: FieldFactory<string, DateOptions> = isoTextField(
   {
     name: 'TimeField',
@@ -174,7 +194,16 @@ const DATE_TIME: Notation = {
   isoSchema: { format: 'date-time' },
 };
 
-/** An instant, as a `Date`. */
+/**
+ * An instant, as a `Date`. Input without an offset is in the `timeZone`, which is UTC by default.
+ *
+ * @example
+ * ```ts
+ * class Meeting {
+ *   @DateTimeField({ timeZone: 'Europe/Berlin' }) startsAt!: Date;
+ * }
+ * ```
+ */
 export const DateTimeField: FieldFactory<Date, DateTimeOptions> = fieldFactory((options) => {
   const { base, read, readStored, invalid, outputFormat } = formatsOf(DATE_TIME, options);
 

@@ -8,13 +8,15 @@ import { LONGEST_NUMBER, NOT_A_NUMBER, notANumber, NUMBER_TEXT, TOO_LONG } from 
 import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
 import { writeText } from './text';
 
+/** The precision and the bounds of a `DecimalField`. */
 export interface DecimalOptions extends RangeOptions<string | number> {
+  /** The most digits before and after the point together. No limit by default. */
   maxDigits?: number;
-  /** The most that input may have, and the number that the value is padded to. */
+  /** The most that input may have, and the number that the value is padded to. No limit by default. */
   decimalPlaces?: number;
   /** How output is cut to `decimalPlaces`. `'ROUND_HALF_EVEN'` by default. */
   rounding?: `ROUND_${'UP' | 'DOWN' | 'CEILING' | 'FLOOR' | 'HALF_UP' | 'HALF_DOWN' | 'HALF_EVEN'}`;
-  /** `false` writes a number instead of text. */
+  /** `false` writes a number instead of text. `true` by default. */
   coerceToString?: boolean;
 }
 
@@ -84,7 +86,16 @@ function canonicalPattern(places: number | undefined, maxWholeDigits: number): R
   );
 }
 
-/** An exact decimal, as text. Input is never rounded. */
+/**
+ * An exact decimal, as text. Input is never rounded.
+ *
+ * @example
+ * ```ts
+ * class Product {
+ *   @DecimalField({ maxDigits: 8, decimalPlaces: 2, minValue: 0 }) price!: string; // 9.5 gives '9.50'
+ * }
+ * ```
+ */
 export const DecimalField: FieldFactory<string, DecimalOptions> = fieldFactory((options) => {
   const { maxDigits, decimalPlaces, rounding = 'ROUND_HALF_EVEN', coerceToString = true } = options;
   const maxWholeDigits = maxDigits === undefined || decimalPlaces === undefined ? Infinity : maxDigits - decimalPlaces;

@@ -7,11 +7,14 @@ import type { Fits } from './fits';
 
 /** A legacy and standard decorator for a property whose type accepts `Out`. Also a child for lists. */
 export interface FieldDecorator<Out> {
+  /** Under `experimentalDecorators`. */
   <Target extends object, Key extends string | symbol>(
     target: Target & (Key extends keyof Target ? Fits<Target[Key], Out> : unknown),
     key: Key,
   ): void;
+  /** Under standard decorators, on a property. */
   <This, Declared>(value: undefined, context: ClassFieldDecoratorContext<This, Declared> & Fits<Declared, Out>): void;
+  /** Under standard decorators, on a getter. */
   <This, Declared>(
     getter: (this: This) => Declared,
     context: ClassGetterDecoratorContext<This, Declared> & Fits<Declared, Out>,
@@ -36,12 +39,23 @@ export interface FieldOptions<
   Required extends boolean = boolean,
   Default = Value,
 > extends CommonOptions<Value> {
+  /** Accepts `null`. `false` by default. */
   allowNull?: Null;
   /** `true` unless the field has a default or is `readOnly`. */
   required?: Required;
-  /** Makes the field optional, but for when this holds. It sees the other fields converted, over the stored ones. */
+  /**
+   * Makes the field optional, but for when this holds. It sees the other fields converted, over the stored ones.
+   *
+   * @example
+   * ```ts
+   * class Customer {
+   *   @BooleanField() isCompany!: boolean;
+   *   @CharField({ requiredIf: (data) => data.isCompany === true }) vatId?: string;
+   * }
+   * ```
+   */
   requiredIf?: RequiredIf<Required>;
-  /** Stands in for an absent value, except under `partial`. */
+  /** Stands in for an absent value, except under `partial`: a value, or a function of `info`. It is not validated. */
   default?: Default | InfoFunction<Default | PromiseLike<Default>>;
 }
 
@@ -56,6 +70,7 @@ export type DecoratorFor<Value, Null, Required, Default> = FieldDecorator<
 
 /** Makes decorators for fields of `Value`, with `Own` options beside the common ones. */
 export interface FieldFactory<Value, Own = object> {
+  /** Declares the field. It is required and refuses `null`, unless the options say otherwise. */
   <Null extends boolean = false, Required extends boolean = true, Default extends Value | null = never>(
     options?: Own & FieldOptions<Value, Null, Required, Default>,
   ): DecoratorFor<Value, Null, Required, Default>;

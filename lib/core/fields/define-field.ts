@@ -8,9 +8,11 @@ import { fieldFactory, type FieldFactory } from './declare';
 
 /** What `fail` gives. Return it from `parse`. */
 export interface Refusal {
+  /** Why the value was refused. */
   readonly problems: readonly { readonly code: string }[];
 }
 
+/** The second argument of a custom field's `parse` and `serialize`. */
 export interface FieldTools<Options> {
   /** The options of this declaration. */
   readonly options: Options;
@@ -18,12 +20,15 @@ export interface FieldTools<Options> {
   fail(this: void, code: string, params?: Record<string, unknown>): Refusal;
 }
 
+/** How a field of your own reads, writes and documents its values. */
 export interface FieldDefinition<Value, Options> {
+  /** Stands for the field in `explain` and in messages to the programmer. */
   name: string;
   /** Converts input that is neither `null` nor absent. Should accept its own results too. */
   parse(input: unknown, tools: FieldTools<Options>): Value | Refusal | PromiseLike<Value | Refusal>;
   /** Makes the JSON-ready output. By default the value is written as it is. */
   serialize?(value: Value, tools: FieldTools<Options>): unknown;
+  /** The schema of its values, for `toJsonSchema` and Swagger. By default it allows any value. */
   jsonSchema?: JsonSchema | ((options: Options, io: Direction) => JsonSchema);
   /** Texts by code. */
   messages?: Record<string, Message>;
@@ -32,7 +37,22 @@ export interface FieldDefinition<Value, Options> {
 const MEMBERS = ['name', 'parse', 'serialize', 'jsonSchema', 'messages'];
 const DRF_NAMES = { to_representation: 'serialize', default_error_messages: 'messages', error_messages: 'messages' };
 
-/** Makes a new field decorator. */
+/**
+ * Makes a field decorator of your own, which takes the common options as the built-in ones do.
+ *
+ * @example
+ * ```ts
+ * const ColorField = defineField<string>({
+ *   name: 'ColorField',
+ *   messages: { not_a_color: 'Enter a color such as #ff8800.' },
+ *   parse: (input, { fail }) => (typeof input === 'string' && /^#[\da-f]{6}$/.test(input) ? input : fail('not_a_color')),
+ * });
+ *
+ * class Theme {
+ *   @ColorField() accent!: string;
+ * }
+ * ```
+ */
 export function defineField<Value, Options extends object = object>(
   definition: FieldDefinition<Value, Options>,
 ): FieldFactory<Exclude<Value, Refusal>, Options> {

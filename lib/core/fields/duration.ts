@@ -13,6 +13,7 @@ import {
 import { trim } from './formats/text';
 import { RANGE_OPTIONS, rangeOf, type RangeOptions } from './range';
 
+/** The bounds of a `DurationField`, in seconds, and its spelling in output. */
 export interface DurationOptions extends RangeOptions {
   /** Output as `'3 04:05:06'` (`'django'`, the default), as `'P3DT04H05M06S'`, or as a number. */
   format?: 'django' | 'iso-8601' | 'seconds';
@@ -40,7 +41,16 @@ function readTyped(text: string): number | Failure {
   return seconds === INVALID && MONTHS_OR_YEARS.test(text) ? INVALID.withHint('hint.months') : seconds;
 }
 
-/** A length of time, in seconds. */
+/**
+ * A length of time, in seconds. It is read from a number, `3 04:05:06` or `P3DT4H5M6S`.
+ *
+ * @example
+ * ```ts
+ * class Video {
+ *   @DurationField({ maxValue: 3600, format: 'iso-8601' }) length!: number; // '01:30' gives 90
+ * }
+ * ```
+ */
 export const DurationField: FieldFactory<number, DurationOptions> = fieldFactory((options) => {
   const { format = 'django' } = options;
   const { check, mistake, schema } = rangeOf<number>(options);

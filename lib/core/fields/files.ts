@@ -8,11 +8,16 @@ import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 import { imageTypeOf, SIGNATURE_LENGTH } from './formats/image';
 import { isUploadLike, noteFormPart, uploadOf, type Upload } from './formats/upload';
 
+/** Which uploads are accepted, and how a stored one is written out. */
 export interface FileOptions {
-  /** In bytes. */
+  /** In bytes. No limit by default. */
   maxSize?: number;
-  /** Such as `'application/pdf'` or `'image/*'`. An image's type is read from its bytes, any other's is the client's word. */
+  /**
+   * Such as `'application/pdf'` or `'image/*'`. An image's type is read from its bytes, any other's is the client's
+   * word. Any type by default.
+   */
   mimeTypes?: readonly string[];
+  /** Accepts a file of no bytes. `false` by default. */
   allowEmptyFile?: boolean;
   /** Makes the URL to write out in place of the file's name. */
   url?(this: void, name: string, info: Info): string;
@@ -20,6 +25,7 @@ export interface FileOptions {
 
 /** Makes decorators for uploads. The property may be a web `File` or a multer file. */
 export interface FileFactory {
+  /** Declares an upload with these limits. */
   <Null extends boolean = false, Required extends boolean = true, Default = never>(
     options?: FileOptions & FieldOptions<unknown, Null, Required, Default>,
   ): DecoratorFor<never, Null, Required, Default>;
@@ -80,8 +86,26 @@ function covers(allowed: string, mimeType: string): boolean {
   return ['*/*', `${kind}/*`, `${kind}/${subtype}`].includes(allowed.toLowerCase());
 }
 
-/** An uploaded file. Output is its name, or the stored text. */
+/**
+ * An uploaded file. Output is its name, or the stored text.
+ *
+ * @example
+ * ```ts
+ * class Application {
+ *   @FileField({ maxSize: 5_000_000, mimeTypes: ['application/pdf'] }) resume!: File;
+ * }
+ * ```
+ */
 export const FileField: FileFactory = (options = {}) => declareField(fileType('FileField', options, false), options);
 
-/** An uploaded file whose first bytes are those of an image. */
+/**
+ * An uploaded file whose first bytes are those of an image.
+ *
+ * @example
+ * ```ts
+ * class Profile {
+ *   @ImageField({ maxSize: 1_000_000, url: (name) => `/media/${name}` }) avatar!: File;
+ * }
+ * ```
+ */
 export const ImageField: FileFactory = (options = {}) => declareField(fileType('ImageField', options, true), options);

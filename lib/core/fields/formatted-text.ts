@@ -5,15 +5,20 @@ import { isEmail, USUAL_EMAIL } from './formats/email';
 import { isUrl } from './formats/url';
 import { textType, type TextOptions } from './text';
 
+/** The options of text, and which letters count. */
 export interface SlugOptions extends TextOptions {
-  /** Accepts the letters and digits of every script. */
+  /** Accepts the letters and digits of every script. `false` by default. */
   allowUnicode?: boolean;
 }
 
+/** The options of text, and which addresses count. */
 export interface URLOptions extends TextOptions {
-  /** `http`, `https`, `ftp` and `ftps` by default. */
+  /** What may stand before the colon: `http`, `https`, `ftp` and `ftps` by default. */
   schemes?: readonly string[];
-  /** `false` takes the addresses of an inner network: a host of one label, a password without a user, and Redis. */
+  /**
+   * `false` takes the addresses of an inner network: a host of one label, a password without a user, and Redis. `true`
+   * by default.
+   */
   requireTld?: boolean;
 }
 
@@ -22,7 +27,16 @@ const ASCII_SLUG = /^[-\w]+$/;
 const NOT_IN_UNICODE_SLUG = /[^-\p{L}\p{M}\p{N}_]|\p{Default_Ignorable_Code_Point}|^\p{M}/u;
 const WEB_SCHEMES = ['http', 'https', 'ftp', 'ftps'];
 
-/** An email address. Its case is kept. */
+/**
+ * An email address. Its case is kept, unless `case` says otherwise.
+ *
+ * @example
+ * ```ts
+ * class Signup {
+ *   @EmailField({ case: 'lower' }) email!: string;
+ * }
+ * ```
+ */
 export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((options) =>
   textType('EmailField', options, {
     test: isEmail,
@@ -33,7 +47,16 @@ export const EmailField: FieldFactory<string, TextOptions> = fieldFactory((optio
   }),
 );
 
-/** Letters, digits, hyphens and underscores. */
+/**
+ * Letters, digits, hyphens and underscores, as in the last part of a URL.
+ *
+ * @example
+ * ```ts
+ * class Article {
+ *   @SlugField({ maxLength: 50 }) slug!: string;
+ * }
+ * ```
+ */
 export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((options) =>
   textType('SlugField', options, {
     test: options.allowUnicode ? (text) => !NOT_IN_UNICODE_SLUG.test(text) : (text) => ASCII_SLUG.test(text),
@@ -45,7 +68,16 @@ export const SlugField: FieldFactory<string, SlugOptions> = fieldFactory((option
   }),
 );
 
-/** An absolute URL with a host. */
+/**
+ * An absolute URL with a host.
+ *
+ * @example
+ * ```ts
+ * class Webhook {
+ *   @URLField({ schemes: ['https'] }) target!: string;
+ * }
+ * ```
+ */
 export const URLField: FieldFactory<string, URLOptions> = fieldFactory((options) => {
   const { requireTld = true } = options;
   const given = options.schemes ?? (requireTld ? WEB_SCHEMES : [...WEB_SCHEMES, 'redis', 'rediss']);
@@ -61,7 +93,16 @@ export const URLField: FieldFactory<string, URLOptions> = fieldFactory((options)
   });
 });
 
-/** Text in which `pattern` finds a match. Anchor the pattern to test the whole text. */
+/**
+ * Text in which `pattern` finds a match. Anchor the pattern to test the whole text.
+ *
+ * @example
+ * ```ts
+ * class Address {
+ *   @RegexField(/^\d{5}$/, { errorMessages: { invalid: 'Enter five digits.' } }) zip!: string;
+ * }
+ * ```
+ */
 export function RegexField<
   Null extends boolean = false,
   Required extends boolean = true,

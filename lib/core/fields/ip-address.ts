@@ -5,14 +5,24 @@ import { normalizeIPv6 } from './formats/ipv6-spelling';
 import { trim } from './formats/text';
 import { textType, type TextOptions } from './text';
 
+/** The options of text, and which addresses count. */
 export interface IPAddressOptions extends TextOptions {
-  /** `'both'` by default. */
+  /** The version of IP to accept. `'both'` by default. */
   protocol?: 'both' | 'ipv4' | 'ipv6' | 'IPv4' | 'IPv6';
 }
 
 const MAPPED_IPV4 = /^::ffff:(?=\d+\.)/;
 
-/** An IP address, in its shortest spelling. */
+/**
+ * An IP address, in its shortest spelling.
+ *
+ * @example
+ * ```ts
+ * class Server {
+ *   @IPAddressField({ protocol: 'ipv4' }) address!: string;
+ * }
+ * ```
+ */
 export const IPAddressField: FieldFactory<string, IPAddressOptions> = fieldFactory((options) => {
   const protocol = (options.protocol ?? 'both').toLowerCase();
   const invalid = problem(protocol === 'ipv4' ? 'invalid.ipv4' : protocol === 'ipv6' ? 'invalid.ipv6' : 'invalid.ip');

@@ -1,6 +1,15 @@
 import { declareField, type DecoratorFor, type FieldOptions } from './declare';
 
-/** Any JSON value, as a copy. The property may have any type. */
+/**
+ * Any JSON value, as a copy. The property may have any type.
+ *
+ * @example
+ * ```ts
+ * class Account {
+ *   @JSONField({ required: false }) preferences?: Record<string, unknown>;
+ * }
+ * ```
+ */
 export function JSONField<Null extends boolean = false, Required extends boolean = true, Default = never>(
   options: FieldOptions<unknown, Null, Required, Default> = {},
 ): DecoratorFor<never, Null, Required, Default> {

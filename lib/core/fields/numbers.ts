@@ -87,7 +87,16 @@ function numberField(
   });
 }
 
-/** A safe integer, from a number or its text. */
+/**
+ * A safe integer, from a number or its text.
+ *
+ * @example
+ * ```ts
+ * class Line {
+ *   @IntegerField({ minValue: 1, default: 1 }) count!: number;
+ * }
+ * ```
+ */
 export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
   'IntegerField',
   'integer',
@@ -95,10 +104,28 @@ export const IntegerField: FieldFactory<number, RangeOptions> = numberField(
   toInteger,
 );
 
-/** A finite number, from a number or its text. */
+/**
+ * A finite number, from a number or its text.
+ *
+ * @example
+ * ```ts
+ * class Place {
+ *   @FloatField({ minValue: -90, maxValue: 90 }) latitude!: number;
+ * }
+ * ```
+ */
 export const FloatField: FieldFactory<number, RangeOptions> = numberField('FloatField', 'number', toFloat, toFloat);
 
-/** A bigint, written out as text. */
+/**
+ * A bigint, written out as text.
+ *
+ * @example
+ * ```ts
+ * class Transfer {
+ *   @BigIntegerField({ minValue: 1n }) satoshis!: bigint;
+ * }
+ * ```
+ */
 export const BigIntegerField: FieldFactory<bigint, RangeOptions<bigint | number | string>> = fieldFactory((options) => {
   const exact = (bound: unknown): unknown => (typeof bound === 'string' ? toBigInt(bound, NOT_A_NUMBER) : bound);
   const bounds = { minValue: exact(options.minValue), maxValue: exact(options.maxValue) } as RangeOptions<bigint>;

@@ -2,10 +2,11 @@ import type { JsonSchema } from '../contracts/field';
 import { Failure, problem } from '../errors/problem';
 import { firstMistake } from '../metadata/mistakes';
 
+/** The bounds of a number, a decimal or a duration. */
 export interface RangeOptions<Bound = number> {
-  /** Inclusive. */
+  /** The least value that passes. No limit by default. */
   minValue?: Bound;
-  /** Inclusive. */
+  /** The greatest value that passes. No limit by default. */
   maxValue?: Bound;
 }
 

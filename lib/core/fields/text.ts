@@ -6,17 +6,19 @@ import { fieldFactory, type FieldFactory } from './declare';
 import { mayHaveLostDigits } from './formats/number';
 import { hasCodePoints, trim } from './formats/text';
 
+/** The options of every text field. */
 export interface TextOptions {
-  /** In code points, after trimming. */
+  /** In code points, after trimming. No limit by default. */
   minLength?: number;
-  /** In code points, after trimming. */
+  /** In code points, after trimming. No limit by default. */
   maxLength?: number;
+  /** Accepts `''`, which rules then never see. `false` by default. */
   allowBlank?: boolean;
-  /** `true` by default. */
+  /** Removes the spaces and line breaks around the text. `true` by default. */
   trimWhitespace?: boolean;
-  /** Gives text that looks the same one spelling, before bounds, rules and uniqueness. */
+  /** Gives text that looks the same one spelling, before bounds, rules and uniqueness. Off by default. */
   normalize?: 'NFC' | 'NFKC';
-  /** Changes the letter case, before bounds, rules and uniqueness. */
+  /** Changes the letter case, before bounds, rules and uniqueness. By default it is kept. */
   case?: 'lower' | 'upper';
 }
 
@@ -151,5 +153,15 @@ export function writeText(value: unknown): string | Failure {
   return text === undefined || text === Object.prototype.toString.call(value) ? NOT_TEXT : text;
 }
 
-/** Text. It is trimmed, and may not be blank, unless the options say otherwise. */
+/**
+ * Text. It is trimmed, and may not be blank, unless the options say otherwise.
+ *
+ * @example
+ * ```ts
+ * class Signup {
+ *   @CharField({ maxLength: 30 }) name!: string;
+ *   @CharField({ minLength: 12, trimWhitespace: false, writeOnly: true }) password!: string;
+ * }
+ * ```
+ */
 export const CharField: FieldFactory<string, TextOptions> = fieldFactory((options) => textType('CharField', options));

@@ -4,6 +4,7 @@ import { fieldFactory, type FieldFactory } from './declare';
 import { trim } from './formats/text';
 import { writeText } from './text';
 
+/** Which UUIDs a `UUIDField` takes. */
 export interface UUIDOptions {
   /** The version, or the versions, to accept. Any by default. */
   version?: number | readonly number[];
@@ -20,7 +21,16 @@ export function parseUuid(input: unknown): unknown {
   return digits?.length === 32 ? digits.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-') : INVALID;
 }
 
-/** A UUID, as lower-case text with hyphens. */
+/**
+ * A UUID, as lower-case text with hyphens.
+ *
+ * @example
+ * ```ts
+ * class Invite {
+ *   @UUIDField({ version: 4 }) token!: string;
+ * }
+ * ```
+ */
 export const UUIDField: FieldFactory<string, UUIDOptions> = fieldFactory(({ version }) => {
   const versions = version === undefined ? undefined : toList(version);
   const isKnown = versions?.every((one) => Number.isInteger(one) && one >= 1 && one <= 8) && versions.length > 0;
