@@ -10,7 +10,7 @@ import { explainWith } from './core/output/explain';
 import { jsonSchemaOf, type JsonSchemaOptions } from './core/output/json-schema';
 import { serializeWith } from './core/output/serialize';
 import { NO_OPTIONS, type Environment } from './core/plan/environment';
-import { loadRelationsWith } from './data/loading/load-relations';
+import { OutputLoader } from './data/loading/output-loader';
 import { saveWith } from './data/save/save';
 import { isPlainObject, isRecord, type Class } from './core/support/objects';
 import { kindOf } from './core/support/values';
@@ -69,6 +69,16 @@ export function serializeIn(
   return serializeWith(environment, environment.shapes.forCall(dto, options), object, options);
 }
 
+export async function serializeAsyncIn(
+  environment: Environment,
+  dto: Class,
+  object: object,
+  options: SerializeOptions = NO_OPTIONS,
+): Promise<unknown> {
+  checkOptions('serializeAsync', options, CALL_OPTIONS);
+  return new OutputLoader(environment, environment.shapes.forCall(dto, options), options).write(object);
+}
+
 export async function saveIn(environment: Environment, data: object, options: SaveOptions = {}): Promise<unknown> {
   checkSave(data, options);
   return saveWith(environment, data, options);
@@ -81,7 +91,7 @@ export async function loadRelationsIn(
   options: SerializeOptions = NO_OPTIONS,
 ): Promise<void> {
   checkOptions('loadRelations', options, CALL_OPTIONS);
-  await loadRelationsWith(environment, environment.shapes.forCall(dto, options), objects, options);
+  await new OutputLoader(environment, environment.shapes.forCall(dto, options), options).loadInto(objects);
 }
 
 export function explainIn({ shapes }: Environment, dto: Class, options: ShapeOptions = NO_OPTIONS): string {

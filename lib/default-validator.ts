@@ -1,4 +1,13 @@
-import { dataOrThrow, explainIn, jsonSchemaIn, loadRelationsIn, saveIn, serializeIn, validateIn } from './calls';
+import {
+  dataOrThrow,
+  explainIn,
+  jsonSchemaIn,
+  loadRelationsIn,
+  saveIn,
+  serializeAsyncIn,
+  serializeIn,
+  validateIn,
+} from './calls';
 import type { Settings } from './core/contracts/settings';
 import { createEnvironment, type Environment } from './core/plan/environment';
 import { getOrCreate } from './core/support/objects';
@@ -26,6 +35,10 @@ export const validateOrThrow = (async (subject: never, second?: unknown, options
 /** Writes the declared, readable fields of any object, and nothing else. */
 export const serialize = ((dto: never, object: never, options: never) =>
   serializeIn(current, dto, object, options)) as Validator['serialize'];
+
+/** Loads what the class needs from the store and writes it, leaving the objects as they were. */
+export const serializeAsync = ((dto: never, object: never, options: never) =>
+  serializeAsyncIn(current, dto, object, options)) as Validator['serializeAsync'];
 
 /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */
 export const save = ((data: never, options: never) => saveIn(current, data, options)) as Validator['save'];

@@ -4,6 +4,7 @@ export {
   loadRelations,
   save,
   serialize,
+  serializeAsync,
   toJsonSchema,
   validate,
   validateOrThrow,
@@ -49,6 +50,7 @@ export {
   SlugRelatedField,
   StringRelatedField,
 } from './data/lookups/related-fields';
+export { ComputedField, CountField, ExistsField } from './data/loading/late-fields';
 export { HiddenField, ReadOnlyField, SerializerMethodField } from './core/fields/server-side';
 export { CharField } from './core/fields/text';
 export { UUIDField } from './core/fields/uuid';
@@ -93,8 +95,15 @@ export type {
   ValidationResult,
 } from './core/contracts/settings';
 export type {
+  ColumnType,
+  Joined,
   KeyQuery,
+  ListedRow,
   ListQuery,
+  LockQuery,
+  OrderTerm,
+  RelatedQuery,
+  RelationStep,
   Match,
   Model,
   ModelInfo,
@@ -142,6 +151,7 @@ export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './data
 export type { HiddenOptions, OutputOptions } from './core/fields/server-side';
 export type { TextOptions } from './core/fields/text';
 export type { UUIDOptions } from './core/fields/uuid';
+export type { ComputedOptions, CountOptions } from './data/loading/late-fields';
 export type { Operators } from './data/scopes/operators';
 export type { DtoDescription, FieldDescription } from './core/output/describe';
 export type { JsonSchemaOptions, SchemaTarget } from './core/output/json-schema';

@@ -1,5 +1,14 @@
 import { checkOptions, SCHEMA_OPTIONS } from './call-options';
-import { dataOrThrow, explainIn, jsonSchemaIn, loadRelationsIn, saveIn, serializeIn, validateIn } from './calls';
+import {
+  dataOrThrow,
+  explainIn,
+  jsonSchemaIn,
+  loadRelationsIn,
+  saveIn,
+  serializeAsyncIn,
+  serializeIn,
+  validateIn,
+} from './calls';
 import type { JsonSchema } from './core/contracts/field';
 import type {
   CallOptions,
@@ -106,6 +115,14 @@ export class Validator {
   serialize(dto: Class, object: object, options: SerializeOptions): Output | Output[];
   serialize(dto: Class, object: object, options?: SerializeOptions): unknown {
     return serializeIn(this.#environment, dto, object, options);
+  }
+
+  /** Loads what the class needs from the store and writes it, leaving the objects as they were. */
+  serializeAsync(dto: Class, objects: Iterable<object>, options: SerializeOptions & { many: true }): Promise<Output[]>;
+  serializeAsync(dto: Class, object: object, options?: SerializeOptions & { many?: false }): Promise<Output>;
+  serializeAsync(dto: Class, object: object, options: SerializeOptions): Promise<Output | Output[]>;
+  serializeAsync(dto: Class, object: object, options?: SerializeOptions): Promise<unknown> {
+    return serializeAsyncIn(this.#environment, dto, object, options);
   }
 
   /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */

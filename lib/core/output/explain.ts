@@ -4,6 +4,7 @@ import { nameOfModel } from '../support/model-names';
 import type { BoundField, BoundRule, BoundUnique, Shape } from '../plan/shape';
 import { classesIn, type Shapes } from '../plan/shapes';
 import { fieldOf } from '../fields/declare';
+import { isLate } from './late-values';
 import { isPlainObject, type Class } from '../support/objects';
 
 /** The phase, how deep the object is nested, and what runs. Output-only fields have no phase. */
@@ -99,6 +100,7 @@ function describeField(field: BoundField): string {
     validators: undefined,
     requiredIf: undefined,
     ...(options.requiredIf && { required: false }),
+    ...(isLate(field) && { required: undefined }),
   };
   return describeType(field, { ...options, ...implied }) + (generated.note ? `  (${generated.note})` : '');
 }
@@ -109,7 +111,7 @@ function describeType(field: Field & Partial<BoundField>, options: object): stri
   const first =
     (type.kind === 'list' && !type.many) || type.kind === 'dictionary'
       ? describeInner(field.child ?? type.child)
-      : type.kind === 'composite' && type.parts.length > 0
+      : type.kind === 'composite' && type.parts.length > 0 && type.argument === undefined
         ? `[${(field.parts ?? type.parts).map(describeInner).join(', ')}]`
         : (type.argument ??
           [...((field.child ?? field).targets?.values() ?? [])].map((target) => target.name).join(' | '));

@@ -4,6 +4,8 @@ import { conventionalHolder } from '../support/model-names';
 import type { BoundField, Shape } from '../plan/shape';
 import { getAttribute, isBuiltInKey, isDate, isThenable, lineageOf, type Row } from '../support/objects';
 import { loadedAttribute, relationOf } from '../support/relations';
+import { isLate, needsSerializeAsync, Placeholder, withoutPlaceholders } from './late-values';
+import { narrowedFor } from './narrowed-relations';
 import { settled, type Call, type Trail, type Writer } from './trail';
 import { jsonWriter, valueWriter, type OutputPlanner } from './value-writer';
 
@@ -16,6 +18,7 @@ export interface FieldWriter {
 }
 
 export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlanner): FieldWriter {
+  if (isLate(field)) return lateWriter(field, planner);
   const { key, source, property, label, options, getter } = field;
   const writeValue = transformingWriter(field, planner);
   const compute = classGetterOf(shape, field);
@@ -46,7 +49,11 @@ export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlan
 
   const { when } = options;
   const isDirect =
-    source === property && !isBuiltInKey(source) && !source.includes('.') && field.type.kind !== 'related';
+    source === property &&
+    !isBuiltInKey(source) &&
+    !source.includes('.') &&
+    field.type.kind !== 'related' &&
+    !hasOwnScope(field);
   if (isDirect && !when && !getter && field.transformation.toPlain.length === 0)
     return { key, attribute: source, write };
 
@@ -65,6 +72,37 @@ export function fieldWriter(shape: Shape, field: BoundField, planner: OutputPlan
       return transformed === undefined ? write(attribute, trail) : transformed;
     },
   };
+}
+
+/** Leaves a placeholder, and asks for the value that will take its place. */
+function lateWriter(field: BoundField, planner: OutputPlanner): FieldWriter {
+  const { key, label, options, parts } = field;
+  const writeValue = transformingWriter(field, planner);
+  const write = (value: unknown, trail: Trail): unknown => {
+    if (value !== undefined && value !== null) return writeValue(value, trail);
+    if (value === null || parts[0].options.allowNull) return null;
+    throw new DefinitionError(
+      `${label}: its load gave undefined for an object. Give a value, or allow null in its field.`,
+    );
+  };
+  return {
+    key,
+    attribute: undefined,
+    write(_, trail) {
+      const { fetched } = trail.call;
+      if (!fetched) throw needsSerializeAsync(field);
+      if (options.when && !settled(options.when(trail.info(field)), `${label}: its when`)) return undefined;
+      let written: unknown;
+      fetched.requestCount++;
+      fetched.requests.push({ field, trail, answer: (value) => void (written = write(value, trail)) });
+      return new Placeholder(() => withoutPlaceholders(written));
+    },
+  };
+}
+
+function hasOwnScope(field: BoundField): boolean {
+  const { type } = field.child ?? field;
+  return type.kind === 'related' && type.scope !== undefined;
 }
 
 /** Runs a getter that carries a field for an object of another class, which borrows the getters and methods of ours. */
@@ -94,7 +132,9 @@ function methodHolder({ dto, Blank }: Shape, name: string): object {
   return name in dto.prototype ? new Blank() : dto;
 }
 
-function readerOf({ dto, model }: Shape, { source, property, label, type }: BoundField): (trail: Trail) => unknown {
+function readerOf({ dto, model }: Shape, field: BoundField): (trail: Trail) => unknown {
+  const { source, property, label, type } = field;
+  const mayBeNarrowed = hasOwnScope(field);
   const steps = source === '*' ? [] : source === property ? [source] : source.split('.');
   // A relation that was not loaded can still be written as a key, if the object has the foreign key column.
   const keyHolderFor = (call: Call): string | null => {
@@ -111,11 +151,14 @@ function readerOf({ dto, model }: Shape, { source, property, label, type }: Boun
     // Validated data is keyed by property.
     const own = source !== property && object instanceof dto ? getAttribute(object, property) : undefined;
     if (own !== undefined) return own;
+    const reference = call.fetched?.references?.get(type)?.get(object);
+    if (reference !== undefined) return reference;
     let value: unknown = object;
     for (const step of steps) {
       if (value === null || value === undefined) break;
       const holder = Object(value) as Row;
       value = loadedAttribute(holder, step);
+      if (mayBeNarrowed) value = narrowedFor(type, holder, step, value);
       const keyHolder = value === undefined && step === steps.at(-1) && keyHolderFor(call);
       if (keyHolder) value = getAttribute(holder, keyHolder);
       value = settled(typeof value === 'function' ? (value.call(holder) as unknown) : value, label);

@@ -6,6 +6,7 @@ import { isIterable, isRecord, setOwn, type Row } from '../support/objects';
 import { SourceCode } from '../support/source-code';
 import { kindOf } from '../support/values';
 import { fieldWriter, type FieldWriter } from './field-writer';
+import { lateFieldsWithin, needsSerializeAsync, Placeholder, withoutPlaceholders } from './late-values';
 import { Call, settled, Trail, type ObjectWriter } from './trail';
 import { unionWriter } from './value-writer';
 
@@ -15,13 +16,20 @@ export function serializeWith(
   given: unknown,
   options: SerializeOptions,
 ): unknown {
-  const call = new Call(environment, options);
-  const write = writerOf(shape, environment);
-  const subject = `serialize(${shape.dto.name}): the object`;
+  const late =
+    outputOf(shape, environment).reachesLateField && lateFieldsWithin(environment.shapes, shape, options.action);
+  if (late && late.length > 0) throw needsSerializeAsync(late[0]);
+  return writeCall(new Call(environment, options), shape, given);
+}
+
+/** Writes one object, or under `many` a list. */
+export function writeCall(call: Call, shape: Shape, given: unknown): unknown {
+  const { environment, options } = call;
+  const { write, subject } = outputOf(shape, environment);
   const writeOne = (object: unknown, index?: number): unknown => {
     if (object === null) return null;
     if (isRecord(settled(object, subject)))
-      return write(new Trail(call, shape, object as Row, undefined, undefined, index));
+      return write(new Trail(call, shape, call.standInFor(object as Row), undefined, undefined, index));
     throw new DefinitionError(`${subject} is ${kindOf(object)}.${Array.isArray(object) ? ' Pass many: true.' : ''}`);
   };
   if (!options.many) return writeOne(given);
@@ -29,8 +37,24 @@ export function serializeWith(
   throw new DefinitionError(`${subject} is ${kindOf(given)}. With many: true, pass a list.`);
 }
 
+/** What is derived from a shape once. */
+interface ShapeOutput {
+  readonly write: ObjectWriter;
+  readonly subject: string;
+  /** Under some action. */
+  readonly reachesLateField: boolean;
+}
+
+function outputOf(shape: Shape, environment: Environment): ShapeOutput {
+  return (shape.cache.output ??= {
+    write: buildWriter(shape, environment),
+    subject: `serialize(${shape.dto.name}): the object`,
+    reachesLateField: lateFieldsWithin(environment.shapes, shape, undefined).length > 0,
+  }) as ShapeOutput;
+}
+
 function writerOf(shape: Shape, environment: Environment): ObjectWriter {
-  return (shape.cache.output ??= buildWriter(shape, environment)) as ObjectWriter;
+  return outputOf(shape, environment).write;
 }
 
 function buildWriter(shape: Shape, environment: Environment): ObjectWriter {
@@ -41,13 +65,19 @@ function buildWriter(shape: Shape, environment: Environment): ObjectWriter {
     .map((field) => fieldWriter(shape, field, { environment, writerOf }));
   const write = (environment.compile && generateWriter(fields)) || walkingWriter(fields);
   if (!represent) return write;
-  return (trail) => {
-    const output = write(trail);
+  const reshape = (output: unknown, trail: Trail): unknown => {
     const reshaped = settled(
       represent.run.call(dto, output, trail.object, trail.info()),
       `What ${dto.name}.represent returned`,
     );
     return reshaped === undefined ? output : reshaped;
+  };
+  return (trail) => {
+    const requestsBefore = trail.call.fetched?.requestCount;
+    const output = write(trail);
+    return trail.call.fetched?.requestCount === requestsBefore
+      ? reshape(output, trail)
+      : new Placeholder(() => reshape(withoutPlaceholders(output), trail));
   };
 }
 

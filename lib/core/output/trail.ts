@@ -1,3 +1,4 @@
+import type { FieldType } from '../contracts/field';
 import type { Context, Info } from '../contracts/info';
 import type { SerializeOptions } from '../contracts/settings';
 import type { Store } from '../contracts/store';
@@ -12,14 +13,38 @@ const SHALLOW = 16;
 /** Getters can make a chain that never repeats an object. */
 const DEEPEST = 1000;
 
-/** One call of `serialize`. */
+/** The wish of one field of one object for a value that is fetched later. */
+export interface LateRequest {
+  readonly field: BoundField;
+  readonly trail: Trail;
+  /** Writes the value, for the placeholder that stands in the output. */
+  answer(value: unknown): void;
+}
+
+/** What `serializeAsync` has fetched for a call, and what it has yet to fetch. */
+export interface Fetched {
+  /** Copies with loaded relations, which are written in place of the caller's objects. */
+  standIns?: ReadonlyMap<Row, Row>;
+  /** For a related field, what each object refers to where the relation was not loaded. */
+  references?: ReadonlyMap<FieldType, ReadonlyMap<Row, unknown>>;
+  /** Those that are still open. */
+  requests: LateRequest[];
+  requestCount: number;
+}
+
+/** One call of `serialize`, or with `fetched` one of `serializeAsync`. */
 export class Call {
   #store: Store | undefined;
 
   constructor(
     readonly environment: Environment,
     readonly options: SerializeOptions,
+    readonly fetched?: Fetched,
   ) {}
+
+  standInFor(object: Row): Row {
+    return this.fetched?.standIns?.get(object) ?? object;
+  }
 
   /** Most output needs no store, so a `store` function is not asked until a field does. */
   get store(): Store | undefined {
@@ -49,7 +74,8 @@ export class Trail {
   }
 
   /** The trail to the value of `field`. */
-  into(field: BoundField, shape: Shape, object: Row, index: number | string | undefined): Trail {
+  into(field: BoundField, shape: Shape, value: Row, index: number | string | undefined): Trail {
+    const object = this.call.standInFor(value);
     const trail = new Trail(this.call, shape, object, this, field, index);
     if (this.depth > SHALLOW && (this.depth > DEEPEST || this.passes(shape, object)))
       throw cycleIn(trail.firstWayBack() ?? field);

@@ -10,6 +10,7 @@ import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
 import { getPath, isDate, isIterable, isRecord, setOwn, type Class, type Row } from '../support/objects';
 import { kindOf } from '../support/values';
 import { jsonReady } from './json-ready';
+import { Placeholder } from './late-values';
 import { settled, type ObjectWriter, type Trail, type Writer } from './trail';
 
 /** What writers are built with. Objects come in through `writerOf`, since they in turn are made of these writers. */
@@ -148,9 +149,9 @@ export function unionWriter(field: BoundField, planner: OutputPlanner, writerFor
     if (tag === undefined) return unfit(field, value, `Its tag must be one of: ${[...writers.keys()].join(', ')}.`);
     const written = writers.get(tag)!(value, trail, index);
     // A client needs the tag to read the object, even where the class has no field for it.
-    return place && isRecord(written) && !Object.hasOwn(written, place.key)
-      ? { [place.key]: given, ...written }
-      : written;
+    const withTag = (output: unknown): unknown =>
+      place && isRecord(output) && !Object.hasOwn(output, place.key) ? { [place.key]: given, ...output } : output;
+    return written instanceof Placeholder ? new Placeholder(() => withTag(written.write())) : withTag(written);
   };
 }
 

@@ -10,7 +10,8 @@ import { after } from '../../core/support/signal';
 import { aliasesOf, foreignKeyOf } from '../model/model-info';
 import { isUnrestricted, type Restriction } from '../scopes/restriction';
 import { findInStore } from './loader';
-import { callerScope, findVisible } from './scope-step';
+import { callerScope } from '../scopes/in-validation';
+import { findVisible } from './find-visible';
 import { isInsideColumn, relationAt, storedValue } from './stored-values';
 
 const THROUGH_STORE: StoredObjects = {

@@ -2,7 +2,8 @@ import type { RelatedType } from '../../core/contracts/field';
 import type { Match } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { Failure, failure } from '../../core/errors/problem';
-import { WRITE_SCOPE } from '../scopes/call-options';
+import { linkScopeOf } from '../scopes/in-validation';
+import { noteLink } from '../scopes/links';
 import type { Restriction } from '../scopes/restriction';
 import { needStore, needUrls } from '../../core/plan/environment';
 import { keyAttributeOf } from '../../core/plan/keys';
@@ -11,7 +12,7 @@ import { getPath, isRecord } from '../../core/support/objects';
 import { after, Signal } from '../../core/support/signal';
 import type { Frame, Key, ValueStep } from '../../core/engine/frame';
 import { FrameInfo } from '../../core/engine/frame-info';
-import { both, callerScope, findVisible, scopeStep } from './scope-step';
+import { findVisible } from './find-visible';
 import { relationAt } from './stored-values';
 
 const MISSING = failure('does_not_exist');
@@ -23,7 +24,7 @@ const OTHER_ROUTE = failure('incorrect_match');
 export function relatedStep(field: BoundField, type: RelatedType): ValueStep {
   const { label } = field;
   const model = type.model!;
-  const readScope = scopeStep(label, model, type.scope, field);
+  const readScope = linkScopeOf(field, relationAt);
 
   function keyIn(input: unknown, attribute: string, frame: Frame, key: Key): unknown {
     const { environment } = frame.run;
@@ -48,21 +49,18 @@ export function relatedStep(field: BoundField, type: RelatedType): ValueStep {
     const wanted = keyIn(input, attribute, frame, key);
     if (wanted instanceof Signal) return wanted;
 
-    const settle = ({ rows, malformed }: Match): unknown => {
-      if (rows.length > 1)
-        throw new DefinitionError(
-          `${label}: several rows have one "${attribute}". Use a unique column, or add a scope.`,
-        );
-      if (rows.length === 0) return malformed && !type.viewName ? type.wrongType : MISSING;
-      return type.keepsKey ? getPath(rows[0], attribute) : rows[0];
-    };
-    // A row that holds the foreign key is changed by being listed.
-    const relation = WRITE_SCOPE in frame.run.options ? relationAt(frame, key) : undefined;
-    return after(readScope(undefined, frame, key), (own: Restriction | Signal) => {
-      if (own instanceof Signal) return own;
-      return after(callerScope(frame.run, model, relation?.heldBy ? relation : undefined), (general: Restriction) =>
-        findVisible(label, model, both(own, general), { [attribute]: wanted }, frame, key, settle),
-      );
+    return after(readScope(frame, key), (scope: Restriction | Signal) => {
+      if (scope instanceof Signal) return scope;
+      return findVisible(label, model, scope, { [attribute]: wanted }, frame, key, ({ rows, malformed }: Match) => {
+        if (rows.length > 1)
+          throw new DefinitionError(
+            `${label}: several rows have one "${attribute}". Use a unique column, or add a scope.`,
+          );
+        if (rows.length === 0) return malformed && !type.viewName ? type.wrongType : MISSING;
+        const value = type.keepsKey ? getPath(rows[0], attribute) : rows[0];
+        noteLink(field, value, rows[0], scope, frame, key);
+        return value;
+      });
     });
   };
 }

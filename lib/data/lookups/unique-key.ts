@@ -5,7 +5,7 @@ import type { BoundUnique } from '../../core/plan/shape';
 import { getOrCreate, getOwn, getPath, isRecord } from '../../core/support/objects';
 import { after, Signal } from '../../core/support/signal';
 import { PARTIAL, type Frame } from '../../core/engine/frame';
-import { callerScope } from './scope-step';
+import { callerScope } from '../scopes/in-validation';
 import { modelOf, relationTo, storedValue } from './stored-values';
 import { callForValue } from '../../core/engine/steps/user-code';
 

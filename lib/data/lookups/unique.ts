@@ -13,7 +13,7 @@ import { identityOf } from '../../core/support/values';
 import type { Frame, Key, ValueStep } from '../../core/engine/frame';
 import { FrameInfo } from '../../core/engine/frame-info';
 import { findInStore, identityOfPredicate, Loader, loaderFor } from './loader';
-import { scopeStep } from './scope-step';
+import { scopeStep } from '../scopes/in-validation';
 import { report } from '../../core/engine/report';
 import { comparePositions } from '../../core/engine/scheduler';
 import { pipe, trace, type Phase } from '../../core/engine/steps/compose';

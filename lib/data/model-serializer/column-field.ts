@@ -143,7 +143,7 @@ export function noteColumnTypes(info: ModelInfo, typesOf: (property: string) => 
 
 /** The field that converts a value to compare with a column or a foreign key, if the store has told its type. */
 export function columnFieldOf(store: Store, model: Model, property: string): Decorator | undefined {
-  const [column, ...others] = columnTypes.get(store.describe(model))?.(property) ?? [];
+  const [column, ...others] = store.describe(model).typesOf?.(property) ?? [];
   if (!column || others.length > 0) return undefined;
   return columnField({ ...column, length: undefined, precision: undefined, scale: undefined }, {});
 }

@@ -130,7 +130,7 @@ export function onMySql(usual: Decorator, there: Decorator): Decorator {
   const { type, options } = fieldOf(usual)!;
   const either = (plain: ScalarType, other: ScalarType): ScalarType => ({
     ...plain,
-    forStore: (store) => ((store as { dialect?: string }).dialect === 'mysql' ? other : undefined),
+    forStore: (store) => (store.limitsUnsizedColumns ? other : undefined),
     withOptions:
       plain.withOptions &&
       ((more) => either(plain.withOptions!(more) as ScalarType, (other.withOptions?.(more) ?? other) as ScalarType)),
