@@ -19,7 +19,8 @@ import { RuleResolver } from './rule-resolver';
 import { currentRequest, type RoutePlan, type RequestState, type Runtime } from './state';
 import { documentRoutes } from './swagger/routes';
 import { loadExceptions } from './transports';
-import { checkAction, setUpViewSet } from './view-sets/setup';
+import { setUpViewSet } from './view-sets/setup';
+import { checkAction } from './view-sets/start-up-checks';
 
 /** One `FieldwiseModule` in one application, through the steps of Nest's start-up. */
 export class Application implements Runtime, OnModuleInit, OnApplicationBootstrap {

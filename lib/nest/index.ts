@@ -13,3 +13,4 @@ export {
 export { FieldwisePipe } from './parameters/pipe';
 export { ModelViewSet, type BulkActions, type ViewSet } from './view-sets/view-set';
 export type { BulkAction, FilterLookup, ModelViewSetOptions, ViewSetAction, ViewSetFilter } from '../resources/index';
+export type { ViewSetEnvelope, ViewSetParent } from '../resources/index';

@@ -1,5 +1,6 @@
 import type { Scope } from '../core/contracts/info';
-import type { Model, Store } from '../core/contracts/store';
+import type { Store } from '../core/contracts/store';
+import type { Model } from '../core/contracts/store-queries';
 import { transformationOf } from '../core/metadata/transformer';
 import type { Environment } from '../core/plan/environment';
 import type { BoundField, Shape } from '../core/plan/shape';
@@ -11,6 +12,7 @@ import { environmentOf } from '../validator';
 import { followPath } from './model-path';
 import type { ViewSetSettings } from './options';
 import type { Host } from './request';
+import { fixedStoreOf } from './store-option';
 
 /** A field over some path of the model. It is shown if every caller gets its value. */
 interface Sighting {
@@ -32,7 +34,6 @@ export function scopeOf(field: BoundField): Scope | undefined {
 export class Attributes {
   readonly shape: Shape;
   readonly model: Model;
-  readonly store: Store;
   private readonly environment: Environment;
   private readonly others: Class[];
 
@@ -40,11 +41,11 @@ export class Attributes {
     private readonly host: Host,
     readonly options: ViewSetSettings,
     readonly dto: Class,
+    readonly store: Store = fixedStoreOf(host, options),
   ) {
     this.environment = environmentOf(host.validator);
     this.shape = this.shapeOf(dto);
     this.model = this.shape.model!;
-    this.store = this.environment.store!;
     this.others = typeof options.dto === 'object' ? Object.values(options.dto).filter(Boolean) : [options.dto];
   }
 

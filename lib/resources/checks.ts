@@ -1,4 +1,5 @@
-import type { Model } from '../core/contracts/store';
+import type { Store } from '../core/contracts/store';
+import type { Model } from '../core/contracts/store-queries';
 import { DefinitionError } from '../core/errors/definition-error';
 import { firstMistake } from '../core/metadata/mistakes';
 import type { BoundField } from '../core/plan/shape';
@@ -13,22 +14,53 @@ import { filtersOf } from './filters';
 import { anchorKeyOf } from './key-cursors';
 import { reservedNamesOf } from './listing';
 import { followPath, isDescribed, relationBehind, type Step } from './model-path';
-import type { ActionInfo } from './options';
+import { takesKey, type ActionInfo } from './options';
 import { defaultOrderOf, orderingFieldsOf } from './ordering';
 import { givesCursors } from './pagination';
+import { parentMistakeIn } from './parents';
 import type { Host } from './request';
 import { dtoOfAction } from './settings';
+import { fixedStoreOf, isChosenPerRequest, STORE_METHODS } from './store-option';
+
+/** Refuses an action without a model, or without a store that can serve it. */
+export function checkStore(controller: string, { dto, options }: ActionInfo, host: Host): void {
+  const { model } = host.validator.describe(dto);
+  if (!model)
+    throw new DefinitionError(`${controller}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`);
+  const store = fixedStoreOf(host, options);
+  if (!isChosenPerRequest(host, options) && !STORE_METHODS.every((method) => method in store))
+    throw new DefinitionError(
+      `${controller} needs a store with ${STORE_METHODS.join(', ')}. Pass one to FieldwiseModule, or in the view set's store option.`,
+    );
+}
+
+const checked = new WeakSet<ActionInfo>();
+
+/** Where a function chooses the store, start-up has none to check against. The first request does it instead. */
+export function checkOnce(route: ActionInfo, host: Host, store: Store): void {
+  if (checked.has(route) || !isChosenPerRequest(host, route.options)) return;
+  checkAgainstModel(`The view set for ${route.dto.name}`, route, host, store);
+  checked.add(route);
+}
 
 /** Refuses the options that would fail with some later request, and warns of those that may show too much. */
-export function checkAgainstModel(controller: string, route: ActionInfo, host: Host): string[] {
+export function checkAgainstModel(controller: string, route: ActionInfo, host: Host, chosen?: Store): string[] {
   const { validator } = host;
   const { action, dto, options } = route;
-  const attributes = new Attributes(host, options, dto);
+  const attributes = new Attributes(host, options, dto, chosen);
+  if (attributes.store.knowsModel?.(attributes.model) === false)
+    throw new DefinitionError(
+      `${controller}: the store does not know ${nameOfModel(attributes.model)}. Register that model with the ORM, or give the view set the store that has it, in its store option.`,
+    );
   if (!isDescribed(attributes.store, attributes.model)) return [];
 
   // A route of the user's own may list, even where there is no such action.
-  const listed = new Attributes(host, options, dtoOfAction(options, 'list'));
-  const mistake = firstMistake(badKeyOrOrder(route, attributes, validator), badFilter(listed, validator));
+  const listed = new Attributes(host, options, dtoOfAction(options, 'list'), chosen);
+  const mistake = firstMistake(
+    badKeyOrOrder(route, attributes, validator),
+    badFilter(listed, validator),
+    parentMistakeIn(attributes),
+  );
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
 
   const { store, model } = attributes;
@@ -55,7 +87,7 @@ function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, validato
   const unknown = [...(action === 'list' ? ordered : []), ...(options.lookupField ? [options.lookupField] : [])].find(
     (property) => !columns.includes(property) && !(relations[property] && holdsForeignKey(relations[property])),
   );
-  const needsKey = action !== 'list' && action !== 'create' && !options.lookupField;
+  const needsKey = takesKey(action) && !options.lookupField;
   return firstMistake(
     unknown &&
       `"${unknown}" is no column, so rows cannot be ordered or found by it. Use one of: ${columns.join(', ')}.`,

@@ -1,7 +1,8 @@
 // What a framework's layer needs to serve view sets. It is no entry point of the package.
 export { Answer, sparseParametersOf } from './answer';
 export { Attributes } from './attributes';
-export { checkAgainstModel } from './checks';
+export { checkAgainstModel, checkStore } from './checks';
+export { listKeysOf } from './envelope';
 export { filterParametersOf } from './filters';
 export { pageOf } from './listing';
 export { isDescribed } from './model-path';
@@ -9,13 +10,18 @@ export {
   ACTION_INFO,
   ACTIONS,
   BULK_METHODS,
+  takesKey,
   type ActionInfo,
   type BulkAction,
   type FilterLookup,
   type ModelViewSetOptions,
   type ViewSetAction,
+  type ViewSetEnvelope,
   type ViewSetFilter,
+  type ViewSetParent,
+  type ViewSetSettings,
 } from './options';
+export { openResource } from './open';
 export { orderingFieldsOf } from './ordering';
 export {
   byCursor,
@@ -29,8 +35,8 @@ export {
 export { classOf, splitAtCommas, type QueryParameter } from './query';
 export { NOT_FOUND, Refusal } from './refusal';
 export { VERSION_PARAMETER, type Hooks, type ResourceRequest } from './request';
-export { Resource } from './resource';
-export { dtoOfAction, settingsOf } from './settings';
+export type { Resource } from './resource';
+export { dtoOfAction, keyParameterOf, settingsOf } from './settings';
 export { idsParametersOf } from './writes/bulk';
 export { applyChange, prepareChange, type Change } from './writes/change';
 export { destroy } from './writes/removal';

@@ -28,9 +28,10 @@ export async function pageOf(resource: Resource, condition: Condition = {}): Pro
   ]);
   const source = await sourceOf(resource, narrowing.flatMap(restrictionsIn), visibility);
 
-  if (!options.pagination) return answer.write((await source.list({}))!.map(({ row }) => row));
+  if (!options.pagination) return answer.writeList((await source.list({}))!.map(({ row }) => row), undefined);
   const { rows, envelope } = await options.pagination.paginate(source);
-  return { ...envelope, results: await answer.write(rows) };
+  const lacksCount = options.envelope?.count !== undefined && !('count' in envelope);
+  return answer.writeList(rows, lacksCount ? { count: await source.count(), ...envelope } : envelope);
 }
 
 /** The query parameters of a list that are no filters. */

@@ -1,5 +1,7 @@
 import type { Info } from '../core/contracts/info';
 import type { SerializeOptions, Settings } from '../core/contracts/settings';
+import type { Issue, Path } from '../core/errors/issue';
+import type { Problem } from '../core/errors/problem';
 import type { Class } from '../core/support/objects';
 import type { Validator } from '../validator';
 
@@ -9,6 +11,8 @@ export const VERSION_PARAMETER = 'version';
 /** The methods of a view set that a subclass may fill in. */
 export interface Hooks {
   extra(info: Info): object | PromiseLike<object>;
+  /** Whether the subclass has an `extra` of its own. */
+  readonly hasExtra: boolean;
   dtoFor(info: Info): Class | PromiseLike<Class>;
   /** Missing where the subclass has none, so that nothing is loaded for it. */
   authorize: ((object: object, info: Info) => unknown) | undefined;
@@ -40,10 +44,16 @@ export interface ResourceRequest {
   /** Whether the route is one of the view set's actions, and not one that its subclass has added. */
   readonly isAction: boolean;
   /** The class and options of the route's `@SerializeWith`. */
-  readonly response: (SerializeOptions & { dto: Class }) | undefined;
+  readonly response: (SerializeOptions & { dto: Class; envelope?: string }) | undefined;
   readBody(): Body | Promise<Body>;
   /** The request's URL without its query. */
   address(): string;
   /** Says that `response` has been applied to this output, so that it is not applied again. */
   markAsWritten(output: object): void;
+}
+
+/** Answers bad input with the error map, in the request's language. */
+export interface Refuser {
+  issueAt(path: Path, problem: Problem): Issue;
+  refuseFor(issues: Issue[]): void;
 }

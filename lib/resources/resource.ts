@@ -1,61 +1,63 @@
 import type { Info } from '../core/contracts/info';
-import type { ListQuery, Match, Model, Store } from '../core/contracts/store';
+import type { Store } from '../core/contracts/store';
+import type { ListQuery, Match, Model } from '../core/contracts/store-queries';
 import { DefinitionError } from '../core/errors/definition-error';
 import { toErrorMap, type Issue, type Path } from '../core/errors/issue';
 import type { Problem } from '../core/errors/problem';
 import { errorFor, ValidationError } from '../core/errors/validation-error';
-import type { Environment } from '../core/plan/environment';
+import { needStore, storeFor, type Environment } from '../core/plan/environment';
 import { readCondition } from '../data/scopes/conditions';
 import { findWithin, intersect, UNRESTRICTED, type Restriction } from '../data/scopes/restriction';
-import { CallerScopes, callInfo, isSameModel } from '../data/scopes/scopes';
+import { CallerScopes, callInfo, isSameModel, SCOPES } from '../data/scopes/scopes';
 import { environmentOf, type Validator } from '../validator';
 import { Attributes } from './attributes';
+import { inputWithin, openBody } from './envelope';
+import { lendRelations } from './lent-relations';
 import type { ActionInfo, ViewSetSettings } from './options';
+import { findParents, parentRestrictionOf, type FoundParent } from './parents';
 import { conflict, forbidden, notFound } from './refusal';
 import type { Body, Hooks, ResourceRequest } from './request';
+import { shownClassesOf } from './settings';
+import { STORE_METHODS } from './store-option';
 
 export type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
 
-/** The rows of one view set, as one request may see them. */
+/** The rows of one view set, as one request may see them. `openResource` makes it ready. */
 export class Resource {
   readonly validator: Validator;
   readonly environment: Environment;
   readonly hooks: Hooks;
   readonly options: ViewSetSettings;
-  readonly store: FullStore;
+  store: FullStore;
+  /** The options of every validation in this request. */
+  readonly call: { context: unknown; locale: string | undefined; action: string; store: FullStore };
   readonly model: Model;
   readonly query: URLSearchParams;
   readonly scopes: CallerScopes;
   /** Those of the class that serves this request. */
   attributes: Attributes;
-  /** What the view set's `scope` allows. */
+  /** The rows that the path names before the view set's own. */
+  parents: FoundParent[] = [];
+  /** What the view set's `scope` and `parent` allow. */
   ownScope = UNRESTRICTED;
   /** What the `scopes` setting allows as well. */
   scope = UNRESTRICTED;
 
-  private constructor(
+  constructor(
     readonly route: ActionInfo,
     readonly request: ResourceRequest,
-    readonly call: { context: unknown; locale: string | undefined; action: string },
+    action: string,
   ) {
     this.validator = request.host.validator;
     this.environment = environmentOf(this.validator);
     this.hooks = request.hooks;
     this.options = route.options;
-    this.attributes = new Attributes(request.host, route.options, route.dto);
-    this.store = this.attributes.store as FullStore;
+    this.store = this.askForStore(action);
+    this.call = { context: request.context, locale: request.locale, action, store: this.store };
+    this.attributes = new Attributes(request.host, route.options, route.dto, this.store);
     this.model = this.attributes.model;
     this.query = request.query;
-    this.scopes = new CallerScopes(this.environment, this.store, callInfo({ ...call, partial: this.isPartial }));
-  }
-
-  /** `ownAction` is that of a route of the user's own, which only fetches a row and so needs no class. */
-  static async open(route: ActionInfo, request: ResourceRequest, ownAction?: string): Promise<Resource> {
-    const call = { context: request.context, locale: request.locale, action: ownAction ?? route.action };
-    const resource = new Resource(route, request, call);
-    if (ownAction === undefined) await resource.chooseClass();
-    await resource.readScopes();
-    return resource;
+    this.scopes = new CallerScopes(this.environment, this.store, callInfo({ ...this.call, partial: this.isPartial }));
   }
 
   /** The property by which a request names a row. */
@@ -65,6 +67,11 @@ export class Resource {
 
   get isPartial(): boolean {
     return this.call.action === 'partialUpdate';
+  }
+
+  get rejectsUnknown(): boolean {
+    const { unknown } = this.attributes.shape.meta;
+    return unknown === undefined ? this.environment.rejectsUnknown : unknown === 'reject';
   }
 
   get hasScopesEntry(): boolean {
@@ -80,22 +87,33 @@ export class Resource {
       instance,
       partial: this.isPartial,
       path: row ? [row.index] : [],
-      input: row?.input ?? this.request.parsedBody ?? {},
+      input: row?.input ?? inputWithin(this, this.request.parsedBody) ?? {},
       merged: { ...instance },
     } as Info;
   }
 
-  /** The input of a create or an update. */
-  async body(): Promise<Body> {
-    return this.request.readBody();
+  /** Asks a store function again. Validation may have run in a pipe, before the application began its transaction. */
+  renewStore(): void {
+    this.store = this.call.store = this.askForStore(this.call.action);
   }
 
-  /** The row that the path names. One that is out of scope is missing. */
+  /** The input of a create or an update, without its envelope. */
+  async body(): Promise<Body> {
+    return openBody(this, await this.request.readBody());
+  }
+
+  /** The row that the path names, once `authorize` has passed it. */
   async find(): Promise<object> {
+    const row = await this.fetch();
+    await this.authorize(this.info(row));
+    return row;
+  }
+
+  /** The same without `authorize`. A row that is out of scope is missing. */
+  async fetch(): Promise<object> {
     const key = this.request.params[this.route.parameter];
     const row = key === undefined ? undefined : (await this.findAll([key]))[0].rows.at(0);
     if (!row) throw notFound();
-    await this.authorize(this.info(row));
     return row;
   }
 
@@ -116,10 +134,32 @@ export class Resource {
     return this.store.list({ ...part, model: this.model, where: values, ...(predicate && { predicate }) });
   }
 
-  /** Asks the view set about `info.instance`. As with a rule, `true` or nothing passes. */
-  async authorize(info: Info): Promise<void> {
-    const verdict = await this.hooks.authorize?.(info.instance!, info);
-    if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
+  /** Asks the view set about `info.instance`. */
+  authorize(info: Info): Promise<void> {
+    return this.authorizeAll([info]);
+  }
+
+  /** The same for many rows, whose relations are loaded together. As with a rule, `true` or nothing passes. */
+  async authorizeAll(infos: Info[]): Promise<void> {
+    const { authorize } = this.hooks;
+    if (!authorize) return;
+    const rows = infos.map(({ instance }) => instance!);
+    await this.withShown(rows, async () => {
+      for (const info of infos) {
+        const verdict = await authorize(info.instance!, { ...info, merged: { ...info.instance } });
+        if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
+      }
+    });
+  }
+
+  /** Runs a hook while the stored rows hold the relations that the view set writes out. */
+  withShown<Result>(rows: object[], hook: () => Promise<Result>): Promise<Result> {
+    const { validator, attributes, options, call, store, scopes } = this;
+    const load = async (): Promise<void> => {
+      const scoped = { context: call.context, action: call.action, store, [SCOPES]: scopes };
+      for (const dto of new Set([attributes.dto, ...shownClassesOf(options)])) await validator.loadRelations(dto, rows, scoped);
+    };
+    return lendRelations(store.describe(this.model), rows, load, hook);
   }
 
   issueAt(path: Path, problem: Problem): Issue {
@@ -141,20 +181,29 @@ export class Resource {
     });
   }
 
-  private async chooseClass(): Promise<void> {
+  private askForStore(action: string): FullStore {
+    const store = storeFor(this.environment, { store: this.options.store, context: this.request.context, action });
+    return needStore(store, 'A view set', ...STORE_METHODS);
+  }
+
+  async chooseClass(): Promise<void> {
     const { validator, store, model, route } = this;
     const dto = await this.hooks.dtoFor(this.info());
     if (dto === route.dto) return;
     const chosen = validator.isDto(dto) ? validator.describe(dto).model : undefined;
     if (!chosen || !isSameModel(store, chosen, model))
       throw new DefinitionError(`dtoFor must give a class with the model of ${route.dto.name}, or super.dtoFor(info).`);
-    this.attributes = new Attributes(this.request.host, route.options, dto);
+    this.attributes = new Attributes(this.request.host, route.options, dto, store);
   }
 
-  private async readScopes(): Promise<void> {
+  async readScopes(): Promise<void> {
     const { store, model, options, route } = this;
     const label = `The scope of the view set for ${route.dto.name}`;
     if (options.scope) this.ownScope = readCondition(store, model, await options.scope(this.info()), label);
+    if (options.parents.length > 0) {
+      this.parents = await findParents(this);
+      this.ownScope = intersect(parentRestrictionOf(this, this.parents), this.ownScope);
+    }
     this.scope = intersect(this.ownScope, await this.scopes.of(model));
   }
 }

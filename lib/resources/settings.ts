@@ -1,9 +1,10 @@
 import { DefinitionError } from '../core/errors/definition-error';
-import { firstMistake, unknownOption } from '../core/metadata/mistakes';
+import { badChoice, firstMistake, unknownOption } from '../core/metadata/mistakes';
 import { suggest } from '../core/support/names';
-import { isRecord, type Class } from '../core/support/objects';
+import { isRecord, toList, type Class } from '../core/support/objects';
+import { envelopeMistake } from './envelope';
 import { LOOKUPS } from './lookups';
-import { ACTIONS, BULK_ACTIONS, type ModelViewSetOptions, type ViewSetAction, type ViewSetSettings } from './options';
+import { ACTIONS, BULK_ACTIONS, takesKey, type ModelViewSetOptions, type ViewSetAction, type ViewSetEnvelope, type ViewSetParent, type ViewSetSettings } from './options';
 import { byPageNumber } from './pagination';
 
 const MOST_ROWS = 1000;
@@ -29,6 +30,15 @@ function someOf(kind: string, known: readonly string[]): Check {
   };
 }
 
+function badParent(parent: unknown): string | undefined {
+  if (!isRecord(parent)) return "parent must be an object, as in { param: 'articleId', relation: 'article' }.";
+  return firstMistake(
+    unknownOption('parent', parent, ['param', 'relation', 'lookupField']),
+    !(isName(parent.param) && isName(parent.relation) && isName(parent.lookupField ?? 'id')) &&
+      'a parent needs a param and a relation, and each of its options must be a name.',
+  );
+}
+
 /** The compiler does not check what is spread in, and an option that is skipped may be a scope. */
 const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
   dto: (dto: object) =>
@@ -37,6 +47,19 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
   actions: someOf('action', ACTIONS),
   lookupField: aName,
   scope: needs('a function of info', isFunction),
+  parent: (parent: unknown) => firstMistake(...toList(parent).map(badParent)),
+  decorate: (decorate: object) =>
+    unknownOption('decorate', decorate, ACTIONS) ??
+    (!Object.values(decorate).every((list) => list === undefined || (Array.isArray(list) && list.every(isFunction))) &&
+      'decorate must have a list of decorators for each action, as in { destroy: [UseGuards(Admins)] }.'),
+  envelope: (envelope: ViewSetEnvelope) =>
+    unknownOption('envelope', envelope, ['one', 'many', 'count']) ??
+    (!Object.values(envelope).every((key) => key === undefined || isName(key)) && 'each key of envelope must be a name.'),
+  store: needs(
+    'a store, or a function that gives one',
+    (value) => isFunction(value) || (isRecord(value) && isFunction(value.describe)),
+  ),
+  nulls: (nulls, name) => badChoice(name, nulls, ['first', 'last']),
   pagination: needs(
     'false, or what a function such as cursorPagination() returns',
     (value) => value === false || (isRecord(value) && isFunction(value.paginate)),
@@ -66,17 +89,56 @@ export function settingsOf(given: ModelViewSetOptions): ViewSetSettings {
   const { actions = ACTIONS, pagination = byPageNumber(), bulk = false } = given;
   const unknown = unknownOption('ModelViewSet', given, Object.keys(CHECKS));
   if (unknown) throw new DefinitionError(unknown);
-  const mistake =
+  refuse(
     firstMistake(
       ...Object.entries(given).map(
         ([name, value]) => value !== undefined && CHECKS[name as keyof typeof CHECKS](value as never, name),
       ),
-    ) ?? bulkMistake(given, actions);
-  if (mistake) throw new DefinitionError(`ModelViewSet: ${mistake}`);
+    ),
+  );
 
   // Programs that say `true` have always been able to send any number of rows.
   const { maxBulk = bulk === true ? Infinity : MOST_ROWS } = given;
-  return { ...given, actions, pagination, maxBulk, bulk: bulk === true ? ['create'] : bulk || [] };
+  const depthOf = ({ relation }: ViewSetParent): number => relation.split('.').length;
+  const parents = [given.parent ?? []].flat().sort((left, right) => depthOf(right) - depthOf(left));
+  const bulkActions = bulk === true ? (['create'] as const) : bulk || [];
+  const settings = { ...given, actions, pagination, maxBulk, parents, bulk: bulkActions };
+  refuse(bulkMistake(given, actions) ?? parentMistake(settings) ?? decorateMistake(settings) ?? envelopeMistake(settings));
+  return settings;
+}
+
+function refuse(mistake: string | undefined): void {
+  if (mistake) throw new DefinitionError(`ModelViewSet: ${mistake}`);
+}
+
+/** The name of the path parameter that holds a row's key. */
+export function keyParameterOf({ lookupField = 'id' }: ViewSetSettings): string {
+  return lookupField;
+}
+
+function parentMistake(settings: ViewSetSettings): string | undefined {
+  const { parents, actions } = settings;
+  const params = [...parents.map(({ param }) => param), ...(actions.some(takesKey) ? [keyParameterOf(settings)] : [])];
+  const param = firstRepeat(params);
+  const relation = firstRepeat(parents.map((parent) => parent.relation));
+  return firstMistake(
+    param &&
+      `the path parameter ":${param}" would name two rows. Give the parent's another name, in the path and in its param.`,
+    relation && `parent lists the relation "${relation}" twice. Remove one.`,
+  );
+}
+
+function firstRepeat(names: string[]): string | undefined {
+  return names.find((name, index) => names.indexOf(name) < index);
+}
+
+/** A guard on a route that is not served would look like protection. */
+function decorateMistake({ decorate = {}, actions }: ViewSetSettings): string | undefined {
+  const coversPatch = actions.includes('partialUpdate') && !decorate.partialUpdate;
+  const unserved = ACTIONS.find(
+    (action) => decorate[action] && !actions.includes(action) && !(action === 'update' && coversPatch),
+  );
+  return unserved && `decorate names "${unserved}", which is not among its actions. Add it there, or remove it here.`;
 }
 
 function bulkMistake({ bulk, maxBulk }: ModelViewSetOptions, actions: readonly ViewSetAction[]): string | undefined {
@@ -87,6 +149,11 @@ function bulkMistake({ bulk, maxBulk }: ModelViewSetOptions, actions: readonly V
     unserved && `bulk names "${unserved}", which is not among its actions. Add it there.`,
     maxBulk !== undefined && bulk === undefined && 'maxBulk has nothing to limit. Add bulk.',
   );
+}
+
+/** The class that shows one row, where the options have one per action. */
+export function shownClassesOf({ dto }: ViewSetSettings): Class[] {
+  return typeof dto === 'object' ? [dto.retrieve ?? dto.default ?? []].flat() : [];
 }
 
 /** The class that the options give an action. */

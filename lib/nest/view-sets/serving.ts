@@ -1,4 +1,5 @@
 // Hands Nest's request to lib/resources, which does what an action means.
+import { RequestMethod } from '@nestjs/common';
 import { DefinitionError } from '../../index';
 import {
   ACTION_INFO,
@@ -7,18 +8,20 @@ import {
   destroy,
   pageOf,
   prepareChange,
-  Resource,
+  openResource,
+  type Resource,
   type ActionInfo,
   type Change,
   type Hooks,
   type ResourceRequest,
 } from '../../resources/index';
-import { metadataOf } from '../options';
+import { metadataOf, type DtoClass } from '../options';
 import { readBody } from '../parameters/body';
 import { addressOf, callOptionsOf, originOf } from '../request';
-import { responseOptionsOf } from '../routes';
+import { methodNamesOf, responseOptionsOf } from '../routes';
 import { currentRequest, writtenAnswers, type RequestState, type Runtime } from '../state';
 import { throwAsHttp } from './exceptions';
+import { parametersIn } from './paths';
 
 type ServedRequest = RequestState & { runtime: Runtime };
 
@@ -30,10 +33,18 @@ export function servedRequest(): ServedRequest {
   );
 }
 
-/** A subclass may have a route or a service of this name. */
+/** The hooks of the base class. They do nothing, so nothing is loaded or compared for them. */
+const defaults = new WeakSet<object>();
+
+export function markAsDefaults(prototype: object): void {
+  for (const name of ['authorize', 'extra']) defaults.add(Reflect.get(prototype, name) as object);
+}
+
+/** A subclass's own `authorize`. It may also have a route or a service of this name. */
 export function authorizerOf(viewSet: object): Hooks['authorize'] {
   const { authorize } = viewSet as Partial<Hooks>;
-  return typeof authorize === 'function' && metadataOf('path', authorize) === undefined ? authorize : undefined;
+  const isHook = typeof authorize === 'function' && !defaults.has(authorize) && metadataOf('path', authorize) === undefined;
+  return isHook ? authorize : undefined;
 }
 
 /** Serves the current request with one action of a view set. */
@@ -46,8 +57,40 @@ export function perform(route: ActionInfo, viewSet: object): Promise<unknown> {
     case 'destroy':
       return withResource(route, viewSet, destroy);
     default:
-      return changeOf(route, viewSet).then(applyChange).catch(throwAsHttp);
+      return save(route, viewSet).catch(throwAsHttp);
   }
+}
+
+async function save(route: ActionInfo, viewSet: object): Promise<unknown> {
+  const wasValidated = servedRequest().change !== undefined;
+  const change = await changeOf(route, viewSet);
+  if (wasValidated) change.resource.renewStore();
+  return applyChange(change);
+}
+
+/** The row that the path of a subclass's own route names. */
+export function findForOwnRoute(route: ActionInfo, viewSet: object): Promise<object> {
+  const state = servedRequest();
+  const { parameter } = route;
+  if (!Object.hasOwn(state.request.params, parameter) && !parametersIn(state.handler).includes(parameter))
+    throw new DefinitionError(
+      `getObject() reads the path parameter ":${parameter}", which the route ${methodNameOf(state)} does not have. Give its parameter that name.`,
+    );
+  return withResource(route, viewSet, (resource) => resource.find(), actionOf(state));
+}
+
+/** A scope may let anyone retrieve, so a route that may change something goes by its own name, as in DRF. */
+function actionOf(state: ServedRequest): string {
+  const { handler } = state;
+  const isReading = [RequestMethod.GET, RequestMethod.HEAD].includes(metadataOf<RequestMethod>('method', handler)!);
+  return isReading ? 'retrieve' : (metadataOf<ActionInfo>(ACTION_INFO, handler)?.action ?? methodNameOf(state));
+}
+
+/** A decorator may have wrapped the method in a function of another name. */
+function methodNameOf({ controller, handler }: ServedRequest): string {
+  const { prototype } = controller as DtoClass & { prototype: Record<string, unknown> };
+  const name = methodNamesOf(controller as DtoClass).find((candidate) => prototype[candidate] === handler);
+  return name ?? (handler as DtoClass).name;
 }
 
 /** What an override's `@Body()` gets: the very data that its action saves. */
@@ -69,7 +112,7 @@ export async function withResource<Result>(
   ownAction?: string,
 ): Promise<Result> {
   try {
-    return await work(await Resource.open(route, await requestFor(servedRequest(), viewSet), ownAction));
+    return await work(await openResource(route, await requestFor(servedRequest(), viewSet), ownAction));
   } catch (error) {
     return throwAsHttp(error);
   }
@@ -99,6 +142,7 @@ function hooksOf(viewSet: object): Hooks {
   const own = viewSet as Hooks;
   return {
     extra: (info) => own.extra(info),
+    hasExtra: !defaults.has(Reflect.get(viewSet, 'extra') as object),
     dtoFor: (info) => own.dtoFor(info),
     authorize: authorizerOf(viewSet)?.bind(viewSet),
   };

@@ -1,40 +1,28 @@
 import { DefinitionError } from '../../index';
 import { nameOfModel } from '../../internal';
+import { ACTION_INFO, ACTIONS, BULK_METHODS, checkStore, type ActionInfo } from '../../resources/index';
 import { VIEW_NAMES } from '../links/route-links';
 import { metadataOf } from '../options';
-import type { Controller, Route } from '../routes';
+import type { Controller } from '../routes';
 import type { Runtime } from '../state';
-import { ACTION_INFO, ACTIONS, BULK_METHODS, checkAgainstModel, type ActionInfo } from '../../resources/index';
-import { defineMethod } from './view-set';
+import { defineMethod, ENHANCERS, fitsManyRows } from './methods';
 
-const ENHANCERS = ['__guards__', '__interceptors__', '__pipes__', '__exceptionFilters__'];
-const STORE_METHODS = ['list', 'count', 'remove', 'transaction'];
 const ALL = (_key: unknown): boolean => true;
-/** Swagger's words for one row do not fit many. Who may call is the same for both. */
-const FITS_MANY_ROWS = (key: unknown): boolean => !/^swagger\/api(?:Operation|Parameters|Response)$/.test(String(key));
 
 /** The bulk methods that were added to carry the guards of an override. They have no code of the user's. */
 const standIns = new WeakSet<object>();
 
 /** Completes a controller that extends a view set, before Nest reads its routes. */
-export function setUpViewSet(owner: Controller, { validator, options: { store } }: Runtime): void {
-  const { controller } = owner;
+export function setUpViewSet(owner: Controller, runtime: Runtime): void {
   for (const action of ACTIONS) {
     const handler = completeRoute(owner, action);
     if (!handler) continue;
-    const { dto, options } = metadataOf<ActionInfo>(ACTION_INFO, handler)!;
-    const { model } = validator.describe(dto);
-    if (!model)
-      throw new DefinitionError(
-        `${controller.name}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`,
-      );
-    if (!store || !STORE_METHODS.every((method) => method in store)) {
-      throw new DefinitionError(
-        `${controller.name} needs a store with ${STORE_METHODS.join(', ')}. Pass one to FieldwiseModule.`,
-      );
+    const info = metadataOf<ActionInfo>(ACTION_INFO, handler)!;
+    checkStore(owner.controller.name, info, runtime);
+    if (action === 'retrieve') {
+      const basename = info.options.basename ?? nameOfModel(runtime.validator.describe(info.dto).model!).toLowerCase();
+      Reflect.defineMetadata(VIEW_NAMES, [`${basename}-detail`], handler);
     }
-    if (action === 'retrieve')
-      Reflect.defineMetadata(VIEW_NAMES, [`${options.basename ?? nameOfModel(model).toLowerCase()}-detail`], handler);
     if (BULK_METHODS[action]) guardBulkRoute(owner, BULK_METHODS[action], action);
   }
 }
@@ -59,7 +47,7 @@ function guardBulkRoute(owner: Controller, name: string, action: string): void {
     });
     standIns.add(prototype[name]);
   }
-  inherit(completeRoute(owner, name)!, single, `${owner.controller.name}.${name}`, owner, FITS_MANY_ROWS);
+  inherit(completeRoute(owner, name)!, single, `${owner.controller.name}.${name}`, owner, fitsManyRows);
 }
 
 /** An override keeps the route of what it overrides, and adds to its guards and other enhancers. */
@@ -98,17 +86,7 @@ function actionMethods({ controller }: Controller, name: string): object[] {
   return methods.slice(0, methods.findLastIndex((method) => metadataOf(ACTION_INFO, method)) + 1);
 }
 
-/** Refuses at start-up what would fail with some later request, and gives the warnings about an action. */
-export function checkAction(route: Route, runtime: Runtime): string[] {
-  const { name, controller, handler, methodName } = route;
-  const info = metadataOf<ActionInfo>(ACTION_INFO, handler);
-  if (!info) return [];
-  const warnings = checkAgainstModel(controller.name, info, runtime);
-  const isOverridden = (method: string): boolean =>
-    actionMethods(route, method).filter((one) => !standIns.has(one)).length > 1;
-  if (info.isBulk && isOverridden(info.action) && !isOverridden(methodName))
-    warnings.push(
-      `${name} has the guards of ${info.action}, but does not run the code of its override. Override ${methodName} too.`,
-    );
-  return warnings;
+/** Whether a subclass has code of its own in the method of an action. */
+export function isOverridden(owner: Controller, name: string): boolean {
+  return actionMethods(owner, name).filter((method) => !standIns.has(method)).length > 1;
 }
