@@ -2,11 +2,15 @@
 import type { Row } from '../../core/support/objects';
 import { delegateName, isInTransaction, type Client, type Extension, type Operation, type QueryHook } from './client';
 
+export function hasExtensions(client: Client): boolean {
+  return client._extensions.head !== undefined;
+}
+
 /** The link of the chain that `@prisma/extension-read-replicas` added, unless its replicas have extensions of their own. */
 function replicaLinkOf(client: Client): Extension | undefined {
   let link = client._extensions.head;
   while (link && !(link.extension.client?.$primary && link.extension.client.$replica)) link = link.previous;
-  return link && (isInTransaction(client) || !client.$replica!()._extensions.head) ? link : undefined;
+  return link && (isInTransaction(client) || !hasExtensions(client.$replica!())) ? link : undefined;
 }
 
 /** The query extensions that a call passes, outermost first. One that only chooses a replica does not count. */

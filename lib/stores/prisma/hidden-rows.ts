@@ -1,10 +1,12 @@
 // Rows that an extension hides never come out of `select`. This also keeps them out of counts, pages and filters.
 import type { Predicate } from '../../core/contracts/condition';
+import type { OrderTerm, RelationStep } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { equality } from '../../data/scopes/restriction';
 import { ROW } from '../sql/driver';
 import { predicateSql } from '../sql/predicates';
 import { Sql } from '../sql/statement';
+import { relationNamed } from '../sql/table';
 import { getOrCreate, type Row } from '../../core/support/objects';
 import type { Client } from './client';
 import { hooksOf, isIntercepted, isReplaced } from './extensions';
@@ -39,10 +41,32 @@ export class HiddenRows {
       return { ...predicate, parts };
     }
     const target = table.relations.get(predicate.relation)!.target as PrismaTable;
-    const part = await this.within(target, predicate.part);
-    if (!isIntercepted(this.driver.client, target.name, 'findMany')) return { ...predicate, part };
-    const filter = (await this.filterOf(target)) ?? (await this.filterByKeys(target, part));
-    return { ...predicate, part: { kind: 'and', parts: [part, filter] } };
+    return { ...predicate, part: await this.visible(target, predicate.part) };
+  }
+
+  /** The same order, in which a hidden row is neither counted nor sorted by. */
+  async order(table: PrismaTable, terms: OrderTerm[]): Promise<OrderTerm[]> {
+    const result: OrderTerm[] = [];
+    for (const term of terms) {
+      let holder = table;
+      const follow = async ({ relation, predicate }: RelationStep): Promise<RelationStep> => {
+        holder = relationNamed(holder, relation).target as PrismaTable;
+        const isHiding = isIntercepted(this.driver.client, holder.name, 'findMany');
+        return { relation, predicate: predicate || isHiding ? await this.visible(holder, predicate) : undefined };
+      };
+      const through: RelationStep[] = [];
+      for (const step of term.through ?? []) through.push(await follow(step));
+      const count = term.count && (await follow({ ...term.count, relation: term.property }));
+      result.push({ ...term, through: term.through && through, count });
+    }
+    return result;
+  }
+
+  /** Matches the rows that match the predicate and are not hidden. */
+  private async visible(table: PrismaTable, predicate: Predicate = { kind: 'and', parts: [] }): Promise<Predicate> {
+    const part = await this.within(table, predicate);
+    if (!isIntercepted(this.driver.client, table.name, 'findMany')) return part;
+    return { kind: 'and', parts: [part, (await this.filterOf(table)) ?? (await this.filterByKeys(table, part))] };
   }
 
   /** The keys of the rows that match, by whether the client gives those rows. */

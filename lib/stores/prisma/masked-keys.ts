@@ -9,7 +9,7 @@ import { refetch } from '../sql/load';
 import { isInOwnTable, primaryValues, type Relation } from '../sql/table';
 import type { ClientDriver } from './client-driver';
 import type { PrismaTable } from './description';
-import { isMasked } from './extensions';
+import { hasExtensions, isMasked } from './extensions';
 
 function maskedKeyError({ name }: PrismaTable): DefinitionError {
   return new DefinitionError(
@@ -46,7 +46,7 @@ export async function withStoredKeys(
   changes: { values: Values; stored?: object }[],
 ): Promise<Values[]> {
   const rows = changes.map(({ values }) => values);
-  if (!driver.client._extensions.head) return rows;
+  if (!hasExtensions(driver.client)) return rows;
   for (const relation of table.relations.values()) {
     if (!isInOwnTable(relation)) continue;
     const { property, target, ownColumns, targetColumns } = relation;

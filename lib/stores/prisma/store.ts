@@ -1,28 +1,56 @@
-import type { Predicate } from '../../core/contracts/condition';
-import type { KeyQuery, ListQuery, Match, Model, Store, Values } from '../../core/contracts/store';
+import type { CompleteStore } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { firstMistake, unknownOption } from '../../core/metadata/mistakes';
-import { asPredicate } from '../../data/scopes/restriction';
-import { list } from '../sql/list';
-import { SqlStore } from '../sql/sql-store';
-import { isRecord } from '../../core/support/objects';
-import { catalogOf, checkedClient, type Client } from './client';
-import { isIntercepted } from './extensions';
+import { catalogOf, checkedClient } from './client';
+import { ClientStore } from './client-store';
 import { PrismaDriver } from './driver';
 import { schemaOf, type PrismaModel } from './schema';
-import { findByClient, reread } from './client-rows';
-import { HiddenRows } from './hidden-rows';
 
-/** A `Store` with every method. */
-export interface PrismaStore<PrismaClient = unknown>
-  extends Required<Omit<Store, 'understandsPredicates' | 'hidesRows'>>, Pick<Store, 'understandsPredicates'> {
-  /** Inside `static create` and `static update`, the client of the save's transaction. */
+/** What `prismaStore` gives: a store that can validate, save, list and count. */
+export interface PrismaStore<PrismaClient = unknown> extends CompleteStore {
+  /**
+   * The client that the store was made from. Inside `static create` and `static update` it is that of the save's
+   * transaction, so what it writes is committed or undone with the save.
+   *
+   * @example
+   * ```ts
+   * declare const store: PrismaStore<{ note: { create(args: { data: { text: string } }): Promise<object> } }>;
+   *
+   * class NoteDto {
+   *   @CharField() text!: string;
+   *
+   *   static create({ text }: NoteDto) {
+   *     return store.client.note.create({ data: { text } });
+   *   }
+   * }
+   * ```
+   */
   readonly client: PrismaClient;
 }
 
-/** For the transactions that the store opens. */
+/**
+ * Settings for the transactions that the store opens. One of the application's keeps its own.
+ *
+ * @example
+ * ```ts
+ * const options: PrismaStoreOptions = { timeout: 30_000 };
+ * ```
+ */
 export interface PrismaStoreOptions {
-  /** The milliseconds that one may wait for a connection, and then run for. Ten minutes by default. */
+  /**
+   * The milliseconds that a save may wait for a connection, and then run for. After that it is undone, and fails with
+   * Prisma's P2028. Ten minutes by default, whatever the client's `transactionOptions` say.
+   *
+   * @example
+   * ```ts
+   * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
+   *
+   * declare const prisma: { $queryRawUnsafe: unknown };
+   * declare const models: Record<string, PrismaModel>;
+   *
+   * const store = prismaStore(prisma, models, { timeout: 5_000 });
+   * ```
+   */
   timeout?: number;
 }
 
@@ -30,102 +58,43 @@ const TEN_MINUTES = 600_000;
 /** A longer timer would fire at once. */
 const LONGEST_TIMEOUT = 2 ** 31 - 1;
 
-type Page = Awaited<ReturnType<typeof list>>;
-
-class ClientStore extends SqlStore<PrismaDriver> implements PrismaStore {
-  get client(): Client {
-    return this.driver.client;
-  }
-
-  hidesRows(model: Model): boolean {
-    return isIntercepted(this.client, this.driver.tableOf(model).name, 'findMany');
-  }
-
-  override async find(query: KeyQuery): Promise<Match[]> {
-    if (query.purpose === 'unique') return super.find(query);
-    const { driver } = this;
-    const rows = await findByClient(driver, driver.tableOf(query.model), query);
-    const keys = query.keys.filter((_, index) => !rows[index]);
-    const others = await super.find({
-      ...query,
-      keys,
-      predicate: await this.pastHiddenRows(query.model, query.predicate),
-    });
-    let next = 0;
-    return query.keys.map((_, index) => (rows[index] ? { rows: [rows[index]] } : others[next++]));
-  }
-
-  override async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {
-    return super.lock(model, objects, await this.pastHiddenRows(model, predicate));
-  }
-
-  override async count(model: Model, values: Values, given?: Predicate): Promise<number> {
-    const { predicate, isComplete } = await this.narrowed(model, given);
-    if (isComplete) return super.count(model, values, predicate);
-    const { driver } = this;
-    return (await new HiddenRows(driver).sort(driver.tableOf(model), asPredicate({ values, predicate }))).visible
-      .length;
-  }
-
-  override async list(query: ListQuery): Promise<Page> {
-    const { predicate, isComplete } = await this.narrowed(query.model, query.predicate);
-    return isComplete ? super.list({ ...query, predicate }) : this.scan({ ...query, predicate });
-  }
-
-  /** Reads ever further into the list, until the client has given enough of its rows. */
-  private async scan(query: ListQuery): Promise<Page> {
-    const { driver } = this;
-    const table = driver.tableOf(query.model);
-    const { offset = 0, limit = Infinity } = query;
-    const visible: NonNullable<Page> = [];
-    for (let { after } = query, size = 2 * (offset + limit); visible.length < offset + limit; size *= 4) {
-      const part = await list(driver.unextended, table, {
-        ...query,
-        after,
-        offset: 0,
-        limit: Math.min(size, Number.MAX_SAFE_INTEGER),
-      });
-      if (!part) return undefined;
-      const shown = await reread(
-        driver,
-        table,
-        part.map(({ row }) => row),
-      );
-      shown.forEach((row, index) => row && visible.push({ row, position: part[index].position }));
-      if (part.length < size) break;
-      after = part.at(-1)!.position;
-    }
-    return visible.slice(offset, offset + limit);
-  }
-
-  private async pastHiddenRows(model: Model, predicate: Predicate | undefined): Promise<Predicate | undefined> {
-    const { driver } = this;
-    return predicate && new HiddenRows(driver).within(driver.tableOf(model), predicate);
-  }
-
-  /** `isComplete` says that the predicate leaves out all that the extensions hide. */
-  private async narrowed(
-    model: Model,
-    given: Predicate | undefined,
-  ): Promise<{ predicate?: Predicate; isComplete: boolean }> {
-    const { driver } = this;
-    const table = driver.tableOf(model);
-    const predicate = await this.pastHiddenRows(model, given);
-    if (!this.hidesRows(model)) return { predicate, isComplete: true };
-    const filter = await new HiddenRows(driver).filterOf(table);
-    if (!filter) return { predicate, isComplete: false };
-    return { predicate: predicate ? { kind: 'and', parts: [filter, predicate] } : filter, isComplete: true };
-  }
-}
-
-/** The store of a Prisma client with its extensions, or of the client of one transaction. */
+/**
+ * Lets fieldwise look rows up and save them through a Prisma client, with its extensions. `models` is what the generator
+ * `fieldwise-prisma` exports. It works with Prisma 7, and with 6.16 and later on a driver adapter.
+ *
+ * @example
+ * ```ts
+ * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
+ *
+ * declare const prisma: { $queryRawUnsafe: unknown }; // new PrismaClient({ adapter })
+ * declare const models: Record<string, PrismaModel>; // from './generated/fieldwise'
+ *
+ * configure({ store: prismaStore(prisma, models) });
+ * ```
+ *
+ * @example
+ * A store of a transaction's client saves within that transaction, and is cheap to make.
+ * ```ts
+ * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
+ *
+ * declare const prisma: { $transaction<T>(work: (tx: { $queryRawUnsafe: unknown }) => Promise<T>): Promise<T> };
+ * declare const models: Record<string, PrismaModel>;
+ * declare class AlbumDto {}
+ *
+ * const addAlbum = (body: unknown) =>
+ *   prisma.$transaction(async (tx) => {
+ *     const store = prismaStore(tx, models);
+ *     return save(await validateOrThrow(AlbumDto, body, { store }));
+ *   });
+ * ```
+ */
 export function prismaStore<PrismaClient extends { $queryRawUnsafe: unknown }>(
   client: PrismaClient,
   models: Readonly<Record<string, PrismaModel>>,
   options: PrismaStoreOptions = {},
 ): PrismaStore<PrismaClient> {
   const own = checkedClient(client);
-  const schema = schemaOf(isRecord(models) && Object.values(models)[0], 'prismaStore needs the generated models.');
+  const schema = schemaOf(firstOf(models), 'prismaStore needs the generated models.');
   const { timeout = TEN_MINUTES } = options;
   const mistake = firstMistake(
     unknownOption('it', options, ['timeout']),
@@ -137,4 +106,9 @@ export function prismaStore<PrismaClient extends { $queryRawUnsafe: unknown }>(
     new PrismaDriver(own, catalogOf(own, schema), { timeout, maxWait: timeout }),
   );
   return store as PrismaStore<PrismaClient>;
+}
+
+function firstOf(models: Readonly<Record<string, PrismaModel>>): PrismaModel | undefined {
+  for (const name in models) return models[name];
+  return undefined;
 }

@@ -5,6 +5,7 @@ import { columnValues, updatePlainRows } from '../sql/plain-rows';
 import type { Column } from '../sql/table';
 import type { Row } from '../../core/support/objects';
 import { altersRows, isIntercepted } from './extensions';
+import { nullNameOf } from './json-values';
 import { withStoredKeys } from './masked-keys';
 import type { PrismaColumn, PrismaTable } from './description';
 import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong } from './client-rows';
@@ -25,12 +26,22 @@ export async function updateRows(driver: ClientDriver, table: PrismaTable, chang
     : [];
   const current = present.map((change, index) => ({ ...change, stored: stored[index] ?? change.stored }));
   const values = await withStoredKeys(driver, table, current);
-  const prepared = current.map((change, index) => ({ ...change, values: normalized(table, values[index]) }));
+  const prepared = current.map((change, index) => ({
+    instance: change.instance,
+    stored: withoutNullsToSet(change.stored, values[index]),
+    values: normalized(table, values[index]),
+  }));
 
   const rows = await updatePlainRows(unextended, table, prepared, (updates) => write(driver, table, updates));
   if (isAltered) (await reread(driver, table, rows)).forEach((shown, index) => Object.assign(rows[index], shown));
   let next = 0;
   return changes.map(({ instance, stored }) => (stored === instance ? { ...instance } : rows[next++]));
+}
+
+/** A row shows SQL's NULL and JSON's null alike. So where a value names one of them, the stored one counts as unknown. */
+function withoutNullsToSet(stored: object, values: Row): object {
+  const named = Object.keys(values).filter((property) => nullNameOf(values[property]));
+  return named.length > 0 ? { ...stored, ...Object.fromEntries(named.map((name) => [name, undefined])) } : stored;
 }
 
 /** The relations stay among the values, for the result to have their objects. */

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { wallTimeOf } from '../../core/fields/formats/calendar';
 import { readIsoDate, readIsoDateTime } from '../../core/fields/formats/iso-8601';
@@ -13,7 +14,7 @@ import type { ColumnFacts, ScalarName, Schema } from './schema';
 type Convert = (value: unknown) => unknown;
 
 /** The three forms of a value: in a row, in the client's `data`, and in raw SQL. */
-export interface Conversions extends Pick<Column, 'toDatabase' | 'fromDatabase' | 'isReadAsText'> {
+export interface Conversions extends Pick<Column, 'toDatabase' | 'fromDatabase' | 'isReadAsText' | 'isUnchanged'> {
   /** As a row has it, from what a declared field, a scope or `extra` gave. Refuses what the column cannot hold. */
   normalize: Convert;
   /** Takes a normalized value. */
@@ -68,6 +69,7 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
   };
   const decode = throughLists(decoderOf(schema, facts));
   const encode = throughLists(encoderOf(facts, type));
+  const comparable = throughLists(comparableOf(schema, scalar));
   const literal = throughLists(literalJson);
   // A required Json field can hold JSON's own null, and no other.
   const isJsonNull = scalar === 'Json' && !isList && !isNullable;
@@ -87,9 +89,21 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
     toClient: (value) => (value === null ? clientNull : scalar === 'Json' ? literal(value) : value),
     toDatabase: (value) => (value === null && isJsonNull ? 'null' : encode(value)),
     fromDatabase: (raw) => (isList && raw === null ? [] : decode(raw)),
+    isUnchanged: (stored, value) => isDeepStrictEqual(comparable(stored), comparable(value)),
     isReadAsText:
       !isList && (scalar === 'Json' || (dialect === 'sqlite' && ['BigInt', 'Decimal', 'DateTime'].includes(scalar))),
     cast: castOf(scalar, native?.[0], isList),
+  };
+}
+
+/** One form for all that store the same: `1.50` and `1.5`, a Buffer and a Uint8Array, JSON with its keys in any order. */
+function comparableOf({ runtime: { Decimal } }: Schema, scalar: ScalarName): Convert {
+  if (scalar === 'Decimal') return (value) => new Decimal(textOf(value)).toFixed();
+  if (scalar === 'Json') return (value): unknown => JSON.parse(JSON.stringify(value));
+  if (scalar !== 'Bytes') return (value) => value;
+  return (value) => {
+    const { buffer, byteOffset, byteLength } = value as Uint8Array;
+    return Buffer.from(buffer, byteOffset, byteLength);
   };
 }
 
