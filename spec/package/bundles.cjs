@@ -23,7 +23,7 @@ const FORM = `
   console.log(Object.keys(validateSync(Form, { name: 'Ann', email: 'ann', age: '30', newsletter: 'no' }).errors).join());`;
 
 const NOT_FOR_A_FORM =
-  /big\.js|ipaddr\.js|esm\/(?:data|stores|locales|core\/(?:output|composites))\/|fields\/(?:dates|decimal)/;
+  /big\.js|ipaddr\.js|reflect-metadata|generated\/(?!functions\.browser)|source-code|esm\/(?:data|stores|locales|core\/(?:output|composites))\/|fields\/(?:dates|decimal)/;
 
 const HIDDEN = `
   import { Exclude, Type } from 'class-transformer';
@@ -42,6 +42,26 @@ const MIXED = `
   configure({ unknown: 'reject' });
   const { issues } = required.validateSync(Note, { other: 1 });
   console.log(issues.map(({ code }) => code).join(), required.ValidationError === ValidationError);`;
+
+/** Uses each function of reflect-metadata, where only fieldwise has loaded them, or the program has too. */
+const REFLECTING = (before, after) => `
+  ${before}
+  const { CharField, validateSync } = require('fieldwise');
+  class Base {}
+  class Note extends Base {}
+  CharField()(Base.prototype, 'text');
+  Reflect.metadata('colour', 'red')(Base.prototype, 'text');
+  ${after}
+  const place = [Note.prototype, 'text'];
+  Reflect.defineMetadata('size', 1, ...place);
+  const ask = (name) => ['colour', 'size', 'other'].map((key) => Reflect[name](key, ...place));
+  console.log(JSON.stringify([
+    validateSync(Note, {}).issues[0].code,
+    [Reflect.getMetadataKeys(...place), Reflect.getOwnMetadataKeys(...place), Reflect.getMetadataKeys(Note)],
+    ['hasMetadata', 'hasOwnMetadata', 'getMetadata', 'getOwnMetadata', 'deleteMetadata', 'hasMetadata'].map(ask),
+    Reflect.decorate([() => undefined, () => Base], Note).name,
+    Reflect.decorate([(_, key, { value }) => ({ value: value + key })], ...place, { value: 'a ' }),
+  ]));`;
 
 const DRIZZLE = `
   import { integer, sqliteTable, text } from 'drizzle-orm/sqlite-core';
@@ -79,6 +99,11 @@ exports.checkBundles = (folder) => {
     assert.equal(runBundled(folder, HIDDEN, target).printed, '{"name":"Ann"}', name);
     assert.equal(runBundled(folder, MIXED, target).printed, 'required,unknown true', name);
   }
+  const real = "require('reflect-metadata');";
+  const reflected = runBundled(folder, REFLECTING(real, ''), TARGETS.node).printed;
+  for (const program of [REFLECTING('', ''), REFLECTING(real, ''), REFLECTING('', real)])
+    assert.equal(runBundled(folder, program, TARGETS.browser).printed, reflected);
+
   const withRequire = "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);";
   writeFileSync(join(folder, 'mixed.mjs'), withRequire + MIXED);
   assert.equal(run(folder, process.execPath, 'mixed.mjs').trim(), 'required,unknown true');

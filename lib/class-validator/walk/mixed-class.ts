@@ -3,7 +3,7 @@ import { allOf } from '../../core/engine/steps/compose';
 import type { Planner } from '../../core/engine/steps/planner';
 import { ruleStep } from '../../core/engine/steps/user-code';
 import { hasContent } from '../../core/engine/steps/value';
-import { Plan } from '../../core/engine/walk';
+import { ObjectSteps } from '../../core/engine/walk';
 import { ownFieldsOf, type BoundField, type Shape } from '../../core/plan/shape';
 import { defineOwn, setOwn, type Row } from '../../core/support/objects';
 import { ABSENT, after, FAILED, Signal } from '../../core/support/signal';
@@ -38,7 +38,7 @@ export function mixedWalk(
       ? { ...field, transformation: { ...field.transformation, type: undefined, toClass: [] } }
       : field,
   );
-  const plan = new Plan({ ...shape, fields }, { ...planner, wrap });
+  const plan = new ObjectSteps({ ...shape, fields }, { ...planner, wrap });
   const ownNames = ownFieldsOf({ ...shape, fields: [...shape.declared.values()] }).flatMap(({ key, property }) => [
     key,
     property,

@@ -47,7 +47,7 @@ function executeWithOptions(
   let input: unknown;
   let outcome: unknown;
   try {
-    // One object that is a form container is noticed on entry, where the test is cheaper.
+    // A single `FormData` or `URLSearchParams` is recognised later, in `enter`, where the test is cheaper.
     input = form || (many && isFormContainer(given)) ? readForm(run, shape, given) : given;
     outcome =
       many || input === null || input === undefined

@@ -1,7 +1,7 @@
 import { getAttribute, getOrCreate, isRecord, type Row } from '../support/objects';
 import type { Frame } from './frame';
 
-/** On a row that updates a stored one, until validation ends. It survives `{ ...row }`, and leads back to the original. */
+/** Marks a row that updates a stored one, until validation ends. A copy made by `{ ...row }` keeps it, and so leads to its original. */
 const ORIGINAL = Symbol('fieldwise.original');
 
 type Marked = Row & { [ORIGINAL]?: Row };
@@ -25,7 +25,7 @@ export function followHooks(frames: Frame[]): Set<Frame> {
     if (parent === undefined) return data;
     const holder = finalOf(parent);
     if (typeof holder !== 'object' || holder === null) return undefined;
-    // A plug-in may nest objects in these.
+    // The class-validator plug-in also validates objects inside a `Map` or a `Set`.
     if (holder instanceof Map || holder instanceof Set)
       return getOrCreate(members, holder, () => new Set<unknown>(holder.values())).has(data) ? data : undefined;
     const current = getAttribute(

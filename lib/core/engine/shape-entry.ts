@@ -5,11 +5,11 @@ import type { PluginPart, Shape } from '../plan/shape';
 import { after, Signal } from '../support/signal';
 import { Frame, REJECTS_UNKNOWN, type Enter, type Rows, type Start } from './frame';
 import { generateEnter, generateRows, generateStart } from './generated/functions';
-import type { PlanFinder } from './generated/unroller';
+import type { StepsFinder } from './generated/unroller';
 import { conclude, stopped } from './results';
 import { Run } from './run';
 import type { Entry, Planner } from './steps/planner';
-import { Plan } from './walk';
+import { ObjectSteps } from './walk';
 
 /** What a plug-in's class, or one that stands for several, brings in place of the walk and the generated code. */
 export interface MakesEnter {
@@ -21,20 +21,20 @@ export function entryOf(shape: Shape, environment: Environment): ShapeEntry {
 }
 
 class ShapeEntry implements Entry {
-  /** Set where `enter` does nothing but walk it, so that generated code may do that in its place. */
-  readonly plan: Plan | undefined = undefined;
+  /** The steps of the shape, if `enter` only walks them. Generated code may then inline them instead of calling `enter`. */
+  readonly inlinable: ObjectSteps | undefined = undefined;
   start: Start;
-  private readonly steps: Plan | undefined;
+  private readonly steps: ObjectSteps | undefined;
   private madeEnter: Enter | undefined = undefined;
   private madeRows: Rows | undefined = undefined;
 
   constructor(
     private readonly shape: Shape,
-    private readonly planner: PlanFinder,
+    private readonly planner: StepsFinder,
   ) {
     const { environment } = planner;
-    this.steps = shape.union || shape.plugin ? undefined : new Plan(shape, planner);
-    if (environment.compile && !this.steps?.prepare && shape.meta.unknown === undefined) this.plan = this.steps;
+    this.steps = shape.union || shape.plugin ? undefined : new ObjectSteps(shape, planner);
+    if (environment.compile && !this.steps?.prepare && shape.meta.unknown === undefined) this.inlinable = this.steps;
 
     const withRun: Start = (input, options, isSync, mode) => {
       const run = new Run(environment, options, isSync);
@@ -46,11 +46,11 @@ class ShapeEntry implements Entry {
       }
       return conclude(run, outcome, shape, input, mode);
     };
-    // A save needs the run.
-    const plan = shape.isSaveable ? undefined : this.plan;
-    this.start = !plan
+    // `save` later reads the `Run` of its validation, which the generated start would not make.
+    const inlinable = shape.isSaveable ? undefined : this.inlinable;
+    this.start = !inlinable
       ? withRun
-      : (...call) => (this.start = generateStart(plan, planner, withRun) ?? withRun)(...call);
+      : (...call) => (this.start = generateStart(inlinable, planner, withRun) ?? withRun)(...call);
   }
 
   get enter(): Enter {
@@ -63,13 +63,13 @@ class ShapeEntry implements Entry {
   }
 
   get rows(): Rows | undefined {
-    return (this.madeRows ??= this.plan && generateRows(this.plan, this.planner));
+    return (this.madeRows ??= this.inlinable && generateRows(this.inlinable, this.planner));
   }
 }
 
-function enterOf(plan: Plan, planner: PlanFinder): Enter {
+function enterOf(steps: ObjectSteps, planner: StepsFinder): Enter {
   const { environment } = planner;
-  const { shape, prepare } = plan;
+  const { shape, prepare } = steps;
   const { Blank, meta } = shape;
 
   const open = (...[given, run, parent, key, instance, mode]: Parameters<Enter>): Frame => {
@@ -79,8 +79,8 @@ function enterOf(plan: Plan, planner: PlanFinder): Enter {
     return new Frame(run, parent, key, shape, input, instance, mode, new Blank());
   };
   const walk: Enter = (input, run, parent, key, instance, mode, frame) =>
-    plan.walk(frame ?? open(input, run, parent, key, instance, mode), 0);
-  const body = (environment.compile && generateEnter(plan, planner, walk)) || walk;
+    steps.walk(frame ?? open(input, run, parent, key, instance, mode), 0);
+  const body = (environment.compile && generateEnter(steps, planner, walk)) || walk;
 
   const prepared: Enter = !prepare
     ? body

@@ -14,23 +14,23 @@ import { report } from './report';
 import { reportFailure, valueStep } from './steps/value';
 
 /** How the value of a field, or an item of a list, is checked. */
-export interface ValuePlan {
+export interface ValueSteps {
   readonly field: BoundField;
   /** Phases 1 and 2. */
   readonly step: ValueStep;
   /** Whether a value that is there needs nothing but its conversion. */
   readonly isBare: boolean;
-  /** Set where `step` does nothing but this for a value that is there. It needs no frame. */
+  /** The field's `parse`, if that is all that `step` does with a present value. Calling it directly needs no frame. */
   readonly parse: ScalarType['parse'] | undefined;
   readonly usual: ScalarType['usual'];
-  /** Set where `step` does nothing but check each item of a list that is within its bounds. */
-  readonly item: ValuePlan | undefined;
+  /** The steps of a list's items, if `step` only checks the list's bounds and then each item. */
+  readonly item: ValueSteps | undefined;
 }
 
-export interface FieldPlan extends ValuePlan {
+export interface FieldSteps extends ValueSteps {
   readonly key: string;
   readonly property: string;
-  /** Missing where `input[key]` will do. */
+  /** `undefined` where the value can be read as `input[key]`. */
   readonly read: Reader | undefined;
   /** Whether nothing at all is done about an absent value. */
   readonly isOptional: boolean;
@@ -39,12 +39,12 @@ export interface FieldPlan extends ValuePlan {
 }
 
 /** The steps of one shape. The walk below and generated code both do nothing but call them. */
-export class Plan {
+export class ObjectSteps {
   readonly prepare: ValueStep | undefined;
-  readonly fields: readonly FieldPlan[];
+  readonly fields: readonly FieldSteps[];
   readonly object: ValueStep | undefined;
   readonly deferred: ValueStep | undefined;
-  /** Such a rule, or a `requiredIf`, runs although fields have failed, and must know which. */
+  /** A rule with `requires`, or a `requiredIf`, runs although fields have failed, so the walk must note which ones. */
   readonly hasRequiringRule: boolean;
   /** Whether no user code sees the data of an object once a field has failed. */
   readonly hidesFailedData: boolean;
@@ -67,7 +67,7 @@ export class Plan {
     this.hidesFailedData = !this.hasRequiringRule && !shape.fields.some((field) => field.hook);
     this.plainRules = phases.plainRules;
     this.fields = phases.fields.map(({ field, step }) => ({
-      ...valuePlanOf(field, step, planner),
+      ...valueStepsOf(field, step, planner),
       key: field.key,
       property: field.property,
       read: isReadDirectly(field) ? undefined : readerOf(shape, field),
@@ -112,7 +112,7 @@ export class Plan {
     return undefined;
   }
 
-  /** All that follows the fields. */
+  /** Checks for unknown keys, and runs phases 3 and 4. */
   finish(frame: Frame): unknown {
     this.checkUnknownKeys(frame);
     return this.conclude(frame, this.object === undefined ? frame.data : this.object(frame.data, frame, undefined));
@@ -135,10 +135,11 @@ export class Plan {
   }
 }
 
-function valuePlanOf(field: BoundField, step: ValueStep, planner: Planner): ValuePlan {
+function valueStepsOf(field: BoundField, step: ValueStep, planner: Planner): ValueSteps {
   const { type, options, rules, uniques, hook, child } = field;
   const isBare =
     !planner.wrap &&
+    !('isVersion' in type) &&
     !hook &&
     !options.when &&
     !options.createOnly &&
@@ -152,6 +153,6 @@ function valuePlanOf(field: BoundField, step: ValueStep, planner: Planner): Valu
     isBare,
     parse: options.convert === false ? undefined : scalar?.parse,
     usual: scalar?.usual,
-    item: isPlainList ? valuePlanOf(child!, valueStep(child!, planner), planner) : undefined,
+    item: isPlainList ? valueStepsOf(child!, valueStep(child!, planner), planner) : undefined,
   };
 }

@@ -63,7 +63,7 @@ function flatten(detail: ErrorDetail | undefined, path: Path): [Path, string][] 
   if (detail === undefined || detail === null) return [];
   if (typeof detail !== 'object') return [[path.length > 0 ? [...path] : [NON_FIELD_ERRORS], String(detail)]];
   if (Array.isArray(detail)) {
-    // A message is one of several for this place. Anything else holds the errors of the row at its index.
+    // In a list, a string is one more message for this path, and an object or a list holds the errors of the row at that index.
     return (detail as ErrorDetail[]).flatMap((part, index) =>
       flatten(part, typeof part === 'object' ? [...path, index] : path),
     );

@@ -26,7 +26,7 @@ export class Wording {
     const isBuiltInCode = Object.hasOwn(english, code);
     // A rule's own sentence says more than any general text for a shared code such as `invalid`.
     if (text !== undefined && isBuiltInCode) return this.render(text, problem, this.tag);
-    // A hint comes from no further down than its message, so that a text of the user's own stands alone.
+    // The hint is taken from the same catalog as the message, or an earlier one, so no built-in hint follows a custom text.
     let hint: Message | undefined;
     for (const messages of [fieldMessages, this.overrides, ...this.catalogs]) {
       hint ??= problem.hint && messages?.[problem.hint];

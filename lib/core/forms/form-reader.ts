@@ -66,7 +66,7 @@ export class FormReader {
 
     if (isMany && Array.isArray(input) && !shape.plugin) {
       count(input.length);
-      // Like the keys of a row in JSON, its cells are no items.
+      // Cells do not count towards `maxItems`, just as the keys of a row in JSON do not.
       const nodeFor = (row: Row): FormNode =>
         Object.keys(row).reduce((node, key) => node.add(key, row[key]), root.part());
       return this.rows(

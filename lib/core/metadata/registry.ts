@@ -1,8 +1,8 @@
-import 'reflect-metadata';
 import type { Declaration, PropertyDeclaration } from '../contracts/declarations';
 import type { Field } from '../contracts/field';
 import { DefinitionError } from '../errors/definition-error';
 import { getOrCreate, lineageOf, type Class } from '../support/objects';
+import { reflection } from './reflection';
 
 // Compilers hand `context.metadata` to standard decorators only if this symbol exists.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
@@ -62,14 +62,14 @@ export function copyPropertyMetadata(source: Class, target: Class, keeps: (prope
   const kept = properties.filter(keeps);
   recordOn(to).annotated = [...(recordOn(to).annotated ?? []), ...kept];
   for (const property of kept) {
-    for (const key of Reflect.getMetadataKeys(from, property))
-      Reflect.defineMetadata(key, Reflect.getMetadata(key, from, property), to, property);
+    for (const key of reflection.getMetadataKeys(from, property))
+      reflection.defineMetadata(key, reflection.getMetadata(key, from, property), to, property);
   }
 }
 
 function recordOn(holder: object): ClassRecord {
-  let record = Reflect.getOwnMetadata(RECORD_KEY, holder) as ClassRecord | undefined;
-  if (!record) Reflect.defineMetadata(RECORD_KEY, (record = emptyDeclaration()), holder);
+  let record = reflection.getOwnMetadata(RECORD_KEY, holder) as ClassRecord | undefined;
+  if (!record) reflection.defineMetadata(RECORD_KEY, (record = emptyDeclaration()), holder);
   return record;
 }
 
@@ -92,7 +92,7 @@ export function decorateProperty(
 
   const record = editRecord(context ? context.metadata : (target as object));
   const declaration = getOrCreate(record.properties, name, (): PropertyDeclaration => ({ rules: [], uniques: [] }));
-  if (!context) declaration.reflectedType = Reflect.getOwnMetadata('design:type', target as object, name);
+  if (!context) declaration.reflectedType = reflection.getOwnMetadata('design:type', target as object, name);
   const mistake = change(declaration);
   if (mistake === undefined) return;
   if (!context) throw new DefinitionError(`${(target as object).constructor.name}.${name}: ${mistake}`);

@@ -48,7 +48,7 @@ export function bindField(owner: Owner, property: string, declaration: PropertyD
     options.readOnly || type.isOutputOnly || (type.kind === 'list' && type.child.type.isOutputOnly),
   );
   const source = options.source ?? property;
-  // What a save leaves in such a column, a hash say, would otherwise come back in the answer.
+  // A column that is not selected, such as a password hash, is write-only, or a save would return it in the answer.
   const isWriteOnly = options.writeOnly ?? (!isReadOnly && owner.meta[HIDDEN_SOURCES]?.includes(source));
   const fallback =
     options.default !== undefined

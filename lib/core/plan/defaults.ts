@@ -13,7 +13,7 @@ function construct(type: Class): Row {
   return new (type as new () => Row)();
 }
 
-/** An instance that shows a class's initializers. One that needs arguments shows none. */
+/** A new instance, from which initial values are read. If the constructor throws without arguments, there are none. */
 export function sampleOf(type: Class): Row {
   return getOrCreate(samples, type, () => {
     try {

@@ -4,7 +4,7 @@ import { getOwn, lineageOf, type Class, type Row } from '../support/objects';
 import { sampleOf } from './defaults';
 import type { BoundField, Hook, Shape } from './shape';
 
-/** What stands for the methods that DRF's users override, by DRF's name. */
+/** What to write instead of each method that users of DRF would override. */
 const REPLACEMENTS: Record<string, string> = {
   to_representation: 'static represent(output, object, info)',
   to_internal_value: 'static prepare(input, info)',
@@ -50,7 +50,7 @@ export function hasAnyHook(dto: Class): boolean {
  */
 export function saveHookOf({ dto, meta }: Pick<Shape, 'dto' | 'meta'>, name: 'create' | 'update'): Hook | undefined {
   const hook = methodsOf(dto, 'static').get(name);
-  // An entity that is its own DTO has methods of its own.
+  // Where an entity is its own DTO, a method of this name belongs to the entity and is no mistake.
   const isEntity = lineageOf(dto).some((type) => type === meta.model);
   const isMisplaced = methodsOf(dto, 'instance').has(name) || typeof sampleOf(dto)[name] === 'function';
   if (hook || isEntity || !isMisplaced) return hook;
@@ -61,7 +61,7 @@ function refuseHook(dto: Class, name: string, fix: string): never {
   throw new DefinitionError(`${dto.name}.${name} would never run. ${fix}`);
 }
 
-/** A static `validate` may be a shorthand for the function. One that makes a ValidationError without calling it is not. */
+/** A static `validate` may just wrap our `validate` function. If it makes a ValidationError itself, it was meant as the hook. */
 function refusesByItself(source: string): boolean {
   const body = source.slice(source.indexOf('('));
   return /\bnew [\w$.]*ValidationError\b/.test(body) && !/\bvalidate(?:Sync|OrThrow)?\)?\(/.test(body);
@@ -93,7 +93,7 @@ export function checkHooks(dto: Class, fields: BoundField[], removed: string[], 
   const held = Object.entries(sample).map(([name, run]) => ({ name, run }));
   for (const { name, run } of [...methods.values(), ...statics.values(), ...held]) {
     const replacement = getOwn(REPLACEMENTS, snakeCase(name));
-    // In camel case and without a parameter, it may well be a helper.
+    // A camel-case method without a parameter is probably a helper, and not a misspelt hook.
     if (replacement && typeof run === 'function' && (name.includes('_') || run.length > 0))
       refuse(name, `Write ${replacement} instead.`);
   }

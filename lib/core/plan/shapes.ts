@@ -19,7 +19,7 @@ export class Shapes {
   private readonly actions = new WeakMap<Shape, Map<string, Shape>>();
   private readonly selections = new WeakMap<Shape, Map<string, Shape>>();
   private readonly verdicts = new WeakMap<Class, boolean>();
-  /** Spares a run of calls for one class the look-up. */
+  /** The last result, so that repeated calls for one class skip the map. */
   private last: Shape | undefined = undefined;
   private revision = registry.revision;
 

@@ -9,9 +9,9 @@ import { Frame, TRACED, type Enter, type Rows, type Start } from '../frame';
 import { conclude, passed, refused, stopped } from '../results';
 import { Run } from '../run';
 import { reportAtRoot } from '../steps/value';
-import type { Plan } from '../walk';
+import type { ObjectSteps } from '../walk';
 import type { Access, ObjectPlace } from './places';
-import { Unroller, type PlanFinder } from './unroller';
+import { Unroller, type StepsFinder } from './unroller';
 
 const withRun = (isNew: string, depth: string): Access => ({
   run: 'run',
@@ -21,20 +21,20 @@ const withRun = (isNew: string, depth: string): Access => ({
 });
 
 /** Validates one object, wherever it stands. */
-export function generateEnter(plan: Plan, planner: PlanFinder, walk: Enter): Enter | undefined {
+export function generateEnter(steps: ObjectSteps, planner: StepsFinder, walk: Enter): Enter | undefined {
   const unroller = new Unroller(
     planner,
     withRun('instance === undefined', '(parent === undefined ? 1 : parent.depth + 1)'),
   );
   const { code } = unroller;
-  const standIn = `new ${code.ref(Frame)}(run, parent, key, ${code.ref(plan.shape)}, input, instance, mode, data)`;
+  const standIn = `new ${code.ref(Frame)}(run, parent, key, ${code.ref(steps.shape)}, input, instance, mode, data)`;
   code.add(
     `if (!(${unroller.isObject('input')}) || mode & ${TRACED})`,
     `return ${code.ref(walk)}(input, run, parent, key, instance, mode, frame);`,
     'let data;',
   );
   const open = `(frame ??= ${standIn})`;
-  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
+  unroller.addObject(steps, { input: 'input', data: 'data', frame: 'frame', open, standIn, level: 0 });
   code.add('return value;');
   return code.compile<Enter>('generatedValidator', 'input, run, parent, key, instance, mode, frame');
 }
@@ -59,7 +59,7 @@ function rootFrame(run: Run, shape: Shape, input: unknown, mode: number, data: R
 }
 
 /** Does a whole call for one new object. Usual input needs no `Run` and no `Frame`. */
-export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start): Start | undefined {
+export function generateStart(steps: ObjectSteps, planner: StepsFinder, otherwise: Start): Start | undefined {
   const { environment } = planner;
   const run = '(run ??= newRun(options, isSync, items))';
   const unroller = new Unroller(planner, {
@@ -73,7 +73,7 @@ export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start)
   const { code } = unroller;
   const newRun = (options: CallOptions, isSync: boolean, items: number): Run =>
     new Run(environment, options, isSync, items);
-  const shape = code.ref(plan.shape);
+  const shape = code.ref(steps.shape);
   const frameOf = (owner: string): string => `${code.ref(rootFrame)}(${owner}, ${shape}, input, mode, data)`;
   code.add(
     `if (!(${unroller.isObject('input')})) return ${code.ref(otherwise)}(input, options, isSync, mode);`,
@@ -82,8 +82,8 @@ export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start)
     'try {',
   );
   const [open, standIn] = [`(frame ??= ${frameOf(run)})`, frameOf('newRun(options, isSync, 0)')];
-  const refusals = plan.hidesFailedData ? rootRefusals(code, run) : undefined;
-  unroller.addObject(plan, { input: 'input', data: 'data', frame: 'frame', open, standIn, refusals, level: 0 });
+  const refusals = steps.hidesFailedData ? rootRefusals(code, run) : undefined;
+  unroller.addObject(steps, { input: 'input', data: 'data', frame: 'frame', open, standIn, refusals, level: 0 });
   code.add(
     `} catch (error) { return ${code.ref(stopped)}(${run}, error); }`,
     `return run === undefined ? ${code.ref(passed)}(value) : ${code.ref(conclude)}(run, value, ${shape}, input, mode);`,
@@ -92,14 +92,14 @@ export function generateStart(plan: Plan, planner: PlanFinder, otherwise: Start)
 }
 
 /** Validates the new objects of the root list in one loop, which spares each row a call. */
-export function generateRows(plan: Plan, planner: PlanFinder): Rows | undefined {
+export function generateRows(steps: ObjectSteps, planner: StepsFinder): Rows | undefined {
   const unroller = new Unroller(planner, withRun('true', '0'));
   const { code } = unroller;
   const list = { frame: 'list', open: 'list', level: 0 };
   code.add('const { run, mode } = list;');
   unroller.addLoop('inputs', 'values', list, 'step', (index, store, onSignal) => {
     code.add(`if (${unroller.isObject('raw')}) {`);
-    unroller.addChild(plan, list, index, (data) => `${store(data)} continue;`);
+    unroller.addChild(steps, list, index, (data) => `${store(data)} continue;`);
     code.add(
       `} else value = step(raw, list, ${index});`,
       `if (value instanceof ${code.ref(Signal)}) { ${onSignal} } else ${store('value')}`,

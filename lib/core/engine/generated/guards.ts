@@ -10,7 +10,7 @@ export function guardOf(usual: Usual, raw: string, code: SourceCode): string {
     case 'boolean':
       return `typeof ${raw} === "boolean"`;
     case 'choice':
-      // Zero is left to `parse`, since it equals -0.
+      // The guard leaves zero to `parse`, since a comparison cannot tell 0 from -0.
       return usual.values.map((value) => (value === 0 ? 'false' : `${raw} === ${code.ref(value)}`)).join(' || ');
     default:
       return allOf(`typeof ${raw} === "number"`, ...numberTests(usual, raw));
@@ -34,7 +34,7 @@ function textTests(
     : [
         isVisibleAt('0'),
         isVisibleAt('size - 1'),
-        // A code point takes one or two units.
+        // Bounds count code points, and `length` counts UTF-16 units, of which a code point has one or two.
         minLength > 1 && `(size >= ${2 * minLength - 1} || ${code.ref(hasCodePoints)}(${raw}, ${Number(minLength)}))`,
         `!${raw}.includes("\\0") && ${raw}.isWellFormed()`,
       ];

@@ -1,5 +1,5 @@
 // What the parts of the generator tell each other. Each string is source code.
-import type { FieldPlan } from '../walk';
+import type { FieldSteps } from '../walk';
 
 /** How one generated function reaches its `Run`. Each is an expression, or makes a statement. */
 export interface Access {
@@ -32,7 +32,7 @@ export interface ObjectPlace extends Place {
   /** Lets single values be refused while the object has no frame. */
   refusals?: {
     /** Holds if it has reported the `Signal` in `value`, for the input in `raw`. */
-    report(field: FieldPlan): string;
+    report(field: FieldSteps): string;
     /** Ends the call if anything was reported in that way. */
     end: string;
   };

@@ -10,7 +10,7 @@ import { fillWhileWaiting } from '../steps/collections';
 import type { Entry, Planner } from '../steps/planner';
 import { asRefusal } from '../steps/user-code';
 import { reportFailure } from '../steps/value';
-import type { Plan, ValuePlan } from '../walk';
+import type { ObjectSteps, ValueSteps } from '../walk';
 import { guardOf } from './guards';
 import type { Access, Keep, ObjectPlace, Place } from './places';
 import { addUsualObject, newDataOf, readOf, type Tried } from './usual-object';
@@ -18,23 +18,23 @@ import { addUsualObject, newDataOf, readOf, type Tried } from './usual-object';
 /** The optimizer gives up on a function that is too long, so no more fields than this are inlined from other classes. */
 const MOST_INLINED_FIELDS = 40;
 
-export interface PlanFinder extends Planner {
-  entryOf(shape: Shape, environment: Environment): Entry & { readonly plan: Plan | undefined };
+export interface StepsFinder extends Planner {
+  entryOf(shape: Shape, environment: Environment): Entry & { readonly inlinable: ObjectSteps | undefined };
 }
 
 /**
- * Writes out `Plan.walk` for one shape, so that each load, call and store sees one kind of object. It holds no rule of
+ * Writes out `ObjectSteps.walk` for one shape, so that each load, call and store sees one kind of object. It holds no rule of
  * its own: it only accepts what is usual, and hands all else to the steps. Each value is read once.
  */
 export class Unroller {
   readonly code = new SourceCode();
   private readonly environment: Environment;
-  private readonly enclosing: Plan[] = [];
+  private readonly enclosing: ObjectSteps[] = [];
   private inlinedFields = 0;
   private names = 0;
 
   constructor(
-    private readonly planner: PlanFinder,
+    private readonly planner: StepsFinder,
     private readonly access: Access,
   ) {
     this.environment = planner.environment;
@@ -48,24 +48,24 @@ export class Unroller {
   }
 
   /** Leaves the outcome of an object in `value`, unless `place.accept` takes it. */
-  addObject(plan: Plan, place: ObjectPlace): void {
+  addObject(steps: ObjectSteps, place: ObjectPlace): void {
     const { code } = this;
     const { frame, open, data } = place;
-    const [self, label] = [code.ref(plan), `object${this.names++}`];
-    const rules = plan.deferred ? undefined : plan.plainRules;
+    const [self, label] = [code.ref(steps), `object${this.names++}`];
+    const rules = steps.deferred ? undefined : steps.plainRules;
     const accept = place.accept?.(data) ?? `value = ${data}; break ${label};`;
     const endEarly = `if (${frame} === undefined && !(mode & ${REJECTS_UNKNOWN})) { ${accept} }`;
-    this.enclosing.push(plan);
+    this.enclosing.push(steps);
     code.add(`${label}: {`);
-    const tried = addUsualObject(plan, place, code, rules?.length === 0 ? endEarly : '');
-    code.add('{', newDataOf(plan, place, code));
-    plan.fields.forEach((_, index) => this.addField(plan, index, place, label, tried?.[index]));
+    const tried = addUsualObject(steps, place, code, rules?.length === 0 ? endEarly : '');
+    code.add('{', newDataOf(steps, place, code));
+    steps.fields.forEach((_, index) => this.addField(steps, index, place, label, tried?.[index]));
     code.add('}', `if (mode & ${REJECTS_UNKNOWN}) { value = ${self}.finish(${open}); break ${label}; }`);
     code.add(place.refusals?.end ?? '');
     if (rules) this.addRules(rules, place, accept);
     code.add(
-      `value = ${plan.object ? `${code.ref(plan.object)}(${data}, ${open}, undefined)` : data};`,
-      plan.deferred ? '' : `if (value !== ${data} || ${frame}.failed)`,
+      `value = ${steps.object ? `${code.ref(steps.object)}(${data}, ${open}, undefined)` : data};`,
+      steps.deferred ? '' : `if (value !== ${data} || ${frame}.failed)`,
       `value = ${self}.conclude(${open}, value);`,
       '}',
     );
@@ -86,17 +86,23 @@ export class Unroller {
     code.add(accept, '}'.repeat(rules.length + 1));
   }
 
-  private addField(plan: Plan, index: number, place: ObjectPlace, label: string, tried: Tried | undefined): void {
+  private addField(
+    steps: ObjectSteps,
+    index: number,
+    place: ObjectPlace,
+    label: string,
+    tried: Tried | undefined,
+  ): void {
     const { code } = this;
     const { frame, open, data } = place;
-    const field = plan.fields[index];
+    const field = steps.fields[index];
     const key = code.key(field.key);
     const store: Keep = (value) => `${data}[${code.key(field.property)}] = ${value};`;
-    const settle = `if ((value = ${code.ref(plan)}.settle(${open}, ${index}, value, raw)) !== undefined) break ${label};`;
+    const settle = `if ((value = ${code.ref(steps)}.settle(${open}, ${index}, value, raw)) !== undefined) break ${label};`;
     // Where no user code sees the data of a failed object, filling its gaps gives it one layout, and keeps stores fast.
-    const gap = plan.hidesFailedData ? `if (${frame}.failed) ${store('undefined')}` : '';
+    const gap = steps.hidesFailedData ? `if (${frame}.failed) ${store('undefined')}` : '';
 
-    code.add(`raw = ${tried?.raw ?? readOf(plan, field, place, code)};`);
+    code.add(`raw = ${tried?.raw ?? readOf(steps, field, place, code)};`);
     if (field.needsDefining) return code.add(`value = ${code.ref(field.step)}(raw, ${open}, ${key});`, settle);
     if (field.isBare) code.add(`if (raw === undefined${field.isOptional ? '' : ` && mode & ${PARTIAL}`}) {} else`);
     const spared = place.refusals ? `if (${place.refusals.report(field)}) ${store('undefined')} else` : '';
@@ -104,9 +110,16 @@ export class Unroller {
   }
 
   /** One statement that converts `raw`, and then stores the value or else runs `onSignal`. */
-  private addValue(plan: ValuePlan, place: Place, key: string, store: Keep, onSignal: string, isUsual?: string): void {
+  private addValue(
+    steps: ValueSteps,
+    place: Place,
+    key: string,
+    store: Keep,
+    onSignal: string,
+    isUsual?: string,
+  ): void {
     const { code } = this;
-    const { usual, parse, isBare, field } = plan;
+    const { usual, parse, isBare, field } = steps;
     const [label] = this.newNames('value');
     if (usual) code.add(`if (${isUsual ?? guardOf(usual, 'raw', code)}) ${store('raw')} else`);
     if (isBare && field.options.allowNull) code.add(`if (raw === null) ${store('null')} else`);
@@ -115,11 +128,11 @@ export class Unroller {
       code.add(
         `if (raw !== undefined && raw !== null) value = ${code.ref(parse)}(raw, ${code.ref(this.environment)}); else`,
       );
-    else if (plan.item) this.addList(plan, plan.item, place, key);
+    else if (steps.item) this.addList(steps, steps.item, place, key);
     else if (isBare && field.type.kind === 'nested')
-      this.addNested(plan, place, key, (data) => `${store(data)} break ${label};`);
+      this.addNested(steps, place, key, (data) => `${store(data)} break ${label};`);
     code.add(
-      `value = ${code.ref(plan.step)}(raw, ${place.open}, ${key});`,
+      `value = ${code.ref(steps.step)}(raw, ${place.open}, ${key});`,
       `if (typeof value !== "object" || !(value instanceof ${code.ref(Signal)})) ${store('value')}`,
       `else { ${onSignal} }`,
       '}',
@@ -131,29 +144,29 @@ export class Unroller {
   }
 
   /** Adds nothing, or an `if` whose `else` is still open. */
-  private addNested({ field }: ValuePlan, holder: Place, key: string, accept: Keep): void {
+  private addNested({ field }: ValueSteps, holder: Place, key: string, accept: Keep): void {
     const shape = this.environment.shapes.of(targetOf(field)!);
-    const { plan } = this.planner.entryOf(shape, this.environment);
-    if (!plan || Object.keys(shape.meta.actions ?? {}).length > 0 || this.enclosing.includes(plan)) return;
-    if (this.inlinedFields + plan.fields.length > MOST_INLINED_FIELDS) return;
-    this.inlinedFields += plan.fields.length;
+    const { inlinable: steps } = this.planner.entryOf(shape, this.environment);
+    if (!steps || Object.keys(shape.meta.actions ?? {}).length > 0 || this.enclosing.includes(steps)) return;
+    if (this.inlinedFields + steps.fields.length > MOST_INLINED_FIELDS) return;
+    this.inlinedFields += steps.fields.length;
     this.code.add(`if (${this.isObject('raw')} && ${this.hasRoom(holder.level + 1)}) {`);
-    this.addChild(plan, holder, key, accept);
+    this.addChild(steps, holder, key, accept);
     this.code.add('} else');
   }
 
   /** As `addObject`, for the object in `raw`, which has no stored counterpart. */
-  addChild(plan: Plan, holder: Place, key: string, accept: Keep): void {
+  addChild(steps: ObjectSteps, holder: Place, key: string, accept: Keep): void {
     const { code } = this;
     const [input, data, frame] = this.newNames('input', 'data', 'frame');
-    const standIn = `new ${code.ref(Frame)}(${this.access.run}, ${holder.open}, ${key}, ${code.ref(plan.shape)}, ${input}, undefined, mode, ${data})`;
+    const standIn = `new ${code.ref(Frame)}(${this.access.run}, ${holder.open}, ${key}, ${code.ref(steps.shape)}, ${input}, undefined, mode, ${data})`;
     code.add(`const ${input} = raw; let ${data}, ${frame};`);
     const open = `(${frame} ??= ${standIn})`;
-    this.addObject(plan, { input, data, frame, standIn, open, accept, level: holder.level + 1 });
+    this.addObject(steps, { input, data, frame, standIn, open, accept, level: holder.level + 1 });
   }
 
   /** Adds an `if` whose `else` is still open. */
-  private addList({ field }: ValuePlan, item: ValuePlan, holder: Place, key: string): void {
+  private addList({ field }: ValueSteps, item: ValueSteps, holder: Place, key: string): void {
     const { code } = this;
     const { min, max = Infinity } = (field.type as CollectionType).bounds;
     const [inputs, values, frame] = this.newNames('inputs', 'values', 'list');

@@ -111,7 +111,7 @@ export function fillWhileWaiting(
 ): Pending {
   const scheduler = list.run.schedule();
   const done = new Pending();
-  // The loop that starts the items counts as one more that is open.
+  // The count starts at one for this loop itself, so that the list cannot finish before all items have started.
   let open = 1;
 
   const close = (): void => {

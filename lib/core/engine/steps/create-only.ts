@@ -21,7 +21,7 @@ export function immutableStep(field: BoundField, isLastChance: boolean): ValueSt
   if (!field.options.createOnly) return undefined;
   return (value, frame, key) => {
     if (frame.instance === undefined) return value;
-    // Whatever the hook has made of a repeated value would be a change.
+    // The client repeated the stored value, so it is kept: what the hook made of it would be a change.
     if (frame.notes?.unchanged?.has(field)) return frame.notes.unchanged.get(field);
     return after(storedObjectsAt(frame).storedValue(field.label, field.source, frame, key), (stored) => {
       if (isSame(field, value, stored, frame.run)) (frame.note().unchanged ??= new Map()).set(field, value);

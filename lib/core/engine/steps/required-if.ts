@@ -11,7 +11,7 @@ import { callForValue } from './user-code';
 
 const REQUIRED = problem('required');
 
-/** Ends a condition that asks for a field which has failed. */
+/** Thrown to stop a `requiredIf` function when it reads a field that has failed. */
 class Undecided extends Error {}
 
 /** Asks for an absent field whose `requiredIf` holds. A failure counts as that field's, so the step passes the data on. */

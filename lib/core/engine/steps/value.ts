@@ -71,7 +71,7 @@ export function reportFailure(
   return FAILED;
 }
 
-/** The same for a single value of the root object, which is spared a frame. Gives the message, unless it needs one. */
+/** `reportFailure` for a field of the root object, without a frame. Gives the message, or `undefined` if a frame is needed. */
 export function reportAtRoot(
   { problems }: Failure,
   input: unknown,
