@@ -30,3 +30,4 @@ export { removalReachesHiddenRow } from './data/scopes/cascade';
 export { snakeCase, suggest } from './core/support/names';
 export { getOrCreate, getOwn, getPath, isPlainObject, isRecord, isThenable } from './core/support/objects';
 export { environmentOf, startValidation } from './validator';
+export { unsupportedPeer } from './core/support/peer-version';

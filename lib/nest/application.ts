@@ -1,112 +1,111 @@
-import { Logger, type OnApplicationBootstrap, type OnModuleInit } from '@nestjs/common';
+import type { OnApplicationBootstrap, OnModuleInit } from '@nestjs/common';
 import type { ApplicationConfig, ModuleRef, ModulesContainer } from '@nestjs/core';
 import { DefinitionError, Validator } from '../index';
-import { getOrCreate } from '../internal';
-import { bindToClass, ModuleEnhancer, type PlannedRoute } from './binding/enhancer';
-import { bindToFactory, needsFactory } from './binding/factories';
-import { awaitRegistration } from './binding/registration';
+import { bindToClass, ModuleEnhancer } from './binding/enhancer';
+import { addParameterDecorators, UNCLAIMED } from './binding/parameter-decorators';
+import { RoutePlans } from './binding/plans';
+import { checkMetadataIsReadable } from './binding/probe';
 import { classWarnings } from './checks/classes';
+import { bypassedResponses, decoratorWarnings, strayDecorators } from './checks/decorators';
 import { graphQlWarnings } from './checks/graphql';
-import { checkModuleOptions } from './checks/options';
-import { differencesFrom, routeWarnings, strayDecorators } from './checks/routes';
-import { RouteLinks } from './links/route-links';
+import { parameterWarnings } from './checks/parameters';
+import { globalPipeWarnings, pipeWarnings } from './checks/pipes';
 import { requestVersion, versionsOf } from './links/versions';
 import type { DtoClass, FieldwiseOptions, HttpRequest } from './options';
-import { readersOf } from './parameters/reader';
+import { cooperate } from './parameters/passing-by';
 import { refOf } from './providers';
-import { controllersIn, isHttp, methodsIn, routesOf } from './routes';
-import { RuleResolver } from './rule-resolver';
-import { currentRequest, type RoutePlan, type RequestState, type Runtime } from './state';
-import { documentRoutes } from './swagger/routes';
+import { callOptionsOf } from './request';
+import { globalPipesOf, isHttp, isMessage } from './routes';
+import type { RuleResolver } from './rule-resolver';
+import { currentRequest, type RequestState, type RoutePlan, type Runtime } from './state';
+import { Documenter } from './swagger/routes';
 import { loadExceptions } from './transports';
-import { setUpViewSet } from './view-sets/setup';
-import { checkAction } from './view-sets/start-up-checks';
+import { withServices, type ModuleValidator } from './validators';
+import { viewSetWarnings } from './view-sets/start-up-checks';
+import type { Warnings } from './warnings';
 
 /** One `FieldwiseModule` in one application, through the steps of Nest's start-up. */
 export class Application implements Runtime, OnModuleInit, OnApplicationBootstrap {
+  readonly options: FieldwiseOptions;
+  readonly services: Runtime['services'];
   readonly validator: Validator;
   readonly enhancer: ModuleEnhancer;
+  readonly callOptionsOf = callOptionsOf;
   private readonly rules: RuleResolver;
-  private readonly routes: PlannedRoute[] = [];
-  private readonly routesByController = new Map<object, PlannedRoute[]>();
+  private readonly plans: RoutePlans;
+  private readonly documenter: Documenter;
+  private readonly classEnhancer = new ModuleEnhancer(this);
   /** Of several, the first serves every route. */
   private readonly isFirst: boolean;
-  private readonly warned = new Set<string>();
-  private endWait: (() => void) | undefined;
 
   constructor(
-    readonly options: FieldwiseOptions,
+    own: ModuleValidator,
+    private readonly provided: unknown,
+    private readonly warnings: Warnings,
     private readonly modules: ModulesContainer,
     moduleRef: ModuleRef,
     private readonly config: ApplicationConfig,
   ) {
-    checkModuleOptions(options);
-    const {
-      context: _context,
-      status: _status,
-      format: _format,
-      strict: _strict,
-      baseUrl: _baseUrl,
-      ...settings
-    } = options;
-    this.rules = new RuleResolver(modules, moduleRef, (warnings) => this.warn(warnings));
-    this.validator = new Validator({
-      ...settings,
-      resolve: settings.resolve ?? ((rule) => this.rules.resolve(rule)),
-      urls: settings.urls ?? new RouteLinks(modules, config, options),
-    });
-    this.enhancer = new ModuleEnhancer(this, config, true);
+    checkMetadataIsReadable();
+    this.options = own.options;
+    this.services = own.services;
+    this.rules = own.rules;
+    this.validator = provided instanceof Validator ? withServices(provided) : own.validator;
+    this.enhancer = new ModuleEnhancer(this, config);
+    this.plans = new RoutePlans(this, modules, config);
+    this.documenter = new Documenter(this);
     this.isFirst = refOf([...modules.values()].find(({ providers }) => providers.has(Application))!) === moduleRef;
   }
 
-  /** Not in `onModuleInit`: by then Nest has read the routes, and Swagger has usually built its document. */
+  /**
+   * Prepares the routes that are new. It runs when the modules are built, since Swagger usually makes its document
+   * then, and again just before Nest reads the HTTP routes.
+   */
   async plan(): Promise<this> {
     if (!this.isFirst) return this;
-    const { modules, routes, validator } = this;
-    for (const controller of controllersIn(modules)) setUpViewSet(controller, this);
-    for (const route of methodsIn(modules).flatMap(routesOf)) {
-      const planned = { ...route, readers: readersOf(route, validator) };
-      routes.push(planned);
-      getOrCreate(this.routesByController, route.controller, (): PlannedRoute[] => []).push(planned);
-    }
-
-    const local = new ModuleEnhancer(this, this.config, false);
+    const routes = this.plans.discover();
     for (const route of routes) {
-      if (route.transport === 'rpc' || route.transport === 'ws') bindToClass(route, local);
-      for (const reader of route.readers)
-        if (needsFactory(route, reader, this)) bindToFactory(route, reader.parameter, this, this.enhancer);
+      if (isMessage(route)) bindToClass(route, this.classEnhancer);
+      addParameterDecorators(route);
     }
-    documentRoutes(routes.filter(isHttp), this);
+    this.documenter.document(routes.filter(isHttp));
     await loadExceptions(new Set(routes.map(({ transport }) => transport)));
     return this;
   }
 
-  /** The last step before Nest registers the HTTP routes. The global pipes and interceptors are known by now. */
-  beforeRouting(): void {
-    if (this.isFirst) this.endWait = awaitRegistration(this.routes.filter(isHttp), this, this.config);
-  }
-
   onModuleInit(): void {
-    this.endWait?.();
+    const { plans, validator, modules, warnings } = this;
     if (!this.isFirst) {
-      return this.warn([
+      return warnings.warn([
         'FieldwiseModule is set up more than once, and routes follow the first options alone. Import it once: it is global.',
       ]);
     }
-    const { routes, validator, modules } = this;
-    const globalPipes = this.config.getGlobalPipes();
+    this.planLateRoutes();
+    const routes = plans.routes.map((route) => plans.complete(route));
+    const globalPipes = globalPipesOf(this.config);
+    for (const pipe of globalPipes) cooperate(pipe, this);
     const rules = this.options.resolve ? undefined : this.rules;
-    this.warn([
-      ...routes.filter(isHttp).flatMap((route) => checkAction(route, this)),
-      ...routes.flatMap((route) => routeWarnings(route, validator, globalPipes, modules)),
+    warnings.warn([
+      ...viewSetWarnings(routes.filter(isHttp), this, this.config),
+      ...routes.flatMap((route) => [
+        ...parameterWarnings(route, validator, globalPipes),
+        ...decoratorWarnings(route, validator, modules),
+        ...pipeWarnings(route, this, globalPipes),
+      ]),
       ...routes.flatMap((route) => classWarnings(route, validator, rules)),
-      ...methodsIn(modules).flatMap(strayDecorators),
-      ...differencesFrom(globalPipes, validator),
+      ...plans.methods.flatMap(strayDecorators),
+      ...globalPipeWarnings(globalPipes, this),
     ]);
+    warnings.remind(routes.flatMap(bypassedResponses));
+    if (this.provided !== validator) {
+      warnings.remind([
+        "The Validator provider is overridden with what is no Validator, so routes and view sets still use the module's own, and its store. Override it with new Validator({ store }).",
+      ]);
+    }
   }
 
   onApplicationBootstrap(): void {
-    this.warn(this.routes.flatMap((route) => graphQlWarnings(route, this.validator)));
+    this.warnings.warn(this.plans.routes.flatMap((route) => graphQlWarnings(route, this.validator)));
   }
 
   versionOf(request: HttpRequest): string | undefined {
@@ -115,12 +114,15 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
     return requestVersion(request, () => versionsOf(currentRequest.getStore()!, this.config), this.config);
   }
 
-  planOf(controller: object, handler: { name?: string }, transport: string): RoutePlan | undefined {
-    const routes = this.routesByController.get(controller)?.filter((route) => route.transport === transport);
-    // Instrumentation may have put a function of the same name in the handler's place.
-    return (
-      routes?.find((route) => route.handler === handler) ?? routes?.find((route) => route.methodName === handler.name)
-    );
+  planOf(controller: object, method: object | string, transport: string): RoutePlan | undefined {
+    const plan = this.plans.find(controller, method, transport);
+    if (plan || !this.plans.hasNewModules) return plan;
+    this.planLateRoutes();
+    return this.plans.find(controller, method, transport);
+  }
+
+  adopt(state: RequestState): void {
+    if (state.opener === UNCLAIMED) this.enhancer.claim(state);
   }
 
   async controllerOf(state: RequestState): Promise<object> {
@@ -130,10 +132,13 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
     return refOf(home).resolve<object>(state.controller as DtoClass, this.rules.contextIdOf(state), { strict: true });
   }
 
-  private warn(warnings: string[]): void {
-    const distinct = new Set(warnings);
-    if (this.options.strict && distinct.size > 0) throw new DefinitionError([...distinct].join('\n'));
-    for (const warning of distinct) if (!this.warned.has(warning)) new Logger('Fieldwise').warn(warning);
-    for (const warning of distinct) this.warned.add(warning);
+  /** Nest has read these routes' decorators already. The global pipe serves them, but it does not see headers. */
+  private planLateRoutes(): void {
+    const late = this.plans.discover().find((route) => addParameterDecorators(route) && isHttp(route));
+    if (late) {
+      throw new DefinitionError(
+        `${late.name} was loaded while the application started, too late for its headers to be validated. Load its module before init() or listen().`,
+      );
+    }
   }
 }

@@ -20,6 +20,7 @@ export function ValidateBody<Request = HttpRequest>(
   // With its own interceptor and pipe it works without the module. Beside the module's, they do nothing.
   return applyDecorators(
     SetMetadata(BODY_OPTIONS, options),
+    noteOnClass(BODY_OPTIONS),
     UseInterceptors(new RequestInterceptor()),
     UsePipes(new FieldwisePipe()),
   );
@@ -31,6 +32,14 @@ export function SerializeWith(dto: DtoClass, options: SerializeWithOptions = {})
   const response = { ...options, dto };
   return applyDecorators(
     SetMetadata(RESPONSE_OPTIONS, response),
+    noteOnClass(RESPONSE_OPTIONS),
     UseInterceptors(new RequestInterceptor(), new SerializeInterceptor(response)),
   );
+}
+
+/** Nest keeps a route's metadata on its function. This note survives a decorator that replaces the function. */
+function noteOnClass(key: string): MethodDecorator {
+  return (prototype, name: string | symbol | undefined) => {
+    if (name !== undefined) Reflect.defineMetadata(key, true, prototype, name);
+  };
 }

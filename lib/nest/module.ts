@@ -13,6 +13,9 @@ import { Application } from './application';
 import { checkAsyncOptions } from './checks/options';
 import { ValidationErrorFilter } from './filter';
 import type { FieldwiseOptions, HttpRequest } from './options';
+import { RuleResolver } from './rule-resolver';
+import { ModuleValidator } from './validators';
+import { Warnings } from './warnings';
 
 /** How `forRootAsync` makes the module's options. */
 export interface FieldwiseAsyncOptions<Request = HttpRequest>
@@ -22,14 +25,19 @@ export interface FieldwiseAsyncOptions<Request = HttpRequest>
 
 const OPTIONS = Symbol('FieldwiseOptions');
 
+/** The package is compiled without decorator metadata, so each provider names what it needs. */
+function built(type: new (...dependencies: never[]) => object, inject: FactoryProvider['inject']): FactoryProvider {
+  return { provide: type, inject, useFactory: (...dependencies: never[]) => new type(...dependencies) };
+}
+
 /** Validates DTO parameters everywhere, answers a `ValidationError` with a 400, and provides the `Validator`. */
 export class FieldwiseModule {
   /** @internal */
   constructor(private readonly application?: Application) {}
 
   /** @internal Nest's hook for middleware, which is the last before it registers the routes. */
-  configure(): void {
-    this.application?.beforeRouting();
+  async configure(): Promise<void> {
+    await this.application?.plan();
   }
 
   static forRoot<Request = HttpRequest>(options: FieldwiseOptions<Request> = {}): DynamicModule {
@@ -46,21 +54,19 @@ export class FieldwiseModule {
       imports,
       providers: [
         { provide: OPTIONS, inject, useFactory },
+        built(Warnings, [OPTIONS]),
+        built(RuleResolver, [ModulesContainer, ModuleRef, Warnings]),
+        built(ModuleValidator, [OPTIONS, RuleResolver, ModulesContainer, ApplicationConfig]),
+        { provide: Validator, inject: [ModuleValidator], useFactory: ({ validator }: ModuleValidator) => validator },
         {
           provide: Application,
-          inject: [OPTIONS, ModulesContainer, ModuleRef, ApplicationConfig],
+          inject: [ModuleValidator, Validator, Warnings, ModulesContainer, ModuleRef, ApplicationConfig],
           useFactory: (...dependencies: ConstructorParameters<typeof Application>) =>
             new Application(...dependencies).plan(),
         },
-        { provide: Validator, inject: [Application], useFactory: ({ validator }: Application) => validator },
         { provide: APP_INTERCEPTOR, inject: [Application], useFactory: ({ enhancer }: Application) => enhancer },
         { provide: APP_PIPE, inject: [Application], useFactory: ({ enhancer }: Application) => enhancer },
-        {
-          provide: APP_FILTER,
-          inject: [OPTIONS, HttpAdapterHost],
-          useFactory: (options: FieldwiseOptions, adapterHost: HttpAdapterHost) =>
-            new ValidationErrorFilter(options, adapterHost),
-        },
+        { ...built(ValidationErrorFilter, [OPTIONS, HttpAdapterHost]), provide: APP_FILTER },
       ],
       exports: [Validator],
     };

@@ -1,4 +1,4 @@
-import { HttpException } from '@nestjs/common';
+import * as common from '@nestjs/common';
 import { isThenable } from '../internal';
 import type { FieldwiseOptions, HttpRequest } from './options';
 import type { RequestOptions, RequestState } from './state';
@@ -6,10 +6,20 @@ import { whenReady } from './when-ready';
 
 const MOST_LANGUAGES = 20;
 
-export const NOT_FOUND = 'Nothing was found at this address.';
+type ExceptionClass = new () => common.HttpException;
 
-export function notFound(detail = NOT_FOUND): HttpException {
-  return new HttpException({ detail }, 404);
+let exceptionClasses: Map<number, ExceptionClass> | undefined;
+
+/** Nest's own exception for a status, such as `BadRequestException`, so that the filters that name it get it. */
+export function httpException(status: number, body: unknown, cause?: unknown): common.HttpException {
+  exceptionClasses ??= new Map(
+    Object.values<unknown>(common)
+      .filter((type): type is ExceptionClass => typeof type === 'function' && type.prototype instanceof common.HttpException)
+      .map((type) => [new type().getStatus(), type]),
+  );
+  // The subclass's constructor would wrap a body that is a list or text.
+  const type = exceptionClasses.get(status) ?? common.HttpException;
+  return Reflect.construct(common.HttpException, [body, status, { cause }], type) as common.HttpException;
 }
 
 /** The `context` and `locale` of all calls that serve this request. */

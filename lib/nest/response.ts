@@ -21,7 +21,8 @@ const OWN_ANSWER: unknown[] = [1, 2];
 const BYTES = ['Blob', 'File', 'Response', 'ReadableStream', 'ArrayBuffer'];
 
 /** Says why what a route returns is not its answer's data, if that is so. */
-export function whyNoData({ controller, handler, methodName, transport }: Site): string | undefined {
+export function whyNoData(site: Site): string | undefined {
+  const { handler, transport } = site;
   if (transport === 'graphql' && metadataOf('graphql:resolver_type', handler) === 'Subscription')
     return 'a subscription returns its stream of events';
   if (transport !== 'http') return undefined;
@@ -29,10 +30,12 @@ export function whyNoData({ controller, handler, methodName, transport }: Site):
   // A template's variables are shaped only for the route that asks for it.
   if (metadataOf('__renderTemplate__', handler) && !metadataOf(RESPONSE_OPTIONS, handler))
     return 'it renders a template';
+  return answersItself(site) ? 'it answers through @Res() or @Next() without { passthrough: true }' : undefined;
+}
+
+export function answersItself({ controller, methodName, transport }: Site): boolean {
   const takesResponse = argumentsOf(controller, methodName).some(([id]) => OWN_ANSWER.includes(kindNumberOf(id)));
-  return takesResponse && !metadataOf('__responsePassthrough__', hostOf(controller), methodName)
-    ? 'it answers through @Res() or @Next() without { passthrough: true }'
-    : undefined;
+  return transport === 'http' && takesResponse && !metadataOf('__responsePassthrough__', hostOf(controller), methodName);
 }
 
 /** What writes a route's results through the class of its `@SerializeWith`, if it has one that applies. */
@@ -143,19 +146,20 @@ export class SerializeInterceptor implements NestInterceptor {
   constructor(private readonly response: ResponseOptions) {}
 
   intercept(execution: ExecutionContext, next: CallHandler): Observable<unknown> {
-    const write = this.writerFor(execution.getClass(), execution.getHandler(), execution.getType());
-    if (!write) return next.handle();
     const state = currentRequest.getStore();
+    const write = this.writerFor(execution, state?.plan?.methodName);
+    if (!write) return next.handle();
     return next.handle().pipe(concatMap(async (result: unknown) => await write(result, state)));
   }
 
-  private writerFor(controller: DtoClass, handler: { name: string }, transport: string): Writer | undefined {
+  private writerFor(execution: ExecutionContext, plannedName: string | undefined): Writer | undefined {
+    const [controller, handler, transport] = [execution.getClass<object>(), execution.getHandler(), execution.getType()];
     // A route's own class wins over its controller's, and the actions of a view set write their answers themselves.
     if (responseOptionsOf(handler, controller) !== this.response) return undefined;
     const known = getOrCreate(this.writers, controller, () => new WeakMap<object, Writer | undefined>());
     if (!known.has(handler)) {
       const methods = controller.prototype as Row;
-      const methodName = methodNamesOf(controller).find((name) => methods[name] === handler) ?? handler.name;
+      const methodName = plannedName ?? methodNamesOf(controller).find((name) => methods[name] === handler) ?? '';
       known.set(handler, writerOf({ controller, handler, methodName, transport }));
     }
     return known.get(handler);

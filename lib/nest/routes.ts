@@ -1,5 +1,5 @@
 import type { RequestMethod } from '@nestjs/common';
-import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import { MetadataScanner, type ApplicationConfig, type ModulesContainer } from '@nestjs/core';
 import {
   BODY_OPTIONS,
   metadataOf,
@@ -10,6 +10,7 @@ import {
 } from './options';
 import { parametersOf, type Parameter } from './parameters/parameter';
 import type { NestModule } from './providers';
+import type { RoutePlan } from './state';
 import { ACTION_INFO } from '../resources/index';
 
 const FIELD_RESOLVER = 'graphql:resolve_property';
@@ -46,6 +47,12 @@ export interface Route extends Method {
   bodyOptions: ValidateBodyOptions | false | undefined;
 }
 
+/** A route and its plan. */
+export type PlannedRoute = Route & RoutePlan;
+
+/** A provider or an enhancer as Nest's container holds it. */
+type Wrapper = ReturnType<ApplicationConfig['getGlobalRequestPipes']>[number];
+
 function classesIn(modules: ModulesContainer, kind: 'controllers' | 'providers'): Controller[] {
   return [...modules.values()].flatMap((home) => {
     // What a factory makes is known only by its token.
@@ -60,11 +67,15 @@ export function controllersIn(modules: ModulesContainer): Controller[] {
   return classesIn(modules, 'controllers');
 }
 
+export function providersIn(modules: ModulesContainer): Controller[] {
+  return classesIn(modules, 'providers');
+}
+
 export function methodNamesOf(controller: DtoClass): string[] {
   return new MetadataScanner().getAllMethodNames(controller.prototype as object);
 }
 
-function methodsOf(owner: Controller): Method[] {
+export function methodsOf(owner: Controller): Method[] {
   const { controller } = owner;
   return methodNamesOf(controller).map((methodName) => ({
     ...owner,
@@ -72,11 +83,6 @@ function methodsOf(owner: Controller): Method[] {
     methodName,
     handler: (controller.prototype as Record<string, object>)[methodName],
   }));
-}
-
-/** Every method of every controller and provider. */
-export function methodsIn(modules: ModulesContainer): Method[] {
-  return [...controllersIn(modules), ...classesIn(modules, 'providers')].flatMap(methodsOf);
 }
 
 /** A method is one route for each transport that calls it. */
@@ -103,6 +109,10 @@ export function isHttp({ transport }: Pick<Route, 'transport'>): boolean {
   return transport === 'http';
 }
 
+export function isMessage({ transport }: Route): boolean {
+  return transport === 'rpc' || transport === 'ws';
+}
+
 /** Unless it is told to, Nest runs no interceptor and no filter around these. */
 export function isFieldResolver({ handler }: Route): boolean {
   return metadataOf<boolean>(FIELD_RESOLVER, handler) === true;
@@ -121,8 +131,14 @@ export function enhancersOn(key: string, ...targets: object[]): unknown[] {
   return targets.flatMap((target) => metadataOf<unknown[]>(key, target) ?? []);
 }
 
-export function instanceOf(enhancer: unknown, { enhancers }: Controller): unknown {
-  return enhancers.get(enhancer)?.instance ?? enhancer;
+/** A pipe that is built anew for each request has no instance yet, so its class's prototype stands for it. */
+function instanceIn(wrapper: Wrapper): unknown {
+  const isSingleton = wrapper.isDependencyTreeStatic() && !wrapper.isTransient;
+  return isSingleton || wrapper.inject ? wrapper.instance : wrapper.metatype?.prototype;
+}
+
+export function globalPipesOf(config: ApplicationConfig): unknown[] {
+  return [...config.getGlobalPipes(), ...config.getGlobalRequestPipes().map(instanceIn)].filter(Boolean);
 }
 
 /** The pipes of the route, of its controller and of some of its parameters, as instances. */
@@ -131,5 +147,9 @@ export function pipesOf(route: Route, parameters = route.parameters): unknown[] 
     ...enhancersOn('__pipes__', route.controller, route.handler),
     ...parameters.flatMap(({ pipes }) => pipes),
   ];
-  return pipes.map((pipe) => instanceOf(pipe, route));
+  const { injectables } = route.home;
+  return pipes.flatMap((pipe) => {
+    const wrapper = injectables.get(pipe as string) as Wrapper | undefined;
+    return (wrapper ? instanceIn(wrapper) : pipe) ?? [];
+  });
 }

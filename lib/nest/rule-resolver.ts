@@ -3,7 +3,8 @@ import { ContextIdFactory, type ContextId, type ModuleRef, type ModulesContainer
 import { getOrCreate } from '../internal';
 import { metadataOf } from './options';
 import { providersOf, refOf, type NestModule } from './providers';
-import { currentRequest, type RequestState } from './state';
+import { activeRequest, type RequestState } from './state';
+import type { Warnings } from './warnings';
 
 type RuleClass = new (...dependencies: never[]) => object;
 
@@ -15,12 +16,12 @@ export class RuleResolver {
   constructor(
     private readonly modules: ModulesContainer,
     private readonly rootRef: ModuleRef,
-    private readonly warn: (warnings: string[]) => void,
+    private readonly warnings: Warnings,
   ) {}
 
   /** A singleton comes synchronously, so that `validateSync` can use it. */
   resolve(rule: RuleClass): unknown {
-    const state = currentRequest.getStore();
+    const state = activeRequest();
     const home = state?.plan?.home;
     const owner = this.ownerOf(rule, home);
     const provider = owner?.providers.get(rule);
@@ -48,7 +49,7 @@ export class RuleResolver {
   private ownerOf(rule: RuleClass, home: NestModule | undefined): NestModule | undefined {
     const known = getOrCreate(this.owners, home, () => new Map<RuleClass, NestModule | undefined>());
     if (!known.has(rule)) {
-      this.warn(this.ambiguityOf(rule, home));
+      this.warnings.warn(this.ambiguityOf(rule, home));
       known.set(rule, providersOf(rule, home, this.modules)[0]);
     }
     return known.get(rule);

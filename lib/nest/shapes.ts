@@ -1,4 +1,4 @@
-import type { ShapeOptions, Validator } from '../index';
+import { DefinitionError, type ShapeOptions, type Validator } from '../index';
 import { classesIn, environmentOf, ownFieldsOf, type BoundField, type Shape } from '../internal';
 import type { DtoClass } from './options';
 
@@ -6,9 +6,19 @@ export function shapeOf(validator: Validator, dto: DtoClass, options: ShapeOptio
   return environmentOf(validator).shapes.forCall(dto, options);
 }
 
+/** Whether a class's definition is one that this Validator can run. */
+export function canBind(validator: Validator, dto: DtoClass): boolean {
+  try {
+    return Boolean(shapeOf(validator, dto));
+  } catch (error) {
+    if (error instanceof DefinitionError) return false;
+    throw error;
+  }
+}
+
 /** Whether a class has fields of ours. To a plug-in, a class with none is a DTO too. */
 export function hasOwnFields(validator: Validator, type: unknown): type is DtoClass {
-  if (!validator.isDto(type)) return false;
+  if (!validator.isDto(type) || !canBind(validator, type)) return false;
   const shape = shapeOf(validator, type);
   return !shape.plugin || ownFieldsOf(shape).length > 0;
 }
@@ -17,6 +27,13 @@ export function hasOwnFields(validator: Validator, type: unknown): type is DtoCl
 export function hasOwnRules(validator: Validator, type: unknown): type is DtoClass {
   return (
     validator.isDto(type) && shapesReachedFrom(validator, [type]).some(({ plugin }) => plugin?.hasOwnRules ?? true)
+  );
+}
+
+/** Whether reading a class, or one that it nests, a second time could change its data again. */
+export function hasTransforms(validator: Validator, dto: DtoClass): boolean {
+  return shapesReachedFrom(validator, [dto]).some(({ fields }) =>
+    fields.some(({ transformation }) => transformation.toClass.length > 0 || transformation.name !== undefined),
   );
 }
 

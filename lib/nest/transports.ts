@@ -1,11 +1,12 @@
 // What differs between HTTP, GraphQL, microservices and WebSockets: where the request is, and how an error travels.
-import { HttpException, type ArgumentsHost } from '@nestjs/common';
+import type { ArgumentsHost, HttpException } from '@nestjs/common';
 import { ValidationError } from '../index';
 import { getOrCreate, isRecord } from '../internal';
 import type { FieldwiseOptions, HttpRequest } from './options';
-import { NOT_FOUND, notFound } from './request';
+import { NOT_FOUND } from '../resources/index';
+import { httpException } from './request';
 import { enhancersOn } from './routes';
-import type { RequestState } from './state';
+import type { HttpResponse, RequestState } from './state';
 
 type ExceptionClass = new (envelope: object) => Error;
 type Row = Record<string, unknown>;
@@ -50,11 +51,10 @@ export function operationOf(host: ArgumentsHost): RequestState['operation'] {
 
 /** The HTTP request, or for a message an object of the same form that holds what the transport gives. */
 export function requestOf(host: ArgumentsHost, handler: object): HttpRequest {
+  if (host.getType() === 'http') return host.getArgByIndex(0);
   const [first, second, third] = host.getArgs<(Row | undefined)[]>();
   const message = { url: '', headers: {}, params: {}, query: {} };
   switch (host.getType<string>()) {
-    case 'http':
-      return first as HttpRequest;
     case 'graphql': {
       const request = (third?.req ?? third?.request) as Partial<HttpRequest> | undefined;
       return request?.headers && request.url ? (request as HttpRequest) : { ...message, context: third };
@@ -70,6 +70,14 @@ export function requestOf(host: ArgumentsHost, handler: object): HttpRequest {
   }
 }
 
+/** The HTTP response, whose end is the end of the request. */
+export function responseOf(host: ArgumentsHost): HttpResponse | undefined {
+  if (host.getType() === 'http') return host.getArgByIndex(1);
+  if (host.getType<string>() !== 'graphql') return undefined;
+  const context = host.getArgByIndex<{ req?: Row; res?: HttpResponse; reply?: HttpResponse } | undefined>(2);
+  return (context?.req?.res as HttpResponse | undefined) ?? context?.res ?? context?.reply;
+}
+
 function bodyOf(error: ValidationError, { format, nonFieldErrorsKey }: FieldwiseOptions): unknown {
   if (format) return format(error);
   // An error that was thrown by hand knows nothing of the settings.
@@ -78,7 +86,7 @@ function bodyOf(error: ValidationError, { format, nonFieldErrorsKey }: Fieldwise
 }
 
 export function toHttpException(error: ValidationError, options: FieldwiseOptions = {}): HttpException {
-  return new HttpException(bodyOf(error, options) as object, options.status ?? 400, { cause: error });
+  return httpException(options.status ?? 400, bodyOf(error, options), error);
 }
 
 /** No `HttpException`, whose code Nest's Apollo driver would overwrite. */
@@ -107,7 +115,7 @@ export function parameterRefusal(error: ValidationError, state: RequestState | u
 }
 
 export function missingInstance(state: RequestState): Error {
-  return messageException({ status: 'error', message: NOT_FOUND }, state) ?? notFound();
+  return messageException({ status: 'error', message: NOT_FOUND }, state) ?? httpException(404, { detail: NOT_FOUND });
 }
 
 function messageException(envelope: object, { transport, request }: RequestState, cause?: Error): Error | undefined {

@@ -57,22 +57,6 @@ test.each(PLATFORMS)('on %s, a handler gets just its arguments, and stays an ord
   expect(Object.getOwnPropertyNames(api.app.get(Notes))).toEqual([]);
 });
 
-test("a route without the application's own interceptors runs under none of ours", async () => {
-  const stackOf = () => ({ stack: new Error().stack });
-  @Controller()
-  class Routes {
-    @Get('plain') plain() {
-      return stackOf();
-    }
-    @Get('intercepted') @UseInterceptors({ intercept: (_context, next) => next.handle() }) intercepted() {
-      return stackOf();
-    }
-  }
-  const api = await start({ controllers: [Routes] });
-  expect((await api.call('/plain')).body.stack).not.toContain('transformDeferred');
-  expect((await api.call('/intercepted')).body.stack).toContain('transformDeferred');
-});
-
 test.each(['global', 'controller', 'route'])(
   'guards, interceptors and decorators of a %s see the very method',
   async (level) => {

@@ -2,65 +2,54 @@ import type { ArgumentMetadata, CallHandler, ExecutionContext, PipeTransform } f
 import type { ApplicationConfig } from '@nestjs/core';
 import type { Observable } from 'rxjs';
 import { ValidationErrorFilter } from '../filter';
-import { castFor, exemptDtos } from '../parameters/other-pipes';
-import { readOnce, readUnplanned } from '../parameters/pipe';
-import { enhancersOn, pipesOf, type Route } from '../routes';
-import { currentRequest, type RoutePlan, type RequestState, type Runtime } from '../state';
+import { castFor } from '../parameters/other-pipes';
+import { isDescribedBy } from '../parameters/parameter';
+import { readAndRecord, readUnplanned } from '../parameters/pipe';
+import { enhancersOn, type Route } from '../routes';
+import { currentRequest, type RequestState, type Runtime } from '../state';
 import { RequestInterceptor, stateOf } from './request-scope';
 
-/** A route and its plan. */
-export type PlannedRoute = Route & RoutePlan;
-
-/**
- * The module's interceptor and pipe, for the handlers that cannot be bound more closely: those of request-scoped
- * controllers, and of every transport but HTTP. One is global, and one serves where global ones do not reach.
- */
+/** The module's interceptor and pipe. One is global, and one serves the handlers that global ones do not reach. */
 export class ModuleEnhancer extends RequestInterceptor implements PipeTransform {
-  private readonly exempted = new Set<RoutePlan | undefined>();
-
   constructor(
-    protected override readonly runtime: Runtime,
-    private readonly config: ApplicationConfig,
-    private readonly isGlobal: boolean,
+    private readonly runtime: Runtime,
+    /** Missing for the one that is not global. */
+    private readonly config?: ApplicationConfig,
   ) {
-    super(runtime);
+    super();
   }
 
-  protected override open(execution: ExecutionContext): RequestState {
-    const globalFilters =
-      this.isGlobal && execution.getType() === 'rpc'
-        ? this.config.getGlobalFilters().filter((filter) => !(filter instanceof ValidationErrorFilter))
-        : undefined;
-    const state = stateOf(execution, this.runtime, { opener: this, globalFilters });
-    this.exempt(state.plan);
+  /** Makes a call this module's. */
+  claim(state: RequestState): RequestState {
+    state.opener = this;
+    state.runtime = this.runtime;
+    state.plan = this.runtime.planOf(state.controller, state.handler, state.transport);
+    if (state.operation) state.operation.first ??= state;
+    if (state.transport === 'rpc')
+      state.globalFilters = this.config?.getGlobalFilters().filter((one) => !(one instanceof ValidationErrorFilter));
     return state;
   }
 
-  transform(value: unknown, metadata: ArgumentMetadata): unknown {
-    const { type, data, metatype } = metadata;
-    if (type === 'custom') return value;
-    const current = currentRequest.getStore();
-    const state = current?.opener instanceof ModuleEnhancer ? current : undefined;
-    if (state ? state.opener !== this : !this.isGlobal) return value;
-    if (!state) this.exempt(undefined);
-
-    const cast = castFor(this.runtime.validator, { kind: type, key: data, type: metatype });
-    if (cast) return cast(value);
-    if (!state?.plan) return readUnplanned(value, metadata, state, this.runtime.validator);
-    const reader = state.plan.readers.find(
-      ({ parameter }) => parameter.kind === type && parameter.key === data && parameter.metatype === metatype,
-    );
-    return reader ? readOnce(reader, value, state) : value;
+  protected override open(execution: ExecutionContext): RequestState {
+    return this.claim(stateOf(execution));
   }
 
-  /** Not at start-up, which leaves alone the pipes that serve only routes that are bound more closely. */
-  exempt(plan: RoutePlan | undefined): void {
-    if (this.exempted.has(plan)) return;
-    this.exempted.add(plan);
-    exemptDtos(
-      [...this.config.getGlobalPipes(), ...(plan ? pipesOf(plan as PlannedRoute) : [])],
-      this.runtime.validator,
-    );
+  transform(value: unknown, metadata: ArgumentMetadata): unknown {
+    if (metadata.type === 'custom') return value;
+    const { runtime, config } = this;
+    const current = currentRequest.getStore();
+    if (current && config) runtime.adopt(current);
+    const state = current?.opener instanceof ModuleEnhancer ? current : undefined;
+    if (state ? state.opener !== this : !config) return value;
+
+    const reader = state?.plan?.readers.find(({ parameter }) => isDescribedBy(parameter, metadata));
+    if (reader) return readAndRecord(reader, value, state!);
+    const cast = castFor(runtime.validator, metadata);
+    if (cast) return cast(value);
+    const isPlanned = state?.plan?.parameters.some((parameter) => isDescribedBy(parameter, metadata));
+    // A plan may count on a global pipe, and none runs where this enhancer is not the global one.
+    if (isPlanned && (config || !state!.plan!.leavesToGlobalPipe)) return value;
+    return readUnplanned(value, metadata, state, runtime.validator, config?.getGlobalPipes());
   }
 }
 

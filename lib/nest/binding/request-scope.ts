@@ -1,67 +1,62 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
-import { catchError, isObservable, Observable, throwError } from 'rxjs';
-import { isThenable } from '../../internal';
-import { currentRequest, type RoutePlan, type RequestState, type Runtime } from '../state';
-import { operationOf, refusalFor, requestOf } from '../transports';
+import { Observable } from 'rxjs';
+import { currentRequest, type RequestState } from '../state';
+import { operationOf, refusalFor, requestOf, responseOf } from '../transports';
 
-/** Runs a handler with its request at hand, also in what it leaves for later, and turns a `ValidationError` into an answer. */
-export function within(state: RequestState, work: () => unknown): unknown {
-  try {
-    return currentRequest.run(state, () => follow(work(), state));
-  } catch (error) {
-    throw refusalFor(error, state);
-  }
-}
-
-function follow(result: unknown, state: RequestState): unknown {
-  if (isThenable(result)) {
-    return Promise.resolve(result).then(
-      (value) => follow(value, state),
-      (error: unknown) => {
-        throw refusalFor(error, state);
-      },
-    );
-  }
-  if (!isObservable(result)) return result;
-  return new Observable((subscriber) => currentRequest.run(state, () => result.subscribe(subscriber))).pipe(
-    catchError((error: unknown) => throwError(() => refusalFor(error, state))),
-  );
-}
-
-export function stateOf(
-  execution: ExecutionContext,
-  runtime: Runtime | undefined,
-  more?: Partial<RequestState>,
-): RequestState {
-  const [transport, controller, handler] = [execution.getType(), execution.getClass(), execution.getHandler()];
-  const state: RequestState = {
-    transport,
+/** The state of a call that belongs to no module yet. */
+export function stateOf(execution: ExecutionContext): RequestState {
+  const handler = execution.getHandler();
+  return {
+    transport: execution.getType(),
     request: requestOf(execution, handler),
-    controller,
+    response: responseOf(execution),
+    controller: execution.getClass(),
     handler,
-    runtime,
-    plan: more?.plan ?? runtime?.planOf(controller, handler, transport),
     execution,
     operation: operationOf(execution),
-    ...more,
+    runtime: undefined,
+    plan: undefined,
+    opener: undefined,
+    globalFilters: undefined,
+    callOptions: undefined,
+    readings: undefined,
+    isSettled: false,
   };
-  if (state.operation && runtime) state.operation.first ??= state;
-  return state;
 }
 
-/** Runs the rest of a call, pipes too, `within` its request. Of several, the first does. */
+/** Runs the rest of a call, pipes too, with its request at hand, and turns a `ValidationError` into an answer. */
 export class RequestInterceptor implements NestInterceptor {
-  constructor(
-    protected readonly runtime?: Runtime,
-    private readonly plan?: RoutePlan,
-  ) {}
-
   intercept(execution: ExecutionContext, next: CallHandler): Observable<unknown> {
+    // Of several of these interceptors, the first does the work.
     if (currentRequest.getStore()?.execution === execution) return next.handle();
-    return within(this.open(execution), () => next.handle()) as Observable<unknown>;
+    const state = this.open(execution);
+    return new Observable((subscriber) => {
+      // An interceptor before this one may subscribe again, to retry.
+      state.isSettled = false;
+      const subscription = currentRequest.run(state, () =>
+        next.handle().subscribe({
+          next: (value) => subscriber.next(value),
+          error: (error: unknown) => subscriber.error(refusalOrFault(error, state)),
+          complete: () => subscriber.complete(),
+        }),
+      );
+      return () => {
+        subscription.unsubscribe();
+        state.isSettled = true;
+      };
+    });
   }
 
   protected open(execution: ExecutionContext): RequestState {
-    return stateOf(execution, this.runtime, this.plan && { plan: this.plan });
+    return stateOf(execution);
+  }
+}
+
+/** The application's `format` may throw, and rxjs would report that as unhandled. */
+function refusalOrFault(error: unknown, state: RequestState): unknown {
+  try {
+    return refusalFor(error, state);
+  } catch (fault) {
+    return fault;
   }
 }

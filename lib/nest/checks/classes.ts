@@ -1,9 +1,8 @@
 import type { Validator } from '../../index';
 import { environmentOf, exposureWarnings, type BoundField, type Shape } from '../../internal';
-import type { PlannedRoute } from '../binding/enhancer';
 import { metadataOf, type DtoClass } from '../options';
 import { classValidatorProperties } from '../parameters/other-pipes';
-import { responseOptionsOf } from '../routes';
+import { responseOptionsOf, type PlannedRoute } from '../routes';
 import type { RuleResolver } from '../rule-resolver';
 import { shapesReachedFrom } from '../shapes';
 import { ACTION_INFO, type ActionInfo } from '../../resources/index';

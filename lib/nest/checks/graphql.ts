@@ -1,5 +1,5 @@
 import type { Validator } from '../../index';
-import type { PlannedRoute } from '../binding/enhancer';
+import type { PlannedRoute } from '../routes';
 import { hasOwnFields } from '../shapes';
 import { shapesReadBy } from './classes';
 

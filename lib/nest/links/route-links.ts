@@ -2,11 +2,12 @@ import { RequestMethod } from '@nestjs/common';
 import type { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { RoutePathFactory } from '@nestjs/core/router/route-path-factory.js';
 import { DefinitionError, type UrlResolver } from '../../index';
+import { VERSION_PARAMETER } from '../../resources/index';
 import { metadataOf, type FieldwiseOptions } from '../options';
 import { addressOf, originOf } from '../request';
 import { routesIn, type Route } from '../routes';
-import { currentRequest } from '../state';
-import { VERSION_PARAMETER, versionsOf } from './versions';
+import { activeRequest } from '../state';
+import { versionsOf } from './versions';
 
 /** Further names of a route, beside `Controller.method`. */
 export const VIEW_NAMES = 'fieldwise:view-names';
@@ -33,7 +34,7 @@ export class RouteLinks implements UrlResolver {
   ) {}
 
   reverse(viewName: string, key: string): string {
-    const state = currentRequest.getStore();
+    const state = activeRequest();
     const request = state?.request;
     const version = request && state.runtime?.versionOf(request);
     const fit = (view: View): number =>

@@ -1,10 +1,9 @@
 import { VersioningType } from '@nestjs/common';
 import type { ApplicationConfig } from '@nestjs/core';
+import { VERSION_PARAMETER } from '../../resources/index';
 import { metadataOf, type HttpRequest } from '../options';
 import { addressOf } from '../request';
 import type { Route } from '../routes';
-
-export const VERSION_PARAMETER = 'version';
 
 /** The versions that a route serves. A symbol is Nest's `VERSION_NEUTRAL`. */
 export function versionsOf(

@@ -1,6 +1,6 @@
-import { HttpException } from '@nestjs/common';
 import { getOrCreate } from '../../internal';
 import type { HttpRequest } from '../options';
+import { httpException } from '../request';
 
 const MULTIPART = 'multipart/form-data';
 
@@ -23,15 +23,18 @@ export interface Input {
 const streamedEntries = new WeakMap<HttpRequest, Promise<[string, unknown][]>>();
 
 /** The input of a whole body, with its uploads among its fields, and whether it is a form. */
-export function readBody(request: HttpRequest | undefined, body: unknown): Input | Promise<Input> {
+export function readBody(request: HttpRequest | undefined, body: unknown, takesUpload: (name: string) => boolean = () => true): Input | Promise<Input> {
   const type = contentTypeOf(request);
   if (request && isUnread(request))
-    throw new HttpException({ detail: 'This route cannot read a body of this content type.' }, 415);
+    throw httpException(415, { detail: 'This route cannot read a body of this content type.' });
   if (type !== MULTIPART)
     return { input: body === undefined || body === '' ? {} : body, form: type === 'application/x-www-form-urlencoded' };
-  if (typeof request!.parts !== 'function') return formOf(multerEntries(request!, body));
+  if (typeof request!.parts !== 'function') return formOf([...Object.entries(body ?? {}), ...multerUploads(request!).filter(([name]) => takesUpload(name))]);
   const read = (): Promise<[string, unknown][]> => fastifyEntries(request!, body);
-  return (body === undefined || body === null ? getOrCreate(streamedEntries, request!, read) : read()).then(formOf);
+  if (body !== undefined && body !== null) return read().then(formOf);
+  return getOrCreate(streamedEntries, request!, read).then((entries) =>
+    formOf(entries.filter(([name, value]) => typeof value === 'string' || takesUpload(name))),
+  );
 }
 
 function formOf(entries: [string, unknown][]): Input {
@@ -57,11 +60,11 @@ function contentTypeOf(request: HttpRequest | undefined): string {
   return header === 'application/json' ? header : header.split(';', 1)[0].trim().toLowerCase();
 }
 
-function multerEntries({ file, files }: HttpRequest, body: unknown): [string, unknown][] {
+function multerUploads({ file, files }: HttpRequest): [string, unknown][] {
   const uploads = [file, ...Object.values(files ?? {}).flat<unknown[]>()].filter(Boolean) as {
     fieldname: string;
   }[];
-  return [...Object.entries(body ?? {}), ...uploads.map((upload): [string, unknown] => [upload.fieldname, upload])];
+  return uploads.map((upload) => [upload.fieldname, upload]);
 }
 
 /** Reads the parts from the stream, or from the body where `attachFieldsToBody` has put them. */
@@ -79,7 +82,7 @@ async function fastifyEntries(request: HttpRequest, body: unknown): Promise<[str
   } catch (error) {
     // The plugin gives a status to an exceeded limit, but none to a body that it cannot read.
     const { statusCode = 400, message } = error as { statusCode?: number; message: string };
-    throw new HttpException({ detail: message }, statusCode, { cause: error });
+    throw httpException(statusCode, { detail: message }, error);
   }
   return entries;
 }

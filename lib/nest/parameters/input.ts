@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Validator } from '../../index';
-import { environmentOf, isPlainObject, type Shape } from '../../internal';
-import { VERSION_PARAMETER } from '../links/versions';
+import { environmentOf, isPlainObject, ownFieldsOf, type Shape } from '../../internal';
+import { VERSION_PARAMETER } from '../../resources/index';
 import type { HttpRequest } from '../options';
 import { addressOf } from '../request';
 import { fieldsOf, hasOwnFields, shapeOf } from '../shapes';
@@ -59,7 +59,12 @@ function sourceOf({ kind, key }: Parameter, shape: Shape, transport: string, val
   if (transport === 'graphql') return (value) => ({ input: byWireName(value ?? {}, shape, validator), form: false });
   if (transport !== 'http') return (value) => ({ input: value ?? {}, form: false });
   if (kind === 'headers') return headerReaderOf(shape, validator);
-  if (kind === 'body' && !key) return (value, state) => readBody(state?.request, value);
+  if (kind === 'body' && !key) {
+    // To class-validator, an upload was never a part of the body.
+    const ownKeys = new Set(ownFieldsOf(shape).map((field) => field.key));
+    const takesUpload = shape.plugin && ((name: string) => ownKeys.has(name) || ownKeys.has(name.split(/[.[]/, 1)[0]));
+    return (value, state) => readBody(state?.request, value, takesUpload);
+  }
 
   // A plug-in's class takes what the platform has parsed, as it always has.
   const isOwn = hasOwnFields(validator, shape.dto);

@@ -2,14 +2,14 @@
 import { ParseArrayPipe, ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { Validator } from '../../index';
 import { environmentOf } from '../../internal';
-import { hasOwnRules, shapeOf } from '../shapes';
+import type { DtoClass } from '../options';
+import { canBind, shapesReachedFrom } from '../shapes';
+import { fieldwisePipes } from '../state';
 
 /** What these pipes keep to themselves. */
 interface Insides {
   options?: { items?: unknown; optional?: boolean };
   expectedType?: unknown;
-  validationPipe?: object;
-  toValidate: (metadata: ArgumentMetadata) => boolean;
 }
 
 interface ClassValidatorStorage {
@@ -38,14 +38,17 @@ export function typeNamedBy(pipe: unknown): unknown {
   return pipe instanceof ValidationPipe ? (pipe as unknown as Insides).expectedType : undefined;
 }
 
-/** Whether a pipe must leave a type to us. It would copy our data, and under `whitelist` empty it. */
-export function passesBy(validator: Validator, pipe: object, declared?: unknown, isCustom = false): boolean {
-  const named = typeNamedBy(pipe);
-  const type = named ?? declared;
-  if (!validator.isDto(type)) return false;
-  // We validate no custom parameter, and a pipe that names a plug-in's class is meant to run it with its own options.
-  if (shapeOf(validator, type).plugin) return !isCustom && (!named || hasOwnRules(validator, type));
-  return classValidatorProperties(type).length === 0;
+/** Whether a pipe, or a pipe's class, is that of `fieldwise/validation-pipe`. */
+export function isFieldwiseValidationPipe(pipe: unknown): boolean {
+  let link = (typeof pipe === 'function' ? pipe.prototype : pipe) as object | null | undefined;
+  while (link && !fieldwisePipes.has(link)) link = Object.getPrototypeOf(link) as object | null;
+  return Boolean(link);
+}
+
+/** Whether class-validator has rules on a DTO or on a class that it nests. Without the plug-in, such a DTO may not bind. */
+export function needsClassValidator(validator: Validator, dto: DtoClass): boolean {
+  if (classValidatorProperties(dto).length > 0 || !canBind(validator, dto)) return true;
+  return shapesReachedFrom(validator, [dto]).some((shape) => classValidatorProperties(shape.dto).length > 0);
 }
 
 export function mayBeAbsent(pipe: unknown): boolean {
@@ -57,30 +60,12 @@ export function listParserLike(pipe: ParseArrayPipe): ParseArrayPipe {
   return new ParseArrayPipe({ ...(pipe as unknown as Insides).options, items: Object });
 }
 
-const exempted = new WeakMap<object, Set<Validator>>();
-
-/**
- * Where Nest lets us choose a route's pipes, one that `passesBy` is left out. For a request-scoped controller and for
- * the other transports it does not, and only the pipe itself can be told.
- */
-export function exemptDtos(pipes: unknown[], validator: Validator): void {
-  for (const outer of pipes) {
-    const pipe = outer instanceof ParseArrayPipe ? (outer as unknown as Insides).validationPipe : outer;
-    if (!(pipe instanceof ValidationPipe) || exempted.get(pipe)?.has(validator)) continue;
-    exempted.set(pipe, (exempted.get(pipe) ?? new Set<Validator>()).add(validator));
-    const insides = pipe as unknown as Insides;
-    const toValidate = insides.toValidate.bind(pipe);
-    insides.toValidate = (metadata) =>
-      toValidate(metadata) && !passesBy(validator, outer as object, metadata.metatype, metadata.type === 'custom');
-  }
-}
-
 /** What a plug-in converts a single query or path parameter with, as a transforming `ValidationPipe` would. */
 export function castFor(
   validator: Validator,
-  { kind, key, type }: { kind: string; key: unknown; type: unknown },
+  { type: kind, data: key, metatype: type }: ArgumentMetadata,
 ): ((value: unknown) => unknown) | undefined {
-  if (!key || (kind !== 'query' && kind !== 'param') || validator.isDto(type)) return undefined;
+  if (!key || (kind !== 'query' && kind !== 'param')) return undefined;
   for (const plugin of environmentOf(validator).shapes.plugins) {
     const cast = plugin.parameterCast(type);
     if (cast) return cast;

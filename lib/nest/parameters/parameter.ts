@@ -1,7 +1,10 @@
+import type { ArgumentMetadata } from '@nestjs/common';
 import { metadataOf, type DtoClass } from '../options';
 
 export const ROUTE_ARGUMENTS = '__routeArguments__';
 const CUSTOM = '__customRouteArgs__';
+/** What the id of a parameter decorator that the module has added starts with. */
+export const ADDED_ID = `fieldwise${CUSTOM}`;
 
 /** What a parameter decorator has recorded, under the id `<Nest's number of its kind>:<index>`. */
 export interface Argument {
@@ -10,8 +13,6 @@ export interface Argument {
   pipes?: unknown[];
   schema?: unknown;
   factory?: (data: unknown, context: never) => unknown;
-  /** On one that we have turned into a custom parameter: the id that it had. */
-  replaces?: string;
 }
 
 /** A parameter that holds what a client has sent. A payload and GraphQL's arguments are a `body`, as they are to Nest. */
@@ -52,11 +53,12 @@ export function hostOf(controller: DtoClass): object {
 /** A method's parameter decorators by id, as its author wrote them. */
 export function argumentsOf(controller: DtoClass, methodName: string): [id: string, Argument][] {
   const recorded = metadataOf<Record<string, Argument>>(ROUTE_ARGUMENTS, hostOf(controller), methodName) ?? {};
-  return Object.entries(recorded).map(([id, argument]) => [argument.replaces ?? id, argument]);
+  return Object.entries(recorded).filter(([id]) => !id.startsWith(ADDED_ID));
 }
 
-export function customId(index: number): string {
-  return `fieldwise${CUSTOM}:${index}`;
+/** Whether this is the parameter that Nest tells a pipe of. */
+export function isDescribedBy({ kind, key, metatype }: Parameter, metadata: ArgumentMetadata): boolean {
+  return kind === metadata.type && key === metadata.data && metatype === metadata.metatype;
 }
 
 export function kindNumberOf(id: string): number | undefined {

@@ -1,9 +1,9 @@
-import { ParseArrayPipe } from '@nestjs/common';
+import { ParseArrayPipe, ValidationPipe } from '@nestjs/common';
 import type { CallOptions, Validator } from '../../index';
 import { errorFor, startValidation } from '../../internal';
 import { metadataOf, type DtoClass, type ValidateBodyOptions } from '../options';
 import { callOptionsOf } from '../request';
-import { hasOwnFields, hasOwnRules } from '../shapes';
+import { canBind, hasOwnFields, hasOwnRules } from '../shapes';
 import type { Reader, RequestOptions, RequestState } from '../state';
 import { missingInstance, parameterRefusal } from '../transports';
 import { ACTION_INFO, type ActionInfo } from '../../resources/index';
@@ -11,7 +11,7 @@ import { validatedBodyOf } from '../view-sets/serving';
 import { ViewSet } from '../view-sets/view-set';
 import { whenReady } from '../when-ready';
 import { inputReaderOf, type InputReader, type Subject } from './input';
-import { listParserLike, typeNamedBy } from './other-pipes';
+import { isFieldwiseValidationPipe, listParserLike, needsClassValidator, typeNamedBy } from './other-pipes';
 import type { Parameter } from './parameter';
 
 const PRIMITIVES: unknown[] = [String, Number, Boolean, BigInt, Date];
@@ -23,6 +23,8 @@ export interface Site {
   handler: object | undefined;
   parameters: Parameter[];
   bodyOptions: ValidateBodyOptions | false | undefined;
+  /** The global pipes and the route's. Missing while the modules are built, when they are not yet known. */
+  outerPipes?: unknown[];
 }
 
 export function isPrimitive(type: unknown): boolean {
@@ -55,17 +57,35 @@ export function readersOf(site: Site, validator: Validator): Reader[] {
     });
 }
 
+/** Whether a pipe of the application's is meant to check a parameter's class, with options of its own. */
+export function isLeftToPipe(parameter: Parameter, site: Site, validator: Validator): boolean {
+  const { kind, type, itemType, pipes: ownPipes } = parameter;
+  const dto = itemType ?? type;
+  const hasBodyOptions = site.bodyOptions !== undefined && parameter === bodyOf(site);
+  if (kind === 'headers' || hasBodyOptions || !validator.isDto(dto) || actionSaving(parameter, site)) return false;
+  // Whether the class's mistake is one depends on the pipes, so it is reported when they are known.
+  if (!site.outerPipes && !canBind(validator, dto)) return true;
+  const pipes = [...(site.outerPipes ?? []), ...ownPipes];
+  if (!itemType && pipes.some(isFieldwiseValidationPipe) && needsClassValidator(validator, dto)) return true;
+  const expected = pipes.flatMap((pipe) => (pipe instanceof ValidationPipe && typeNamedBy(pipe)) || []);
+  return expected.length > 0 && [dto, ...expected].every((one) => !hasOwnRules(validator, one));
+}
+
 function subjectOf(parameter: Parameter, site: Site, validator: Validator): Subject | undefined {
   const { kind, key, type, itemType, schema, pipes } = parameter;
   const given = parameter === bodyOf(site) || (kind === 'body' && !key) ? site.bodyOptions : undefined;
   // A parameter with a Standard Schema belongs to Nest's own pipe.
   if (schema || (given === false && !key) || kind === 'host' || kind === 'cookies') return undefined;
   // No ValidationPipe has ever seen headers, so a plug-in that stands in for one does not either.
-  if (kind === 'headers' && (key || !hasOwnFields(validator, type))) return undefined;
+  if (kind === 'headers' && (key || !validator.isDto(type) || (canBind(validator, type) && !hasOwnFields(validator, type))))
+    return undefined;
 
-  const namer = pipes.find((pipe) => hasOwnRules(validator, typeNamedBy(pipe)));
-  // A pipe that names the parameter's class checks it with options of its own.
-  if (!namer && !given && type !== undefined && pipes.some((pipe) => typeNamedBy(pipe) === type)) return undefined;
+  if (isLeftToPipe(parameter, site, validator)) return undefined;
+  const namer = pipes.find((pipe) => {
+    const named = typeNamedBy(pipe);
+    if (!validator.isDto(named) || (isFieldwiseValidationPipe(pipe) && needsClassValidator(validator, named))) return false;
+    return hasOwnRules(validator, named);
+  });
   const options = { ...given };
   const dto = actionSaving(parameter, site)?.dto ?? options.type ?? typeNamedBy(namer) ?? itemType ?? type;
   if (!options.type && !validator.isDto(dto)) return undefined;

@@ -23,6 +23,9 @@ export class Models {
   /** The models that each model refers to. */
   private readonly parts = new Map<DtoClass, Set<DtoClass>>();
 
+  /** Classes whose own properties Swagger lists as a route's parameters, so that they may not include read-only ones. */
+  readonly flattened = new Set<unknown>();
+
   constructor(private readonly validator: Validator) {}
 
   of(dto: DtoClass, usage: Usage = {}): DtoClass {
@@ -53,7 +56,8 @@ export class Models {
     const others = [...authoredProperties(dto).keys()].filter(
       (property) => !declared.includes(property.replace(/ field$/, '')),
     );
-    writeProperties(model, dto, this.fieldsOf(dto, own, ref), others, (uri) => this.byRef.get(uri));
+    const fields = this.fieldsOf(dto, own, ref).filter(({ schema }) => !(schema.readOnly && this.flattened.has(model)));
+    writeProperties(model, dto, fields, others, (uri) => this.byRef.get(uri));
     return model;
   }
 
@@ -118,7 +122,7 @@ export class Models {
       Boolean,
     ) as string[];
     const base = this.uniqueNameOf(dto);
-    if (words.length === 0 && base === nameOf(dto)) return dto;
+    if (words.length === 0 && base === nameOf(dto) && !this.flattened.has(dto)) return dto;
     const name =
       base +
       words

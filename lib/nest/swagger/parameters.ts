@@ -1,13 +1,11 @@
 import type { Validator } from '../../index';
-import { needsFactory } from '../binding/factories';
-import type { PlannedRoute } from '../binding/enhancer';
 import type { ValidateBodyOptions } from '../options';
 import { mayBeAbsent } from '../parameters/other-pipes';
 import { shapeOf } from '../shapes';
 import type { Reader } from '../state';
 import type { Entry } from './merge';
 import { refTo, type Models, type Usage } from './models';
-import { documentedProperties, hasCombinator } from './properties';
+import { hasCombinator } from './properties';
 import type { Operation } from './view-sets';
 
 const PLACES: Record<string, string> = { query: 'query', param: 'path', headers: 'header' };
@@ -25,7 +23,7 @@ export function needsInput({ parameter, dto, options }: Reader, models: Models, 
 }
 
 /** What Swagger does not find out by itself of a DTO in the query, the path or the headers. */
-export function parametersFor(reader: Reader, operation: Operation & { route: PlannedRoute }, models: Models): Entry[] {
+export function parametersFor(reader: Reader, operation: Operation, models: Models): Entry[] {
   const { parameter, dto, options } = reader;
   const place = PLACES[parameter.kind];
   // Swagger does not know that an object is written as `a[b]=1`.
@@ -38,7 +36,8 @@ export function parametersFor(reader: Reader, operation: Operation & { route: Pl
   }
 
   const isUnion = shapeOf(operation.runtime.validator, dto).union !== undefined;
-  const composite = models
+  // Swagger lists the plain properties by itself.
+  return models
     .fieldsOf(dto, {}, (part) => refTo(operation.use(part)))
     .filter(({ schema }) => !schema.readOnly)
     .flatMap(({ name, required, schema }) => {
@@ -46,11 +45,4 @@ export function parametersFor(reader: Reader, operation: Operation & { route: Pl
       if (!isUnion && !isObject && !hasCombinator(schema) && schema.type) return [];
       return { name, required, schema, in: place, type: String, ...(isObject && style) };
     });
-  // It lists the plain properties by itself, unless the parameter has become a custom one.
-  if (isUnion || !needsFactory(operation.route, reader, operation.runtime)) return composite;
-  return documentedProperties(models.itself(dto))
-    .filter(({ readOnly }) => !readOnly)
-    .map(
-      (property) => composite.find(({ name }) => name === property.name) ?? { required: true, ...property, in: place },
-    );
 }

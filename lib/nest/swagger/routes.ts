@@ -1,10 +1,9 @@
 import { RequestMethod } from '@nestjs/common';
 import type { JsonSchema } from '../../index';
-import type { PlannedRoute } from '../binding/enhancer';
 import { metadataOf, type DtoClass } from '../options';
 import { hasField, whyNoData } from '../response';
-import { responseOptionsOf } from '../routes';
-import { hasOwnFields } from '../shapes';
+import { responseOptionsOf, type PlannedRoute } from '../routes';
+import { hasOwnFields, shapeOf } from '../shapes';
 import type { Reader, Runtime } from '../state';
 import { ACTION_INFO } from '../../resources/index';
 import { addModels, addParameters, addResponses, type Entry } from './merge';
@@ -21,9 +20,22 @@ const PLAIN_SCHEMAS = new Map<unknown, JsonSchema>([
 ]);
 
 /** Writes the metadata that @nestjs/swagger reads. It is plain data, so Swagger need not be installed. */
-export function documentRoutes(routes: PlannedRoute[], runtime: Runtime): void {
-  const models = new Models(runtime.validator);
-  for (const route of routes) new RouteDocument(route, runtime, models).write();
+export class Documenter {
+  private readonly models: Models;
+
+  constructor(private readonly runtime: Runtime) {
+    this.models = new Models(runtime.validator);
+  }
+
+  document(routes: PlannedRoute[]): void {
+    const named = new Set(routes.flatMap(({ handler, controller }) => classesReachedFrom([handler, controller])));
+    for (const { parameter, dto } of routes.flatMap(({ readers }) => readers)) {
+      const isFlattened = parameter.kind !== 'body' && !parameter.key && hasOwnFields(this.runtime.validator, dto);
+      const hasOutput = isFlattened && shapeOf(this.runtime.validator, dto).fields.some((field) => !field.readsInput);
+      if (hasOutput && !named.has(dto)) this.models.flattened.add(dto);
+    }
+    for (const route of routes) new RouteDocument(route, this.runtime, this.models).write();
+  }
 }
 
 class RouteDocument implements Operation {
@@ -174,4 +186,10 @@ class RouteDocument implements Operation {
       for (const part of this.models.partsOf(this.models.itself(type))) this.used.add(part);
     }
   }
+}
+
+function classesReachedFrom(targets: object[]): unknown[] {
+  const reached = new Set(targets.flatMap(classesNamedOn));
+  for (const type of reached) if (typeof type === 'function') for (const named of classesNamedOn(type)) reached.add(named);
+  return [...reached];
 }
