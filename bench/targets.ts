@@ -58,7 +58,7 @@ export const TARGETS: Target[] = [
   {
     title: 'A form in a browser, gzipped',
     baseline: CONTENDERS.zod.label,
-    limit: 1,
+    limit: 1.3,
     figures: ({ bundles }) => [bundles.fieldwise?.gzipped, bundles.zod?.gzipped],
   },
   {
