@@ -29,6 +29,8 @@ export interface KeyQuery {
   purpose: 'unique' | 'reference';
   /** What the rows must match as well. */
   predicate?: Predicate;
+  /** Asks a transaction to see what others have committed since its first read, as MySQL does not by itself. */
+  current?: boolean;
   /** To-one relations that will be needed next. A store may fetch any of them along, as `joined`, or ignore this. */
   join?: RelationStep[];
 }

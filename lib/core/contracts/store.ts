@@ -17,6 +17,16 @@ export type {
   Values,
 } from './store-queries';
 
+/** A column as a store has it. */
+export interface ColumnInfo extends ColumnType {
+  /** Its name in the database, by which two relations can be seen to share it. */
+  readonly name: string;
+  /** It may hold NULL. */
+  readonly isNullable: boolean;
+  /** The database or the ORM fills it in where a new row has no value. */
+  readonly hasDefault?: boolean;
+}
+
 /** One relation of a model, as `Store.describe` gives it. */
 export interface RelationInfo {
   /** How many rows are on each side, this model's side first. */
@@ -49,12 +59,14 @@ export interface ModelInfo {
   subtypes?: Model[];
   /** The to-one relations, or foreign key columns, whose rows the database deletes or unlinks with a row of this one. */
   dependents?: { model: Model; relation: string; onDelete: 'cascade' | 'unlink' }[];
+  /** The properties of each unique index that holds for all rows, the primary key among them. */
+  uniqueIndexes?: string[][];
   /** The column that `update` raises by itself whenever it changes a row, such as TypeORM's `@VersionColumn`. */
   version?: string;
   /** The attributes that a query computes and a list can be sorted by, such as TypeORM's `@VirtualColumn`. */
   virtual?: string[];
   /** What a column holds, or each column of a relation's foreign key. Empty for any other name. */
-  typesOf?(property: string): readonly ColumnType[];
+  typesOf?(property: string): readonly ColumnInfo[];
 }
 
 /** Why the database refused a write, as `Store.violation` reads it from an error. */
@@ -125,6 +137,8 @@ export interface Store {
   insert?(model: Model, rows: Values[]): Promise<object[]>;
   /** Writes only the given values. Returns an updated copy of each object, and leaves the object itself alone. */
   update?(model: Model, changes: { instance: object; values: Values }[]): Promise<object[]>;
+  /** Whether an object from `insert` or `update` was, when it was returned, all that `find` would have given for its row. */
+  isAsStored?(row: object): boolean;
   /** Deletes the rows of these objects, or marks them where the model `softDeletes`. */
   remove?(model: Model, objects: object[]): Promise<void>;
   /** Makes other writers of these rows wait for the transaction, and tells which still exist and match. */

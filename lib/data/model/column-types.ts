@@ -87,3 +87,10 @@ export function heldAfter(
     return undefined;
   }
 }
+
+/** Whether a decimal comes back from a double with the same digits. */
+export function fitsDouble(decimal: string): boolean {
+  const digitsOf = (text: string): string => text.split(/e/i)[0].replace(/\D/g, '').replace(/^0+/, '');
+  const [given, kept] = [digitsOf(decimal), digitsOf(Number(decimal).toExponential())];
+  return Number.isFinite(Number(decimal)) && given === kept.padEnd(given.length, '0');
+}

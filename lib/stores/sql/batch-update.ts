@@ -1,4 +1,6 @@
-import { chunksOf, rowsThatFit, Sql, type Dialect } from './statement';
+import { isDate } from '../../core/support/objects';
+import type { DialectName } from './dialects/dialect';
+import { chunksOf, rowsThatFit, Sql } from './statement';
 import type { Column, Table } from './table';
 
 /** The new values of one row. */
@@ -16,7 +18,7 @@ export interface UpdateStatement {
 }
 
 /** As few statements as give each row its own values, and leave its other columns alone. */
-export function updateStatements(dialect: Dialect, table: Table, updates: RowUpdate[]): UpdateStatement[] {
+export function updateStatements(dialect: DialectName, table: Table, updates: RowUpdate[]): UpdateStatement[] {
   const { primaryKey } = table;
   // MariaDB assigns from left to right, so after a new key no later CASE would know its row.
   const changesKey = ({ written }: RowUpdate): boolean => primaryKey.some((column) => written.has(column));
@@ -26,9 +28,11 @@ export function updateStatements(dialect: Dialect, table: Table, updates: RowUpd
     others.map(({ written }) => [...written.values()]),
     1000,
   );
+  // A moment in a key is bound as a range.
+  const keyWidth = primaryKey.length + (updates[0]?.key.filter(isDate).length ?? 0);
   const chunks = [
     ...updates.filter(changesKey).map((update) => [update]),
-    ...chunksOf(others, (widest + 1) * (primaryKey.length + 1), rowsAtOnce),
+    ...chunksOf(others, (widest + 1) * (keyWidth + 1), rowsAtOnce),
   ];
 
   return chunks.map((chunk) => {

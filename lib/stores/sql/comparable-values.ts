@@ -3,8 +3,9 @@ import { isReal, wallTimeOf, type Moment } from '../../core/fields/formats/calen
 import { readIsoDate, readIsoDateTime, readIsoTime, writeIsoDate } from '../../core/fields/formats/iso-8601';
 import { LONGEST_NUMBER, NUMBER_TEXT } from '../../core/fields/numbers';
 import { parseUuid } from '../../core/fields/uuid';
-import { familyOf, integerRange, type Family } from '../../data/model/column-types';
-import { isDate, isPlainObject } from '../../core/support/objects';
+import { familyOf, type Family } from '../../data/model/column-types';
+import { getOrCreate, isDate, isPlainObject } from '../../core/support/objects';
+import { intervalText } from './intervals';
 import type { Sql } from './statement';
 import type { Column } from './table';
 
@@ -16,6 +17,8 @@ const UNHOLDABLE = Symbol('unholdable');
 const LONGEST_KEY = 65_535;
 /** PostgreSQL refuses larger offsets. */
 const WIDEST_OFFSET = 16 * 3600;
+/** The families whose values may be objects. */
+const OBJECT_FAMILIES: Family[] = ['json', 'binary', 'interval', 'other'];
 const READERS: Partial<Record<Family, (text: string) => Moment | undefined>> = {
   date: readIsoDate,
   time: readIsoTime,
@@ -23,8 +26,7 @@ const READERS: Partial<Record<Family, (text: string) => Moment | undefined>> = {
 };
 
 export function familyOfColumn({ type, isArray }: Column): Family {
-  const family = familyOf(type);
-  return isArray || family === 'binary' || family === 'interval' || family === 'year' ? 'other' : family;
+  return isArray ? 'other' : familyOf(type);
 }
 
 export function isText(column: Column): boolean {
@@ -40,7 +42,8 @@ export function membersOf({ members = [] }: Column): string[] {
 export function comparableValue(sql: Sql, column: Column, value: unknown): unknown {
   const family = familyOfColumn(column);
   if (column.transform) return transformed(sql, column, value);
-  if (family === 'json' || family === 'other') return holdable(sql, column, column.toDatabase(value));
+  if (family === 'integer' && Number.isSafeInteger(value)) return withinRange(sql, column, value as number);
+  if (OBJECT_FAMILIES.includes(family)) return holdable(sql, column, column.toDatabase(value));
   // An ORM's decimal is an object with a text of its own.
   const isDecimal = family === 'decimal' && typeof value === 'object' && !isPlainObject(value) && !Array.isArray(value);
   if (typeof value === 'object' && !isDate(value) && !isDecimal)
@@ -56,6 +59,14 @@ export function comparableValue(sql: Sql, column: Column, value: unknown): unkno
   return column.toDatabase(new Date(wallTimeOf(moment) - (moment.offset ?? 0) * 1000));
 }
 
+const ranges = new WeakMap<Column, number[]>();
+
+/** The short way for the commonest kind of key. */
+function withinRange({ dialect }: Sql, column: Column, value: number): unknown {
+  const [min, max] = getOrCreate(ranges, column, () => dialect.integerRange(column).map(Number));
+  return value < min || value > max ? UNHOLDABLE : value;
+}
+
 function transformed(sql: Sql, column: Column, value: unknown): unknown {
   try {
     return holdable(sql, column, column.toDatabase(value));
@@ -69,22 +80,25 @@ function transformed(sql: Sql, column: Column, value: unknown): unknown {
 export function holdable(sql: Sql, column: Column, value: unknown): unknown {
   const family = familyOfColumn(column);
   if (isDate(value)) return READERS[family] && !Number.isNaN(value.getTime()) ? value : MALFORMED;
-  if (typeof value === 'object') return family === 'json' || family === 'other' ? value : MALFORMED;
+  if (family === 'binary')
+    return ArrayBuffer.isView(value) ? value : typeof value === 'string' ? Buffer.from(value) : MALFORMED;
+  if (family === 'interval') return intervalText(value) ?? MALFORMED;
+  if (typeof value === 'object') return OBJECT_FAMILIES.includes(family) ? value : MALFORMED;
   const text = `${value as string}`;
   if (family === 'boolean') return /^(?:true|1)$/.test(text) || (/^(?:false|0)$/.test(text) ? false : MALFORMED);
   if (typeof value === 'boolean') return family === 'integer' ? Number(value) : MALFORMED;
-  if (text.length > LONGEST_KEY || text.includes('\0') || !text.isWellFormed()) return UNHOLDABLE;
+  if (text.length > LONGEST_KEY || !isStorableText(text)) return UNHOLDABLE;
   if (isOutside(sql, column, text)) return UNHOLDABLE;
 
   switch (family) {
     case 'integer':
-      return integerValue(
-        text,
-        integerRange(sql.dialect === 'sqlite' ? 'bigint' : column.type, sql.dialect === 'mysql' && column.isUnsigned),
-      );
+      return integerValue(text, sql.dialect.integerRange(column));
+    case 'year':
+      // MySQL would take 24 for 2024.
+      return text === '0' ? 0 : integerValue(text, [1901n, 2155n]);
     case 'float':
     case 'decimal':
-      return numberValue(text, sql.dialect === 'postgres' && /^(?:real|float4)$/.test(column.type));
+      return numberValue(text, sql.dialect.isSinglePrecision(column));
     case 'uuid':
       return typeof parseUuid(text) === 'string' ? parseUuid(text) : MALFORMED;
     case 'enum':
@@ -114,20 +128,26 @@ function isRealMoment(moment: Moment | undefined): boolean {
   return moment !== undefined && isReal(moment) && Math.abs(moment.offset ?? 0) < WIDEST_OFFSET;
 }
 
-/** A column as an operand. PostgreSQL's rarer types are compared as text, which no value can make it refuse. */
-export function operand(sql: Sql, column: Column, alias?: string): string {
-  // Its cast would add a mask that no row shows.
-  if (column.type === 'inet' && sql.dialect === 'postgres' && !column.isArray)
-    return `abbrev(${sql.column(column, alias)})`;
-  const isRare =
-    sql.dialect === 'postgres' &&
-    ['json', 'other'].includes(familyOfColumn(column)) &&
-    !['bytea', 'jsonb'].includes(column.type) &&
-    !column.isArray;
-  return isRare ? `CAST(${sql.column(column, alias)} AS text)` : sql.column(column, alias);
-}
-
 /** Whether a text has a character that the column's character set is known to lack. */
 export function isOutside({ view }: Sql, column: Column, value: unknown): boolean {
   return typeof value === 'string' && view.outsiders?.get(column)?.test(value) === true;
+}
+
+export function isStorableText(text: string): boolean {
+  return !text.includes('\0') && text.isWellFormed();
+}
+
+/** An array column as if it held one of its items. */
+export function itemOf(column: Column): Column {
+  const toDatabase = (item: unknown): unknown => {
+    const list = column.toDatabase([item]);
+    // Drizzle gives the text of the whole array.
+    return typeof list === 'string' ? onlyItemIn(list) : (list as unknown[])[0];
+  };
+  return { ...column, isArray: false, toDatabase };
+}
+
+function onlyItemIn(arrayText: string): string {
+  const item = arrayText.slice(1, -1);
+  return item.startsWith('"') ? item.slice(1, -1).replace(/\\(.)/gs, '$1') : item;
 }

@@ -1,122 +1,151 @@
-import type { KeyQuery, Match } from '../../core/contracts/store';
+import type { KeyQuery, Match, Values } from '../../core/contracts/store';
 import type { Row } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
 import { comparableValue, isText, MALFORMED } from './comparable-values';
 import { ROW, type Driver } from './driver';
-import { KEYS, KeyTable, type KeySet } from './key-table';
-import { predicateSql } from './predicates';
-import { chunksOf, joined, Sql } from './statement';
-import { byColumn, columnsOf, membership, type Column, type Table } from './table';
+import { KeyTable, type Key, type KeyShape } from './key-table';
+import { liveRowTests, predicateSql } from './predicates';
+import { joinedRelations } from './select';
+import { isRoundedMoment, Sql } from './statement';
+import { byColumn, columnsOf, type Column, type Table } from './table';
 
 export async function find(driver: Driver, table: Table, query: KeyQuery): Promise<Match[]> {
   const matches = query.keys.map((): Match => ({ rows: [] }));
   if (matches.length === 0) return matches;
-  const sql = new Sql(driver.dialect, driver);
-  const layout = [...byColumn(table, query.keys[0])];
-  const columns = layout.filter(([, value]) => value !== null).map(([column]) => column);
-  const nullColumns = layout.filter(([, value]) => value === null).map(([column]) => column);
-  const caselessColumns = query.ignoreCase.flatMap((property) => columnsOf(table, property)).filter(isText);
+  const view = { outsiders: driver.outsiders, readsLatest: query.current };
+  const newSql = (): Sql => new Sql(driver.dialect, view);
+  const sql = newSql();
+  const shape = shapeOf(table, query);
+  const { columns } = shape;
+  const valuesIn = valueReader(table, columns, query.keys[0]);
 
-  const askable = query.keys.flatMap((key, index) => {
-    const given = byColumn(table, key);
-    const values = columns.map((column) => comparableValue(sql, column, given.get(column)));
-    if (values.includes(MALFORMED)) matches[index].malformed = true;
-    return values.some((value) => typeof value === 'symbol') || contradictsItself(table, key)
-      ? []
-      : [{ index, values }];
+  const askable: Key[] = [];
+  query.keys.forEach((key, index) => {
+    const values = valuesIn(key)?.map((value, at) => comparableValue(sql, columns[at], value));
+    if (values?.includes(MALFORMED)) matches[index].malformed = true;
+    if (values?.every((value) => typeof value !== 'symbol')) askable.push({ index, values });
   });
-  const search = query.purpose === 'unique' ? findHolders : findRows;
-  for (const keys of chunksOf(askable, columns.length + caselessColumns.length, 2000))
-    await search(driver, { table, columns, nullColumns, caselessColumns, keys }, query, matches);
+  const isUnique = query.purpose === 'unique';
+  const needsWeights = isUnique && sql.dialect.weightOf !== undefined && columns.some(isText);
+  for (const keys of KeyTable.split(newSql, shape, askable, needsWeights))
+    await (isUnique ? findHolders(driver, keys, query, matches, needsWeights) : findRows(driver, keys, query, matches));
   return matches;
 }
 
+function shapeOf(table: Table, { keys: [first], ignoreCase, purpose }: KeyQuery): Required<KeyShape> {
+  const given = byColumn(table, first);
+  const where = (test: (column: Column, value: unknown) => boolean): Column[] =>
+    [...given.keys()].filter((column) => test(column, given.get(column)));
+  return {
+    table,
+    columns: where((_, value) => value !== null),
+    nullColumns: where((_, value) => value === null),
+    caselessColumns: ignoreCase.flatMap((property) => columnsOf(table, property)).filter(isText),
+    // A unique index tells moments apart by their microseconds too.
+    roundedColumns: purpose === 'unique' ? [] : where(isRoundedMoment),
+  };
+}
+
+/** Gives a key's value for each column, or `undefined` for a key that no row can have. */
+function valueReader(table: Table, columns: readonly Column[], first: Values): (key: Values) => unknown[] | undefined {
+  const general = (key: Values): unknown[] | undefined => {
+    const given = byColumn(table, key);
+    return contradictsItself(table, key, given) ? undefined : columns.map((column) => given.get(column));
+  };
+  if (Object.keys(first).some((property) => table.relations.has(property))) return general;
+  return (key) => {
+    const values = columns.map(({ property }) => key[property!]);
+    return values.includes(undefined) ? general(key) : values;
+  };
+}
+
 /** A relation and its foreign key column are one column, and neither's value may replace the other's. */
-function contradictsItself(table: Table, key: Row): boolean {
+function contradictsItself(table: Table, key: Values, last: Map<Column, unknown>): boolean {
   const properties = Object.keys(key);
-  if (properties.length < 2 || !properties.some((property) => table.relations.has(property))) return false;
-  const last = byColumn(table, key);
-  return properties.some((property) =>
-    [...byColumn(table, { [property]: key[property] })].some(
-      ([column, value]) => identityOf(last.get(column)) !== identityOf(value),
-    ),
+  return (
+    properties.length > 1 &&
+    properties.some((property) =>
+      [...byColumn(table, { [property]: key[property] })].some(
+        ([column, value]) => identityOf(last.get(column)) !== identityOf(value),
+      ),
+    )
   );
 }
 
-async function findRows(driver: Driver, set: KeySet, { predicate }: KeyQuery, matches: Match[]): Promise<void> {
-  const { table } = set;
-  const sql = new Sql(driver.dialect, driver);
-  const keys = new KeyTable(sql, set);
+async function findRows(driver: Driver, keys: KeyTable, query: KeyQuery, matches: Match[]): Promise<void> {
+  const { sql } = keys;
+  const { table } = keys.shape;
   const found = await driver.select({
     sql,
     table,
-    join: { source: keys.source(), alias: KEYS, on: keys.condition(ROW) },
-    where: joined(
-      [...membership(sql, table, ROW), ...(predicate ? [predicateSql(sql, table, ROW, predicate)] : [])],
-      'AND',
-    ),
-    extras: { fw_index: keys.index },
+    ...keys.restrict(ROW, liveRowTests(sql, table, ROW, query.predicate)),
+    related: joinedRelations(driver, sql, table, query.join),
   });
-  for (const { row, extras } of found) matches[Number(extras.fw_index)].rows.push(row);
+  for (const { row, extras, joined } of found) {
+    const match = matches[keys.indexOf(extras.fw_index)];
+    match.rows.push(row);
+    if (joined) (match.joined ??= []).push(joined);
+  }
 }
 
 /** Finds the keys of the rows that a unique index would hold against these values. */
-async function findHolders(driver: Driver, set: KeySet, { predicate }: KeyQuery, matches: Match[]): Promise<void> {
-  const { table, columns, keys } = set;
-  const sql = new Sql(driver.dialect, driver);
+async function findHolders(
+  driver: Driver,
+  keys: KeyTable,
+  { predicate }: KeyQuery,
+  matches: Match[],
+  needsWeights: boolean,
+): Promise<void> {
+  const { sql } = keys;
+  const { table, columns, caselessColumns = [] } = keys.shape;
   // The condition of a partial index may name the table.
   const alias = table.path.at(-1)!;
-  const keyTable = new KeyTable(sql, set);
-  const [wanted, stored] = [`${keyTable.source()} ${sql.name(KEYS)}`, sql.table(table, alias)];
-  const tests = [
-    keyTable.condition(alias),
-    ...indexCondition(sql, set),
-    ...(predicate ? [predicateSql(sql, table, alias, predicate)] : []),
-  ];
   const selected = [
-    `${keyTable.index} AS fw_index`,
+    `${keys.place} AS fw_index`,
     // Without a primary key, a compared column shows whether a row was found.
     ...(table.primaryKey.length > 0 ? table.primaryKey : columns).map(
       (column, position) => `${sql.selected(column, alias)} AS fw_key${position}`,
     ),
     ...columns.flatMap((column, position) =>
-      sql.dialect === 'mysql' && isText(column) ? `${weightOf(keyTable.value(position))} AS fw_weight${position}` : [],
+      needsWeights && isText(column) ? `${sql.dialect.weightOf!(keys.value(position))} AS fw_weight${position}` : [],
     ),
   ];
-  // SQLite keeps the order of a CROSS JOIN. MariaDB also reports the weights of keys that no row has.
-  const tables = set.caselessColumns.length > 0 ? [stored, wanted] : [wanted, stored];
-  const from = sql.dialect === 'mysql' ? `${wanted} LEFT JOIN ${stored} ON` : `${tables.join(' CROSS JOIN ')} WHERE`;
-  const rows = await driver.query(sql, `SELECT ${selected.join(', ')} FROM ${from} ${tests.join(' AND ')}`);
+  // The outer join also gives the weights of keys that no row has.
+  const from = needsWeights
+    ? `${keys.from()} LEFT JOIN ${sql.table(table, alias)} ON ${keys.condition(alias)}`
+    : keys.pairedWith(alias);
+  const tests = [
+    ...indexCondition(sql, keys.shape),
+    ...(predicate ? [predicateSql(sql, table, alias, predicate)] : []),
+  ];
+  const rows = await driver.query(
+    sql,
+    `SELECT ${selected.join(', ')} FROM ${[from, ...tests].join(' AND ')}${sql.freshness}`,
+  );
 
   const weights = new Map<number, Row>();
   for (const row of rows) {
-    weights.set(Number(row.fw_index), row);
+    const index = keys.indexOf(row.fw_index);
+    if (needsWeights) weights.set(index, row);
     if (row.fw_key0 === null) continue;
     const holder = {};
     table.primaryKey.forEach((column, position) => column.write(holder, column.fromDatabase(row[`fw_key${position}`])));
-    matches[Number(row.fw_index)].rows.push(holder);
+    matches[index].rows.push(holder);
   }
-  for (const { index, values } of keys) {
-    const comparedAs = (column: Column, position: number): unknown =>
-      weights.get(index)?.[`fw_weight${position}`] ??
-      (set.caselessColumns.includes(column) || column.ignoresCase
-        ? String(values[position]).toLowerCase()
-        : values[position]);
-    matches[index].identity = identityOf(columns.map(comparedAs));
+  const areCaseless = columns.map((column) => caselessColumns.includes(column) || column.ignoresCase);
+  for (const { index, values } of keys.keys) {
+    const comparedAs = (value: unknown, position: number): unknown =>
+      weights.get(index)?.[`fw_weight${position}`] ?? (areCaseless[position] ? String(value).toLowerCase() : value);
+    matches[index].identity = identityOf(needsWeights || areCaseless.includes(true) ? values.map(comparedAs) : values);
   }
 }
 
-/** What MariaDB compares in place of a text. Most of its collations also ignore trailing spaces. */
-function weightOf(text: string): string {
-  return `HEX(WEIGHT_STRING(IF(${text} = RTRIM(${text}), RTRIM(${text}), ${text})))`;
-}
-
-/** The condition of a partial index on these columns. MariaDB has no such indexes, and makes whole ones. */
-function indexCondition(sql: Sql, { table, columns, nullColumns }: KeySet): string[] {
+/** The condition of a partial index on these columns. A database without such indexes makes whole ones. */
+function indexCondition({ dialect }: Sql, { table, columns, nullColumns = [] }: KeyShape): string[] {
   const asked = [...columns, ...nullColumns];
   const conditions = table.uniqueIndexes
     .filter((index) => index.columns.length > 0 && index.columns.every((column) => asked.includes(column)))
     .map(({ where }) => where);
-  const isPartial = sql.dialect !== 'mysql' && conditions.length > 0 && conditions.every(Boolean);
+  const isPartial = dialect.hasPartialIndexes && conditions.length > 0 && conditions.every(Boolean);
   return isPartial ? [`((${conditions.join(') OR (')}))`] : [];
 }

@@ -4,39 +4,41 @@ import type { Values } from '../../core/contracts/store';
 import { hasRelation } from '../../core/plan/keys';
 import { getOwn, isRecord, setOwn, type Row } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
+import { fitsDouble } from '../../data/model/column-types';
+import { isAsStored, markAsStored } from './as-stored';
 import type { RowUpdate } from './batch-update';
 import { familyOfColumn } from './comparable-values';
+import { DIALECTS } from './dialects/index';
 import type { Change, Driver } from './driver';
 import { refetch } from './load';
-import { byColumn, isInOwnTable, primaryValues, type Table } from './table';
+import { byColumn, isInOwnTable, primaryValues, writtenByColumn, type Table } from './table';
 
 /** The values for the table's own columns, by property. A relation gives way to its foreign key. */
 export function columnValues(table: Table, values: Values): Row {
   const row: Row = {};
+  const stored: Values = {};
   for (const property of Object.keys(values)) {
-    const value = values[property];
     const relation = table.relations.get(property);
-    if (value === undefined || (relation && !isInOwnTable(relation))) continue;
-    if (!relation) setOwn(row, property, value);
-    else for (const [column, part] of byColumn(table, { [property]: value })) column.write(row, part);
+    if (values[property] === undefined || (relation && !isInOwnTable(relation))) continue;
+    // The ORM is left to refuse or drop a name that is no column.
+    setOwn(
+      relation || table.columns.some((column) => column.property === property) ? stored : row,
+      property,
+      values[property],
+    );
   }
+  for (const [column, value] of writtenByColumn(table, stored)) column.write(row, value);
   return row;
 }
 
 /** SQLite keeps a decimal as a double, and would round it without a word. The error is SQL's for a number out of range. */
 export function refuseRounding({ dialect }: Driver, table: Table, rows: Values[]): void {
-  const isKept = (text: string): boolean => {
-    const [digits] = /[1-9](?:\d*[1-9])?/.exec(text.split(/e/i)[0].replace(/\D/g, '')) ?? [''];
-    const size = Math.abs(Number(text));
-    return (
-      !digits || (size > 1e-300 && size <= Number.MAX_SAFE_INTEGER && (digits.length <= 15 || /^-?\d+$/.test(text)))
-    );
-  };
-  for (const column of dialect === 'sqlite' ? table.columns : []) {
+  for (const column of DIALECTS[dialect].isLooselyTyped ? table.columns : []) {
     if (familyOfColumn(column) !== 'decimal' || column.holds === 'number' || column.transform) continue;
-    if (rows.every((row) => isKept(`${(column.read(row) ?? 0) as string}`))) continue;
+    if (rows.every((row) => fitsDouble(`${(column.read(row) ?? 0) as string}`))) continue;
     throw Object.assign(new RangeError(`SQLite cannot hold a value of ${table.name}.${column.property} exactly.`), {
       code: '22003',
+      column: column.name,
     });
   }
 }
@@ -48,7 +50,7 @@ export function insertedRow(table: Table, values: Values, stored: object): objec
 
 /**
  * Has `write` store the values that differ from the stored ones, and gives copies that equal a fresh load. `write` may
- * give the written rows, which saves a query.
+ * give the written rows in order, which saves a query, and mark those that no trigger has changed since as stored.
  */
 export async function updatePlainRows(
   driver: Driver,
@@ -77,10 +79,13 @@ export async function updatePlainRows(
   const returned = effective.length > 0 ? await write(effective) : [];
   // The database may round a value, compute a column or run a trigger.
   const rows = effective.map(({ row }) => row);
-  (returned ?? (await refetch(driver, table, rows))).forEach((fresh, index) => Object.assign(rows[index], fresh));
+  const fresh = returned ?? (await refetch(driver, table, rows));
+  rows.forEach((row, index) => Object.assign(row, fresh[index]));
+  const unsure = new Set(rows.filter((_, index) => !fresh[index] || (returned && !isAsStored(fresh[index]))));
   const hidden = table.columns.filter((column) => column.isHidden);
-  return changes.map(({ instance, values }, index) => {
+  return changes.map(({ instance, stored, values }, index) => {
     const copy = { ...instance, ...edits[index].row };
+    if (stored !== instance && !unsure.has(edits[index].row)) markAsStored(copy);
     for (const column of hidden)
       if (column.read(instance) === undefined) Reflect.deleteProperty(copy, column.property!);
     return withRelated(table, values, instance as Row, copy);

@@ -57,8 +57,9 @@ export function plainTable<Source extends StoredModel>(source: Source): PlainTab
       columns,
       primaryKey,
       generatesKey: primaryKey.some((column) => column.isGenerated),
-      uniqueIndexes: source.uniqueIndexes.map(({ name, properties, where }) => ({
+      uniqueIndexes: source.uniqueIndexes.map(({ name, properties, where, isPartial }) => ({
         name,
+        isPartial,
         columns: pick(columns, properties),
         where,
       })),

@@ -1,7 +1,8 @@
 import type { Comparison, Predicate } from '../../core/contracts/condition';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { NUMBER_TEXT } from '../../core/fields/numbers';
-import { comparableValue, familyOfColumn, isOutside, isText, membersOf, operand } from './comparable-values';
+import { comparableValue, familyOfColumn, isOutside, isStorableText, itemOf, membersOf } from './comparable-values';
+import type { TextTest } from './dialects/dialect';
 import { joined, type Sql } from './statement';
 import { byColumn, columnsOf, membership, relationNamed, type Column, type Relation, type Table } from './table';
 
@@ -28,10 +29,21 @@ export function predicateSql(sql: Sql, table: Table, alias: string, predicate: P
   }
 }
 
+/** What the live rows of a table under `alias` must pass to match a predicate. */
+export function liveRowTests(sql: Sql, table: Table, alias: string, predicate: Predicate | undefined): string[] {
+  return [...membership(sql, table, alias), ...(predicate ? [predicateSql(sql, table, alias, predicate)] : [])];
+}
+
 /** The FROM and WHERE of a subquery for the live rows that are related to the row under `owner`, and match. */
-export function relatedRowsSql(sql: Sql, relation: Relation, owner: string, part: Predicate | undefined): string {
+export function relatedRowsSql(
+  sql: Sql,
+  relation: Relation,
+  owner: string,
+  part: Predicate | undefined,
+  alias = sql.newAlias(),
+): string {
   const { target, ownColumns, targetColumns, junction } = relation;
-  const [alias, link] = [sql.newAlias(), sql.newAlias()];
+  const link = sql.newAlias();
   const tables = [...(junction ? [sql.table(junction, link)] : []), sql.table(target, alias)];
   const ties = junction
     ? [
@@ -39,7 +51,7 @@ export function relatedRowsSql(sql: Sql, relation: Relation, owner: string, part
         sql.equal(junction.targetColumns, link, targetColumns, alias),
       ]
     : [sql.equal(targetColumns, alias, ownColumns, owner)];
-  const tests = [...ties, ...membership(sql, target, alias), ...(part ? [predicateSql(sql, target, alias, part)] : [])];
+  const tests = [...ties, ...liveRowTests(sql, target, alias, part)];
   return `FROM ${tables.join(', ')} WHERE ${tests.join(' AND ')}`;
 }
 
@@ -51,11 +63,13 @@ function comparisonSql(sql: Sql, table: Table, alias: string, comparison: Compar
       parts.map(([column, part]) =>
         part === null ? `${sql.column(column, alias)} IS NULL` : amongSql(sql, column, alias, [part]),
       ),
-      'AND',
+      // A foreign key refers to no row as soon as one of its parts is NULL.
+      value === null ? 'OR' : 'AND',
     );
   }
   const [column, ...others] = columnsOf(table, property);
   if (others.length > 0) throw new DefinitionError(`${table.name}.${property} has several columns. Compare each.`);
+  if (comparison.asItem) return itemSql(sql, table, column, alias, value);
   if (operator === 'in') return amongSql(sql, column, alias, value as unknown[]);
   if (operator !== 'equals' && operator !== 'contains' && operator !== 'startsWith')
     return orderSql(sql, column, alias, operator, value);
@@ -83,53 +97,51 @@ function amongSql(sql: Sql, column: Column, alias: string, given: unknown[]): st
   const values = given
     .map((value) => comparableValue(sql, column, value))
     .filter((value) => typeof value !== 'symbol')
-    .flatMap((value) => spellingsOf(sql, column, value));
+    .flatMap((value) => sql.dialect.spellingsOf(column, value));
   if (values.length === 0) return NEVER;
-  const list = values.map((value) => sql.bind(value)).join(', ');
-  return `${operand(sql, column, alias)} ${values.length > 1 ? `IN (${list})` : `= ${list}`}`;
+  const operand = sql.operand(column, alias);
+  if (values.length === 1) return `${operand} = ${sql.bindOrSpell(values[0])}`;
+  return (
+    sql.dialect.anyOf?.(column, operand, values, sql.bindOrSpell) ??
+    `${operand} IN (${values.map(sql.bindOrSpell).join(', ')})`
+  );
+}
+
+/** Tests an array column for one item. TypeORM's `simple-array` and MySQL's SET are text with commas. */
+function itemSql(sql: Sql, table: Table, column: Column, alias: string, given: unknown): string {
+  const { dialect } = sql;
+  const name = sql.column(column, alias);
+  if (column.type === 'simple-array' || column.type === 'set') {
+    const text = `${given as string}`;
+    if (typeof given === 'object' || text.includes(',') || !isStorableText(text)) return NEVER;
+    const test = { operator: 'contains', text: `,${text},`, ignoreCase: false } as const;
+    // An empty list is stored as the empty text.
+    return `(${name} <> '' AND ${dialect.matchesText(column, dialect.concat(["','", name, "','"]), test, sql.bindOrSpell)})`;
+  }
+  if (!column.isArray || !dialect.hasItem)
+    throw new DefinitionError(`${table.name}.${column.property} is no array column, so it has no items to look for.`);
+  const item = comparableValue(sql, itemOf(column), given);
+  return typeof item === 'symbol' ? NEVER : dialect.hasItem(column, name, item, sql.bindOrSpell);
 }
 
 function orderSql(sql: Sql, column: Column, alias: string, operator: keyof typeof SIGNS, given: unknown): string {
   if (isOutside(sql, column, given))
-    return `CONVERT(${operand(sql, column, alias)} USING utf8mb4) ${SIGNS[operator]} ${sql.bind(given)}`;
+    return `${sql.dialect.characterSets!.widen(sql.operand(column, alias))} ${SIGNS[operator]} ${sql.bindOrSpell(given)}`;
   const value = comparableValue(sql, column, given);
-  const test = `${operand(sql, column, alias)} ${SIGNS[operator]}`;
+  const test = `${sql.operand(column, alias)} ${SIGNS[operator]}`;
   if (typeof value !== 'symbol')
-    return `${test} ${sql.bind(spellingsOf(sql, column, value).at(operator === 'gte' || operator === 'lt' ? 0 : -1))}`;
+    return `${test} ${sql.bindOrSpell(sql.dialect.spellingsOf(column, value).at(operator === 'gte' || operator === 'lt' ? 0 : -1))}`;
 
   // A number that the column cannot hold is still above or below those that it does.
-  const isNumeric = ['integer', 'float', 'decimal'].includes(familyOfColumn(column)) && !column.transform;
+  const isNumeric = ['integer', 'float', 'decimal', 'year'].includes(familyOfColumn(column)) && !column.transform;
   if (!isNumeric || typeof given === 'object' || !NUMBER_TEXT.test(`${given as string}`)) return NEVER;
   const bound = Math.max(-HUGE, Math.min(HUGE, Number(given)));
-  return `${test} CAST(${sql.bind(bound)} AS ${sql.dialect === 'mysql' ? 'DOUBLE' : 'numeric'})`;
+  return `${test} CAST(${sql.bindOrSpell(bound)} AS ${sql.dialect.numberType})`;
 }
 
-/** SQLite has date-times as text, and its own defaults write whole seconds without a fraction. In ascending order. */
-function spellingsOf(sql: Sql, column: Column, value: unknown): unknown[] {
-  const isWholeSecond = sql.dialect === 'sqlite' && typeof value === 'string' && value.endsWith('.000');
-  return isWholeSecond && familyOfColumn(column) === 'datetime' ? [value.slice(0, -4), value] : [value];
-}
-
-/** The same answer on each database: neither a collation nor a wildcard plays a part. */
-function textSql(sql: Sql, column: Column, alias: string, { operator, value, ignoreCase }: Comparison): string {
-  const text = value as string;
-  if (text.includes('\0') || !text.isWellFormed()) return NEVER;
-  const name = sql.column(column, alias);
-  const between = (body: string, any: string): string =>
-    (operator === 'contains' ? any : '') + body + (operator === 'equals' ? '' : any);
-
-  if (sql.dialect === 'sqlite') {
-    // SQLite's LIKE and LOWER know the cases of ASCII only.
-    const pattern = Array.from(text, (letter) => {
-      const cases = ignoreCase ? [letter, letter.toLowerCase(), letter.toUpperCase()] : [letter];
-      const single = [...new Set(cases)].filter((one) => [...one].length === 1);
-      return single.length > 1 || '*?['.includes(letter) ? `[${single.join('')}]` : letter;
-    });
-    return `${isText(column) ? name : `CAST(${name} AS text)`} GLOB ${sql.bind(between(pattern.join(''), '*'))}`;
-  }
-  const pattern = sql.bind(between(text.replace(/[!%_]/g, '!$&'), '%'));
-  const fold = (expression: string): string => (ignoreCase ? `LOWER(${expression})` : expression);
-  if (sql.dialect === 'postgres') return `${fold(`CAST(${name} AS text)`)} LIKE ${fold(pattern)} ESCAPE '!'`;
-  const exact = (expression: string): string => `${fold(`CONVERT(${expression} USING utf8mb4)`)} COLLATE utf8mb4_bin`;
-  return `${exact(name)} LIKE ${exact(pattern)} ESCAPE '!'`;
+function textSql(sql: Sql, column: Column, alias: string, { operator, value, ignoreCase = false }: Comparison): string {
+  const test = { operator, text: value, ignoreCase } as TextTest;
+  return isStorableText(test.text)
+    ? sql.dialect.matchesText(column, sql.column(column, alias), test, sql.bindOrSpell)
+    : NEVER;
 }

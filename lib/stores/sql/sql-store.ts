@@ -3,57 +3,53 @@ import { setTimeout as pause } from 'node:timers/promises';
 import type { Predicate } from '../../core/contracts/condition';
 import type {
   KeyQuery,
+  ListedRow,
   ListQuery,
   LockQuery,
-  RelatedQuery,
   Match,
   Model,
   ModelInfo,
+  RelatedQuery,
   Store,
   Values,
   Violation,
 } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { markAsReference } from '../../core/plan/keys';
-import { isRecord } from '../../core/support/objects';
+import { isPlainObject } from '../../core/support/objects';
+import { isAsStored } from './as-stored';
 import { despiteCharacterSets } from './character-sets';
-import type { Driver } from './driver';
+import { DIALECTS } from './dialects/index';
+import type { Change, Driver } from './driver';
 import { find } from './find';
-import { saveLinks } from './links';
+import { saveLinks, type WantedChange } from './links';
 import { count, list } from './list';
 import { countRelated, load } from './load';
 import { lockRows } from './lock';
-import type { Dialect } from './statement';
 import { describeTable, isInOwnTable, relationNamed, type Table } from './table';
-import { isTransient, violationOf, type FailedWrite } from './violations';
-
-type Changes = { instance: object; values: Values }[];
+import { queued, Transaction } from './transaction';
+import { isTransient, noteFailedWrite, violationOf } from './violations';
 
 const MOST_ATTEMPTS = 6;
 const FIRST_PAUSE_IN_MILLISECONDS = 20;
 
-/** The transaction that the running code is in, so that a `save` inside `static create` joins it. */
-const openTransaction = new AsyncLocalStorage<{ store: SqlStore; isOver: boolean }>();
-/** The last work to have asked for each connection that cannot run two transactions at once. */
-const queues = new WeakMap<object, Promise<unknown>>();
-const failedWrites = new WeakMap<object, FailedWrite>();
+/** The store of the transaction that the running code is in, so that a `save` inside `static create` joins it. */
+const innermost = new AsyncLocalStorage<SqlStore>();
 
 /** The store for PostgreSQL, MySQL and SQLite, whichever ORM drives them. A subclass must keep this constructor. */
 export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Store, 'hidesRows'>> {
   readonly understandsPredicates = true;
-  readonly understandsItems = false;
-  readonly understandsOrderTerms = false;
+  readonly understandsItems = true;
+  readonly understandsOrderTerms = true;
   readonly limitsUnsizedColumns: boolean;
-  readonly dialect: Dialect;
-  /** The rows that `lock` has read, by the caller's object, so that `update` need not read them again. */
-  private readonly locked = new WeakMap<object, object>();
+  readonly isAsStored = isAsStored;
 
+  /** `open` is given to the store of a transaction that another store has opened. */
   constructor(
     private readonly ownDriver: Own,
-    private readonly isTransaction = false,
+    private readonly open?: Transaction,
   ) {
-    this.dialect = ownDriver.dialect;
-    this.limitsUnsizedColumns = ownDriver.dialect === 'mysql';
+    this.limitsUnsizedColumns = DIALECTS[ownDriver.dialect].limitsUnsizedColumns;
   }
 
   /** That of the transaction which the running code is in, if any. */
@@ -62,8 +58,13 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
   }
 
   private get active(): this {
-    const open = openTransaction.getStore();
-    return open && !open.isOver && this.ownDriver.joins(open.store.ownDriver) ? (open.store as this) : this;
+    const store = innermost.getStore();
+    return store && !store.open!.isOver && this.ownDriver.joins(store.ownDriver) ? (store as this) : this;
+  }
+
+  /** A subclass calls it when it hands the ORM's client to the user's code. */
+  protected noteLent(): void {
+    this.active.open?.noteUnknownWork();
   }
 
   describe(model: Model): ModelInfo {
@@ -94,6 +95,14 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
     return markAsReference(reference);
   }
 
+  find(query: KeyQuery): Promise<Match[]> {
+    return this.read(query.model, (driver, table) => find(driver, table, query));
+  }
+
+  load(model: Model, objects: object[], property: string): Promise<unknown[]> {
+    return this.read(model, (driver, table) => load(driver, table, objects, property));
+  }
+
   loadRelated({ model, objects, relation, predicate }: RelatedQuery): Promise<unknown[]> {
     return this.read(model, (driver, table) =>
       load(driver, table, objects, relationNamed(table, relation).property, predicate),
@@ -104,15 +113,7 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
     return this.read(query.model, (driver, table) => countRelated(driver, table, query));
   }
 
-  find(query: KeyQuery): Promise<Match[]> {
-    return this.read(query.model, (driver, table) => find(driver, table, query));
-  }
-
-  load(model: Model, objects: object[], property: string): Promise<unknown[]> {
-    return this.read(model, (driver, table) => load(driver, table, objects, property));
-  }
-
-  list(query: ListQuery): Promise<{ row: object; position: unknown[] }[] | undefined> {
+  list(query: ListQuery): Promise<ListedRow[] | undefined> {
     return this.read(query.model, (driver, table) => list(driver, table, query));
   }
 
@@ -122,12 +123,13 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
 
   async transaction<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
     const { active } = this;
-    const isOutermost = !active.isTransaction && !active.ownDriver.isInTransaction;
+    if (active.open || active.ownDriver.isInTransaction)
+      return active.inTurn(work, true).finally(() => active.open?.noteUnknownWork());
     for (let attempt = 1; ; attempt++) {
       try {
-        return await active.inTurn(work);
+        return await active.inTurn(work, false);
       } catch (error) {
-        if (!isOutermost || attempt === MOST_ATTEMPTS || !isTransient(active.ownDriver.causeOf(error))) throw error;
+        if (attempt === MOST_ATTEMPTS || !isTransient(active.ownDriver, error)) throw error;
         // At random, or the two that met would meet again.
         await pause(FIRST_PAUSE_IN_MILLISECONDS * 2 ** (attempt - 1) * (0.5 + Math.random()));
       }
@@ -135,16 +137,23 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
   }
 
   insert(model: Model, rows: Values[]): Promise<object[]> {
-    return this.inTransaction((store) => store.write(model, rows, true, (table) => store.driver.insert(table, rows)));
+    return this.inTransaction((store) =>
+      store.write(model, rows, true, (table) => store.ownDriver.insert(table, rows)),
+    );
   }
 
-  update(model: Model, changes: Changes): Promise<object[]> {
+  update(model: Model, changes: { instance: object; values: Values }[]): Promise<object[]> {
     const rows = changes.map(({ values }) => values);
     return this.inTransaction((store) => store.write(model, rows, false, (table) => store.updateRows(table, changes)));
   }
 
   remove(model: Model, objects: object[]): Promise<void> {
-    return this.inTransaction(({ driver }) => driver.remove(driver.tableOf(model), objects));
+    return this.inTransaction(({ ownDriver, open }) => {
+      // The database may carry a delete on to other rows.
+      open!.forgetLockedRows();
+      open!.noteRead();
+      return ownDriver.remove(ownDriver.tableOf(model), objects);
+    });
   }
 
   async lock(model: Model, objects: object[], predicate?: Predicate): Promise<boolean[]> {
@@ -152,42 +161,63 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
   }
 
   async lockRows(query: LockQuery): Promise<(object | undefined)[]> {
-    const { driver, active } = this;
+    const { objects, predicate, purpose = 'update' } = query;
+    const { active } = this;
+    const { ownDriver: driver, open } = active;
     const table = driver.tableOf(query.model);
-    const rows = await despiteCharacterSets(driver, table, (own) => lockRows(own, table, query.objects, query));
-    if (active.isTransaction && query.purpose !== 'link')
-      rows.forEach((row, index) => row && active.locked.set(query.objects[index], row));
+    open?.noteLock(predicate);
+    const rows = await active.watched(
+      despiteCharacterSets(driver, table, (own) => lockRows(own, table, objects, query)),
+    );
+    if (open && purpose === 'update')
+      rows.forEach((row, index) => row && open.keep(table, objects[index], isPlainObject(row) ? { ...row } : row));
     return rows;
   }
 
   violation(error: unknown): Violation | undefined {
-    return violationOf(this.ownDriver.causeOf(error), failedWrites.get(error as object));
+    return violationOf(this.ownDriver, error);
   }
 
   private read<Result>(model: Model, work: (driver: Driver, table: Table) => Promise<Result>): Promise<Result> {
-    const { driver } = this;
+    const { active } = this;
+    const driver = active.ownDriver;
     const table = driver.tableOf(model);
+    active.open?.noteRead();
     // Inside a transaction, which has the connection already, they wait only for each other.
-    const turn = driver.isInTransaction ? driver : driver.connection;
-    return queued(driver.readsTakeTurns ? turn : undefined, () =>
-      despiteCharacterSets(driver, table, (own) => work(own, table)),
-    );
+    const turn = !driver.readsTakeTurns ? undefined : driver.isInTransaction ? driver : driver.connection;
+    return active.watched(queued(turn, () => despiteCharacterSets(driver, table, (own) => work(own, table))));
+  }
+
+  /** Notes a failure within a transaction, since the caller may catch it and go on. */
+  private watched<Result>(work: Promise<Result>): Promise<Result> {
+    const { open } = this;
+    return !open
+      ? work
+      : work.catch((error: unknown) => {
+          open.noteUnknownWork();
+          throw error;
+        });
   }
 
   /** On one connection, overlapping transactions would be nested as savepoints. */
-  private inTurn<Result>(work: (store: Store) => Promise<Result>): Promise<Result> {
-    const start = (): Promise<Result> =>
-      this.ownDriver.transaction((driver) => {
-        const store = new (this.constructor as typeof SqlStore)(driver, true);
-        const open = { store, isOver: false };
-        return openTransaction.run(open, () => work(store)).finally(() => (open.isOver = true));
-      });
-    return queued(this.isTransaction ? this : this.ownDriver.connection, start);
+  private inTurn<Result>(work: (store: Store) => Promise<Result>, isNested: boolean): Promise<Result> {
+    const run = async (driver: Driver): Promise<Result> => {
+      const open = new Transaction(driver, isNested);
+      const store = new (this.constructor as typeof SqlStore)(driver, open);
+      try {
+        const result = await innermost.run(store, work, store);
+        await open.checkBeforeCommit();
+        return result;
+      } finally {
+        open.isOver = true;
+      }
+    };
+    return queued(this.open ?? this.ownDriver.connection, () => this.ownDriver.transaction(run));
   }
 
   private inTransaction<Result>(work: (store: SqlStore<Own>) => Promise<Result>): Promise<Result> {
     const { active } = this;
-    return active.isTransaction ? work(active) : this.transaction((store) => work(store as this));
+    return active.open ? active.watched(work(active)) : this.transaction((store) => work(store as this));
   }
 
   private async write(
@@ -196,32 +226,32 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
     areNew: boolean,
     writeColumns: (table: Table) => Promise<object[]>,
   ): Promise<object[]> {
-    const table = this.driver.tableOf(model);
+    const [driver, open] = [this.ownDriver, this.open!];
+    const table = driver.tableOf(model);
     const rows = await writeColumns(table).catch((error: unknown) => {
-      if (isRecord(error) && !failedWrites.has(error)) failedWrites.set(error, { model, table, rows: values });
+      noteFailedWrite(error, { model, table, rows: values });
       throw error;
     });
-    await saveLinks(this.driver, table, rows, values, areNew, (target, changes) => this.updateRows(target, changes));
+    open.noteRead();
+    if (driver.runsUserCode) open.forgetLockedRows();
+    const update = (target: Table, changes: WantedChange[]): Promise<object[]> => this.updateRows(target, changes);
+    await saveLinks({ driver, update, mayReadStale: open.mayReadStale }, table, rows, values, areNew);
     return rows;
   }
 
-  private async updateRows(table: Table, changes: Changes): Promise<object[]> {
-    const { driver, locked } = this;
-    if (changes.length === 0) return [];
-    const unread = changes.map(({ instance }) => instance).filter((instance) => !locked.has(instance));
-    (await lockRows(driver, table, unread)).forEach((row, index) => row && locked.set(unread[index], row));
-    // A row that is gone is updated in vain, as in SQL.
-    const withStored = changes.map((change) => ({ ...change, stored: locked.get(change.instance) ?? change.instance }));
-    for (const { instance } of changes) locked.delete(instance);
-    return driver.update(table, withStored);
+  private async updateRows(table: Table, wanted: WantedChange[]): Promise<object[]> {
+    const [driver, open] = [this.ownDriver, this.open!];
+    if (wanted.length === 0) return [];
+    const kept = wanted.map(({ instance }) => open.take(table, instance));
+    const unread = wanted.filter((_, index) => !kept[index]).map(({ instance }) => instance);
+    if (unread.length > 0) open.noteLock();
+    const read = await lockRows(driver, table, unread);
+    let next = 0;
+    const changes = wanted.flatMap(({ instance, values, onlyIf }, index): Change | [] => {
+      // A row that is gone is updated in vain, as in SQL.
+      const stored = kept[index] ?? read[next++] ?? instance;
+      return onlyIf?.(stored) === false ? [] : { instance, stored, values };
+    });
+    return driver.update(table, changes);
   }
 }
-
-function queued<Result>(connection: object | undefined, start: () => Promise<Result>): Promise<Result> {
-  if (!connection) return start();
-  const result = (queues.get(connection) ?? Promise.resolve()).then(start);
-  queues.set(connection, result.then(ignore, ignore));
-  return result;
-}
-
-function ignore(): void {}

@@ -1,9 +1,13 @@
-import { isPlainObject, type Row } from '../../core/support/objects';
+import type { ColumnType } from '../../core/contracts/store';
+import { isDate, isPlainObject, type Row } from '../../core/support/objects';
+import { familyOf } from '../../data/model/column-types';
+import type { Dialect, DialectName } from './dialects/dialect';
+import { DIALECTS } from './dialects/index';
 
-export type Dialect = 'postgres' | 'mysql' | 'sqlite';
+export type { DialectName as Dialect };
 
 /** What a statement needs to know of a column. */
-interface Named {
+interface Named extends ColumnType {
   readonly name: string;
   readonly isReadAsText?: boolean;
   toDatabase(value: unknown): unknown;
@@ -12,12 +16,16 @@ interface Named {
 /** How a statement sees its tables. */
 export interface View {
   readonly withDeleted?: boolean;
+  /** It must see what others have committed since the transaction's first read. */
+  readonly readsLatest?: boolean;
   /** For each column that is known to have a narrow character set, what finds a character outside it. */
   readonly outsiders?: ReadonlyMap<Named, RegExp>;
 }
 
 /** SQLite binds 32,766 parameters, which is the fewest. */
 const MOST_PARAMETERS = 30_000;
+/** What is left of those 32,766 for the values of a condition. */
+const MOST_CONDITION_PARAMETERS = 2000;
 const MOST_CHARACTERS = 3_000_000;
 const PARAMETER = /:fw(\d+)\b/;
 
@@ -57,10 +65,19 @@ export class Sql {
   private readonly values: unknown[] = [];
   private aliases = 0;
 
+  readonly dialect: Dialect;
+
   constructor(
-    readonly dialect: Dialect,
+    dialect: DialectName,
     readonly view: View = {},
-  ) {}
+  ) {
+    this.dialect = DIALECTS[dialect];
+  }
+
+  /** Ends a query so that it sees what its view asks for. */
+  get freshness(): string {
+    return this.view.readsLatest && this.dialect.readsFromSnapshot ? this.dialect.lockClause('link') : '';
+  }
 
   /** The values by the names that they have in the text. */
   get parameters(): Row {
@@ -78,14 +95,27 @@ export class Sql {
     };
   }
 
-  bind(value: unknown): string {
-    const isBit = typeof value === 'boolean' && this.dialect !== 'postgres';
-    return `:fw${this.values.push(isBit ? Number(value) : typeof value === 'bigint' ? String(value) : value) - 1}`;
+  /** The statement as the database's own protocol takes it. */
+  positional(text: string): { text: string; values: unknown[] } {
+    const { strings, values } = this.split(text);
+    return { text: strings.reduce((all, next, at) => all + this.dialect.placeholder(at) + next), values };
   }
 
+  readonly bind = (value: unknown): string => {
+    const isBit = typeof value === 'boolean' && !this.dialect.hasBooleans;
+    return `:fw${this.values.push(isBit ? Number(value) : typeof value === 'bigint' ? String(value) : value) - 1}`;
+  };
+
+  /** Binds a value of a condition. A condition cannot be split, so beyond a limit its values are spelt out safely. */
+  readonly bindOrSpell = (value: unknown): string => {
+    if (this.values.length < MOST_CONDITION_PARAMETERS) return this.bind(value);
+    if (typeof value === 'boolean' || Number.isFinite(value)) return String(value);
+    if (typeof value === 'string' || typeof value === 'bigint') return this.dialect.literal(String(value));
+    return ArrayBuffer.isView(value) ? this.dialect.literal(value as Uint8Array) : this.bind(value);
+  };
+
   name(identifier: string): string {
-    const quote = this.dialect === 'mysql' ? '`' : '"';
-    return quote + identifier.replaceAll(quote, quote + quote) + quote;
+    return this.dialect.quote(identifier);
   }
 
   newAlias(): string {
@@ -102,13 +132,12 @@ export class Sql {
 
   /** A column as `fromDatabase` wants it selected. */
   selected(column: Named, alias?: string): string {
-    return column.isReadAsText ? this.exactly(this.column(column, alias)) : this.column(column, alias);
+    return column.isReadAsText ? this.dialect.exactly(this.column(column, alias)) : this.column(column, alias);
   }
 
-  /** The database's own text keeps the microseconds and large integers that the driver would round. */
-  exactly(expression: string): string {
-    if (this.dialect !== 'sqlite') return `CAST(${expression} AS ${this.dialect === 'mysql' ? 'CHAR' : 'text'})`;
-    return `CASE typeof(${expression}) WHEN 'integer' THEN CAST(${expression} AS text) ELSE ${expression} END`;
+  /** A column as it is compared. */
+  operand(column: Named, alias?: string): string {
+    return this.dialect.operand(column, this.column(column, alias));
   }
 
   /** Pairs the columns of two tables. */
@@ -118,12 +147,28 @@ export class Sql {
       .join(' AND ');
   }
 
-  /** Matches the rows that have one of the tuples in these columns. */
+  /** Matches the rows that have one of the tuples in these columns. The values are those of stored rows. */
   oneOf(columns: readonly Named[], tuples: unknown[][], alias?: string): string {
-    const rows = tuples.map((tuple) => tuple.map((value, index) => this.bind(columns[index].toDatabase(value))));
-    if (columns.length === 1) return `${this.column(columns[0], alias)} IN (${rows.join(', ')})`;
-    const equal = (row: string[]): string =>
-      `(${row.map((value, index) => `${this.column(columns[index], alias)} = ${value}`).join(' AND ')})`;
-    return joined(rows.map(equal), 'OR');
+    const [first] = columns;
+    if (columns.length === 1 && tuples.length > 1 && !isRoundedMoment(first, tuples[0][0])) {
+      const name = this.column(first, alias);
+      const values = tuples.map(([value]) => first.toDatabase(value));
+      return this.dialect.anyOf?.(first, name, values, this.bind) ?? `${name} IN (${values.map(this.bind).join(', ')})`;
+    }
+    const test = (tuple: unknown[]): string =>
+      `(${tuple.map((value, index) => this.has(columns[index], value, alias)).join(' AND ')})`;
+    return joined(tuples.map(test), 'OR');
   }
+
+  private has(column: Named, value: unknown, alias: string | undefined): string {
+    const [name, stored] = [this.column(column, alias), column.toDatabase(value)];
+    if (!isRoundedMoment(column, value) || typeof stored === 'number') return `${name} = ${this.bind(stored)}`;
+    const [earliest] = this.dialect.spellingsOf(column, stored);
+    return `${name} >= ${this.bind(earliest)} AND ${name} < ${this.bind(column.toDatabase(new Date(value.getTime() + 1)))}`;
+  }
+}
+
+/** A `Date` ends at milliseconds, so it may stand for a stored moment that is a little later. */
+export function isRoundedMoment({ type, transform }: ColumnType, value: unknown): value is Date {
+  return isDate(value) && !transform && familyOf(type) === 'datetime';
 }

@@ -1,9 +1,8 @@
-import type { ModelInfo, RelationInfo, Model, Values } from '../../core/contracts/store';
+import type { ColumnInfo, ModelInfo, RelationInfo, Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { noteColumnTypes } from '../../data/model-serializer/column-field';
-import type { ColumnType } from '../../data/model/column-types';
 import { suggest } from '../../core/support/names';
 import { getOrCreate, isDate, isRecord } from '../../core/support/objects';
+import { identityOf } from '../../core/support/values';
 import type { Sql } from './statement';
 
 /** A model as the database has it. A driver makes each once. */
@@ -17,7 +16,12 @@ export interface Table {
   readonly virtualColumns?: readonly VirtualColumn[];
   readonly primaryKey: readonly Column[];
   readonly generatesKey: boolean;
-  readonly uniqueIndexes: readonly { name: string | undefined; columns: readonly Column[]; where?: string }[];
+  readonly uniqueIndexes: readonly {
+    name: string | undefined;
+    columns: readonly Column[];
+    where?: string;
+    isPartial?: boolean;
+  }[];
   readonly relations: ReadonlyMap<string, Relation>;
   readonly dependents: ModelInfo['dependents'];
   readonly subtypes?: ModelInfo['subtypes'];
@@ -27,11 +31,9 @@ export interface Table {
   readonly discriminator?: { column: Column; values: readonly unknown[] };
 }
 
-export interface Column extends ColumnType {
+export interface Column extends ColumnInfo {
   /** Missing for a foreign key that only its relation stands for. */
   readonly property: string | undefined;
-  readonly name: string;
-  readonly isNullable: boolean;
   readonly isHidden?: boolean;
   readonly isVersion?: boolean;
   /** By its type or collation, outside MySQL, which is asked. */
@@ -86,18 +88,32 @@ export function describeTable(table: Table): ModelInfo {
       dependents: table.dependents,
       columns: propertiesIn(table.columns),
       hidden: propertiesIn(table.columns.filter((column) => column.isHidden)),
+      uniqueIndexes: [
+        { columns: table.primaryKey },
+        ...table.uniqueIndexes.filter((index) => !index.where && !index.isPartial),
+      ]
+        .filter(({ columns }) => columns.length > 0)
+        .map(({ columns }) => [...new Set(columns.map((column) => nameOf(table, column)))]),
       version: table.columns.find((column) => column.isVersion)?.property,
       virtual: propertiesIn(table.virtualColumns ?? []),
       typesOf: (property) => columnsNamed(table, property) ?? [],
       relations: Object.fromEntries([...table.relations].map(([name, one]) => [name, describeRelation(table, one)])),
     };
-    noteColumnTypes(info, (property) => columnsNamed(table, property) ?? []);
     return info;
   });
 }
 
 function propertiesIn(columns: readonly Column[]): string[] {
   return columns.flatMap(({ property }) => property ?? []);
+}
+
+/** A foreign key without a property goes by its relation. */
+function nameOf({ relations }: Table, column: Column): string {
+  return (
+    column.property ??
+    [...relations.values()].find((one) => isInOwnTable(one) && one.ownColumns.includes(column))?.property ??
+    column.name
+  );
 }
 
 function describeRelation(table: Table, relation: Relation): RelationInfo {
@@ -147,7 +163,12 @@ export function byColumn(table: Table, values: Values): Map<Column, unknown> {
   for (const property of Object.keys(values)) {
     const value = values[property];
     const relation = table.relations.get(property);
-    columnsOf(table, property).forEach((column, position) => {
+    const columns = columnsOf(table, property);
+    if (columns.length > 1 && value !== null && value !== undefined && !isKeyed(value))
+      throw new DefinitionError(
+        `${table.name}.${property} has a key of several parts. Give an object with each of them.`,
+      );
+    columns.forEach((column, position) => {
       const own = relation ? keyPart(relation.targetColumns[position], value) : value;
       // An ORM would drop the condition, or the assignment, without a word.
       if (own === undefined)
@@ -158,9 +179,42 @@ export function byColumn(table: Table, values: Values): Map<Column, unknown> {
   return result;
 }
 
+/**
+ * The values by column, as they are written. `null` for a relation of several columns clears only as many as unlink it,
+ * since the others, such as a tenant's key, have further uses.
+ */
+export function writtenByColumn(table: Table, values: Values): Map<Column, unknown> {
+  const isUnlinked = (property: string): boolean =>
+    values[property] === null && (table.relations.get(property)?.ownColumns.length ?? 0) > 1;
+  const unlinked = Object.keys(values).filter(isUnlinked);
+  if (unlinked.length === 0) return byColumn(table, values);
+
+  const written = byColumn(table, Object.fromEntries(Object.entries(values).filter(([name]) => !isUnlinked(name))));
+  const kept = [...table.relations.values()].filter((one) => isInOwnTable(one) && values[one.property] !== null);
+  for (const property of unlinked) {
+    const all = columnsOf(table, property);
+    const nullable = all.filter((column) => column.isNullable && !table.primaryKey.includes(column));
+    const free = nullable.filter((column) => (written.get(column) ?? null) === null);
+    const unshared = free.filter((column) => !kept.some(({ ownColumns }) => ownColumns.includes(column)));
+    for (const column of [unshared, free, nullable, all].find((columns) => columns.length > 0)!)
+      written.set(column, null);
+  }
+  return written;
+}
+
 /** What a related object has in the column that a foreign key refers to. A bare key is that already. */
 export function keyPart(referenced: Column, related: unknown): unknown {
-  return isRecord(related) && !isDate(related) && !ArrayBuffer.isView(related) ? referenced.read(related) : related;
+  return isKeyed(related) ? referenced.read(related) : related;
+}
+
+/** Whether it is a related object, and no bare key. Prisma's decimals are objects too. */
+export function isKeyed(value: unknown): value is object {
+  return (
+    isRecord(value) &&
+    !isDate(value) &&
+    !ArrayBuffer.isView(value) &&
+    Reflect.get(value, Symbol.toStringTag) !== 'Decimal'
+  );
 }
 
 export function primaryValues({ primaryKey, name }: Table, row: object): unknown[] {
@@ -171,6 +225,11 @@ export function primaryValues({ primaryKey, name }: Table, row: object): unknown
       ? `${name} has no primary key, so its rows cannot be told apart. Give it one.`
       : `The stored ${name} lacks its primary key. Pass an instance that was fetched with it.`,
   );
+}
+
+/** Text that is the same for the objects of one row. */
+export function keyIdentity(table: Table, row: object): string {
+  return identityOf(primaryValues(table, row));
 }
 
 /** What the rows of a model have, beyond being in its table. */

@@ -1,6 +1,11 @@
 import type { Model, Values, Violation } from '../../core/contracts/store';
-import type { Row } from '../../core/support/objects';
+import { isRecord, type Row } from '../../core/support/objects';
+import type { Dialect, Refusal } from './dialects/dialect';
+import { DIALECTS, STANDARD } from './dialects/index';
+import type { Driver } from './driver';
+import { Sql } from './statement';
 import { isInOwnTable, type Column, type Table } from './table';
+import { unfitColumns } from './unfit-values';
 
 /** What was being written when an error came. No driver says so in a way that all share. */
 export interface FailedWrite {
@@ -9,69 +14,65 @@ export interface FailedWrite {
   readonly rows: Values[];
 }
 
-/** How a driver names what refused a write: by the index's name, by its columns, or both. */
-interface Culprit {
-  name?: string;
-  columnNames?: string[];
+const failedWrites = new WeakMap<object, FailedWrite>();
+const userErrors = new WeakSet<object>();
+
+export function noteFailedWrite(error: unknown, write: FailedWrite): void {
+  if (isRecord(error) && !failedWrites.has(error)) failedWrites.set(error, write);
 }
 
-/** What an error of the database driver means, if it is the database refusing a write. */
-export function violationOf(cause: Row, write: FailedWrite | undefined): Violation | undefined {
-  const { code, errno, message } = cause;
-  const says = (codes: string[], numbers: number[], text: string): boolean =>
-    codes.includes(code as string) || numbers.includes(errno as number) || String(message).includes(text);
-  const blaming = (kind: Violation['kind'], culprit: Culprit): Violation => ({
-    kind,
-    model: write?.model,
-    properties: write && propertiesOf(write, culprit),
-  });
-
-  if (says(['23503', '23001'], [1451, 1452], 'FOREIGN KEY constraint failed')) return { kind: 'reference' };
-  if (says(['23505'], [1062], 'UNIQUE constraint failed: ')) return blaming('unique', refusingIndex(cause));
-  if (says(['23502'], [1048, 1364], 'NOT NULL constraint failed: ')) return blaming('null', emptyColumn(cause));
-  if (says(['23514', '23P01'], [3819, 4025], 'CHECK constraint failed')) return { kind: 'check', model: write?.model };
-  // 54000 is PostgreSQL's refusal of a value too long for an index.
-  const isUnholdable = isDataException(cause) || code === '54000' || errno === 1265 || errno === 1366;
-  return write && isUnholdable ? { kind: 'value', model: write.model } : undefined;
-}
-
-/** SQL's class of errors for a value that is not of its type. */
-export function isDataException({ code, sqlState = code }: Row): boolean {
-  return /^22...$/.test(String(sqlState));
+/** Rethrows the error of the user's code that ran within a write, so that the written values are not blamed for it. */
+export function rethrowAsUsers(error: unknown): never {
+  if (isRecord(error)) userErrors.add(error);
+  throw error;
 }
 
 /** A deadlock or a serialization failure: the transaction was undone, and may succeed if it is run again. */
-export function isTransient({ code, errno }: Row): boolean {
-  return code === '40001' || code === '40P01' || errno === 1213 || errno === 1020;
+export function isTransient(driver: Driver, error: unknown): boolean {
+  const cause = driver.causeOf(error);
+  return DIALECTS[driver.dialect].isTransient(cause) || STANDARD.isTransient(cause);
 }
 
-function refusingIndex({ code, errno, detail, constraint, message }: Row): Culprit {
-  const text = String(message);
-  if (code === '23505') {
-    const key = typeof detail === 'string' ? detail.slice(detail.indexOf('(') + 1, detail.indexOf(')=(')) : '';
-    const words = key.match(/"[^"]+"|[\p{L}\d$_]+/gu) ?? [];
-    return { name: constraint as string, columnNames: words.map((word) => word.replaceAll('"', '')) };
+/** What an error means, if it is the database refusing a write. */
+export function violationOf(driver: Driver, error: unknown): Violation | undefined {
+  if (isTransient(driver, error)) return { kind: 'busy' };
+  const refusal = refusalOf(DIALECTS[driver.dialect], driver.causeOf(error));
+  if (!refusal) return undefined;
+  const { kind } = refusal;
+  const write = failedWrites.get(error as object);
+  if (kind === 'busy' || !write) return kind === 'value' ? undefined : { kind };
+
+  const { model, table, rows } = write;
+  const named = columnsNamedBy(table, refusal);
+  const isOtherTable = refusal.tableName !== undefined && refusal.tableName !== table.path.at(-1);
+  const isOtherColumn =
+    (kind === 'null' || kind === 'value') && refusal.columnNames !== undefined && named.length === 0;
+  if (userErrors.has(error as object) || refusal.isInTrigger || isOtherTable || isOtherColumn)
+    return { kind, model, isElsewhere: true };
+  if (kind !== 'value') return { kind, model, properties: propertiesOf(write, named) };
+
+  const sql = new Sql(driver.dialect);
+  for (const goesByRefusal of [false, true]) {
+    for (const values of rows) {
+      const unfit = unfitColumns(sql, table, values, refusal, goesByRefusal).filter(
+        (column) => named.length === 0 || named.includes(column),
+      );
+      if (unfit.length > 0) return { kind, model, properties: propertiesOf(write, unfit), values };
+    }
   }
-  if (errno === 1062)
-    return {
-      name: text
-        .slice(text.lastIndexOf(" '") + 2, -1)
-        .split('.')
-        .at(-1),
-    };
-  const name = /failed: index '([^']+)'$/.exec(text)?.[1];
-  return name ? { name } : { columnNames: sqliteColumns(text) };
+  return { kind, model, properties: propertiesOf(write, named) };
 }
 
-function emptyColumn({ code, errno, column, message }: Row): Culprit {
-  const text = String(message);
-  if (code === '23502') return { columnNames: [column as string] };
-  return { columnNames: errno === 1048 || errno === 1364 ? [text.split("'")[1]] : sqliteColumns(text) };
+/** An error with a `sqlState` is MySQL's own, and its dialect has the last word on it. */
+function refusalOf(dialect: Dialect, cause: Row): Refusal | undefined {
+  return dialect.refusalOf(cause) ?? (cause.sqlState === undefined ? STANDARD.refusalOf(cause) : undefined);
 }
 
-function sqliteColumns(message: string): string[] {
-  const names = message.split('constraint failed: ').at(-1)!.split(', ');
-  return names.map((name) => name.slice(name.indexOf('.') + 1));
+function columnsNamedBy(table: Table, { indexName, columnNames }: Refusal): readonly Column[] {
+  const declared = indexName && indexNamed(table, indexName);
+  if (declared && declared.length > 0) return declared;
+  const names = columnNames ?? [indexName];
+  return indexName === 'PRIMARY' ? table.primaryKey : table.columns.filter((column) => names.includes(column.name));
 }
 
 /** MySQL gives only a name. Migration tools make it of the table and the columns, and MySQL itself of the first column. */
@@ -88,16 +89,15 @@ function indexNamed({ uniqueIndexes, path }: Table, name: string): readonly Colu
 }
 
 /** A foreign key goes by the name under which the rows gave it. */
-function propertiesOf({ table, rows }: FailedWrite, { name, columnNames }: Culprit): string[] | undefined {
-  const declared = name && indexNamed(table, name);
-  const names = columnNames ?? [name];
-  const named = name === 'PRIMARY' ? table.primaryKey : table.columns.filter((column) => names.includes(column.name));
-  const columns = declared && declared.length > 0 ? declared : named;
+function propertiesOf({ table, rows }: FailedWrite, columns: readonly Column[]): string[] | undefined {
+  const isGiven = (property: string | undefined): boolean =>
+    property !== undefined && rows.some((values) => Object.hasOwn(values, property));
   const propertyOf = (column: Column): string => {
-    const { property } = column;
-    const relation = [...table.relations.values()].find((one) => isInOwnTable(one) && one.ownColumns.includes(column));
-    const isGiven = property !== undefined && rows.some((values) => Object.hasOwn(values, property));
-    return (isGiven ? property : (relation?.property ?? property)) ?? column.name;
+    const relations = [...table.relations.values()].filter(
+      (one) => isInOwnTable(one) && one.ownColumns.includes(column),
+    );
+    const names = relations.map(({ property }) => property);
+    return [column.property, ...names].find(isGiven) ?? names.at(0) ?? column.property ?? column.name;
   };
   return columns.length > 0 ? [...new Set(columns.map(propertyOf))] : undefined;
 }

@@ -86,7 +86,8 @@ async function insertReturning(driver: Writing, table: EntityTable, entities: Ob
 
   for (const column of columns) {
     // A query of TypeORM's own would wrap these in a function, or read them in another time zone.
-    const isKeptAsGiven = ['date', 'json', 'other'].includes(familyOfColumn(column)) && column.metadata.isInsert;
+    const isKeptAsGiven =
+      ['date', 'json', 'binary', 'interval', 'other'].includes(familyOfColumn(column)) && column.metadata.isInsert;
     entities.forEach((entity, index) => {
       if (isKeptAsGiven && getPath(entity, column.metadata.propertyPath) !== undefined) return;
       adopt(table, entity, column, column.fromDatabase(returned[index][column.name]));

@@ -20,8 +20,15 @@ export async function selectEntities(
   const builder = dataSource.createQueryBuilder(metadata.target, ROW, runner).withDeleted().cache(false);
   if (join) builder.innerJoin(join.source, join.alias, join.on);
   if (include) builder.addSelect(`${ROW}.${(include as EntityColumn).metadata.propertyPath}`);
-  if (locks && sql.dialect !== 'sqlite' && runner.isTransactionActive)
-    builder.setLock(sql.dialect === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
+  const clause = locks ? sql.dialect.lockClause(locks) : sql.freshness;
+  if (clause && runner.isTransactionActive)
+    builder.setLock(
+      clause.includes('SHARE')
+        ? 'pessimistic_read'
+        : clause.includes('NO KEY')
+          ? 'for_no_key_update'
+          : 'pessimistic_write',
+    );
   for (const [name, expression] of Object.entries(extras)) builder.addSelect(expression, name);
   order.forEach(({ expression, descending }, index) =>
     builder.addSelect(expression, `fw_sort${index}`).addOrderBy(`fw_sort${index}`, descending ? 'DESC' : 'ASC'),

@@ -13,6 +13,7 @@ export interface TypeormStore extends CompleteStore {
 
 class EntityStore extends SqlStore<TypeormDriver> implements TypeormStore {
   get manager(): EntityManager {
+    this.noteLent();
     return this.driver.manager;
   }
 }

@@ -103,6 +103,12 @@ function columnOf(metadata: ColumnMetadata, { driver }: DataSource): EntityColum
       name: metadata.databaseName,
       isNullable: metadata.isNullable,
       isVersion: metadata.isVersion,
+      hasDefault:
+        metadata.default !== undefined ||
+        metadata.isGenerated ||
+        metadata.isVersion ||
+        metadata.isCreateDate ||
+        metadata.isUpdateDate,
       isHidden: !metadata.isSelect,
       ignoresCase: type.type === 'citext' || metadata.collation?.toUpperCase() === 'NOCASE',
       read: (row): unknown => metadata.getEntityValue(row),
