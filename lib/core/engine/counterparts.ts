@@ -77,12 +77,21 @@ export function enterMatch(candidates: Candidates, input: unknown, frame: Frame,
   if (!values.every(canBeKey)) return refuse();
 
   const identity = identityOf(values);
-  const instance = siblings.get(identity);
+  const instance = siblings.get(identity) ?? siblings.get(identityOf(parts.map(withoutPadding)));
   if (!instance) return candidates.ifUnmatched ? candidates.ifUnmatched(values, asNew, refuse) : refuse();
   const taken = frame.shape ? new Set<string>() : (frame.note().taken ??= new Set());
   if (taken.has(identity)) return report(frame, key, REPEATED, field, [name]);
   taken.add(identity);
   return asUpdateOf(instance);
+}
+
+/** A decimal is validated with all its places, where an ORM's decimal object has dropped the zeros at the end. */
+function withoutPadding({ field, value }: { field?: BoundField; value: unknown }): unknown {
+  const type = field?.type.kind === 'related' ? field.type.keyField?.type : field?.type;
+  if (type?.name !== 'DecimalField' || typeof value !== 'string' || !value.includes('.')) return value;
+  let end = value.length;
+  while (value[end - 1] === '0') end--;
+  return value.slice(0, value[end - 1] === '.' ? end - 1 : end);
 }
 
 function canBeKey(value: unknown): boolean {

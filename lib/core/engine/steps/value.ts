@@ -11,6 +11,7 @@ import type { Planner } from './planner';
 import { addIssue, hasRoomForIssue, quoting, report, reportOnValue } from '../report';
 import type { Run } from '../run';
 import { allOf, trace } from './compose';
+import { keepingStoredText } from './stored-text';
 import { strictStep } from './strict';
 import { callForValue, ruleStep } from './user-code';
 
@@ -27,7 +28,7 @@ export function valueStep(field: BoundField, planner: Planner): ValueStep {
   const { name } = field.type;
   const allowsNull = field.options.allowNull === true;
   const judgesNull = !allowsNull && field.type.kind === 'composite' && field.type.judgesNull === true;
-  const convert = strictStep(field, conversionOf(field, planner));
+  const convert = keepingStoredText(field, strictStep(field, conversionOf(field, planner)));
   const inlineRules = field.rules.filter((rule) => !rule.defer);
   const rules = allOf(inlineRules.map((rule) => ruleStep(1, field.label, rule, field)));
 
