@@ -9,6 +9,7 @@ import { publishChart, publishTables } from './publish';
 import { report } from './report';
 import { measureStartup } from './startup';
 import { fail, select } from './support/command';
+import { measureValidationPipe } from './validation-pipe';
 import { WORKLOADS } from './workloads';
 
 async function main(): Promise<void> {
@@ -16,7 +17,7 @@ async function main(): Promise<void> {
     options: { only: { type: 'string' }, with: { type: 'string' }, write: { type: 'boolean' } },
   });
   if (flags.write && (flags.only || flags.with)) throw new Error('--write needs a full run. Drop --only and --with.');
-  const chosen = select('--only', flags.only, [...Object.keys(WORKLOADS), 'nest', 'startup', 'bundle']);
+  const chosen = select('--only', flags.only, [...Object.keys(WORKLOADS), 'nest', 'pipe', 'startup', 'bundle']);
   const ids = select('--with', flags.with, Object.keys(CONTENDERS));
   const workloads = chosen.filter((name) => name in WORKLOADS);
 
@@ -27,7 +28,10 @@ async function main(): Promise<void> {
     bundles: chosen.includes('bundle') ? measureBundles(ids) : {},
   };
 
-  const markdown = report(results, ids, chosen.includes('nest') ? [await measureNest()] : []);
+  const markdown = report(results, ids, [
+    ...(chosen.includes('pipe') ? [await measureValidationPipe()] : []),
+    ...(chosen.includes('nest') ? [await measureNest()] : []),
+  ]);
   console.log(markdown);
   if (!flags.write) return;
   publishChart(chart(results));

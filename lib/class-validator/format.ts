@@ -11,14 +11,17 @@ export interface PipeFormatOptions {
   statusCode?: 400 | 406 | 409 | 412 | 422;
   /** `'grouped'` keys the messages by dotted path. `'list'` by default. */
   errorFormat?: 'list' | 'grouped';
-  /** Repeats the setting of this name, where the module has it. */
+  /** Repeats the module's setting of this name. `'non_field_errors'` by default. */
   nonFieldErrorsKey?: string;
 }
 
 /** The body of `ValidationPipe`'s answer. */
 export interface PipeErrorBody {
+  /** A list of the messages, or under `errorFormat: 'grouped'` a map from dotted paths to them. */
   message: string[] | Record<string, string[]>;
+  /** The name of the status, such as `'Bad Request'`. */
   error: string;
+  /** The HTTP status, as in the options. */
   statusCode: number;
 }
 
@@ -30,7 +33,15 @@ const REASONS = {
   422: 'Unprocessable Entity',
 };
 
-/** Makes a `format` for `FieldwiseModule` that answers in the shape of Nest's `ValidationPipe`. */
+/**
+ * Makes a `format` for `FieldwiseModule` that answers as Nest's `ValidationPipe` does, with
+ * `{ message: […], error, statusCode }` in place of the error map.
+ *
+ * @example
+ * ```ts
+ * FieldwiseModule.forRoot({ status: 422, format: validationPipeFormat({ statusCode: 422 }) });
+ * ```
+ */
 export function validationPipeFormat(options: PipeFormatOptions = {}): (error: ValidationError) => PipeErrorBody {
   const { statusCode = 400, errorFormat = 'list', nonFieldErrorsKey = NON_FIELD_ERRORS } = options;
   const mistake = firstMistake(

@@ -7,16 +7,17 @@ import { identityOf } from '../core/support/values';
 
 /** The options of Nest's `ValidationPipe` that decide what is valid. `whitelist` is on by default. */
 export interface ClassValidatorOptions extends ValidatorOptions {
-  /** Given to `@Transform` functions, and honoured as by `plainToInstance`. */
+  /** The options of class-transformer's `plainToInstance`, with its defaults. `@Transform` functions get them too. */
   transformOptions?: ClassTransformOptions;
-  /** Also converts single query and path parameters to their declared type. DTOs are transformed in any case. */
+  /** Also converts single query and path parameters to their declared type. Off by default; a DTO is always transformed. */
   transform?: boolean;
 }
 
 /** The options with their defaults. */
 export type Options = Readonly<ClassValidatorOptions & { transformOptions: ClassTransformOptions }>;
 
-const VERDICT_OPTIONS = [
+/** The options that decide what is valid, and how an error is worded. */
+export const VERDICT_OPTIONS = [
   ...['whitelist', 'forbidNonWhitelisted', 'forbidUnknownValues', 'groups', 'always', 'strictGroups'],
   ...['skipMissingProperties', 'skipNullProperties', 'skipUndefinedProperties'],
   ...['stopAtFirstError', 'dismissDefaultMessages'],
@@ -38,7 +39,7 @@ const PIPE_ONLY_OPTIONS: Record<string, string> = {
   transformerPackage: 'The installed class-transformer is used. Remove it.',
 };
 
-const TRANSFORM_DEFAULTS: ClassTransformOptions = {
+export const TRANSFORM_DEFAULTS: ClassTransformOptions = {
   enableCircularCheck: false,
   enableImplicitConversion: false,
   excludeExtraneousValues: false,

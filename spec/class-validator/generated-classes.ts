@@ -38,8 +38,8 @@ const TRANSFORMS = [
   ({ value }) => (Array.isArray(value) ? value.slice(0, 2) : value),
 ];
 
-/** Makes classes, options and inputs from one source of chance. */
-export function generatorOf(random: () => number) {
+/** Makes classes, options and inputs from one source of chance. `more` gives further decorators for a property. */
+export function generatorOf(random: () => number, { oddsOfRule = 0.25, more = () => [] } = {}) {
   const chance = (odds) => random() < odds;
   const pick = (items) => items[Math.floor(random() * items.length)];
   const some = (items, odds) => items.filter(() => chance(odds));
@@ -108,6 +108,7 @@ export function generatorOf(random: () => number) {
         ...some(TRANSFORMS, 0.07).map((transform) => Transform(transform, grouping())),
         ...(key !== name || chance(0.15) ? [Expose({ ...(key !== name && { name: key }), ...grouping() })] : []),
         ...some([Exclude(grouping())], 0.03),
+        ...more(),
       );
       Reflect.defineMetadata('design:type', type, Generated.prototype, name);
       for (const decorate of decorators) decorate(Generated.prototype, name);
@@ -115,7 +116,7 @@ export function generatorOf(random: () => number) {
       makers[key] = make;
     }
     // Any rule of fieldwise's sends a class through the engine's phases.
-    if (chance(0.25)) ValidateWith(() => true)(Generated);
+    if (chance(oddsOfRule)) ValidateWith(() => true)(Generated);
     if (chance(0.03)) Exclude()(Generated);
     const own = () => Object.entries(makers).map(([key, make]) => [key, make()]);
     return { dto: Generated, make: () => ({ ...base.make(), ...Object.fromEntries(own()) }) };

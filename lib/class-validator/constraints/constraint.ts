@@ -6,7 +6,7 @@ import {
 import type { Problem } from '../../core/errors/problem';
 import { isThenable, type Class } from '../../core/support/objects';
 import type { Options } from '../options';
-import { isWrapper, quickTestOf } from './built-in';
+import { isWrapper, quickTestOf, type QuickTest } from './built-in';
 import { problemMaker } from './messages';
 import type { Condition, Metadata } from './metadata';
 
@@ -18,9 +18,31 @@ export interface Constraint {
   readonly problemFor: (value: unknown, object: object) => Problem;
 }
 
-/** The constraints of one record: one, or none for a class that lacks `@ValidatorConstraint`. */
+/** The code behind a record. */
+export interface NamedValidator {
+  readonly name: string;
+  readonly validatorOf: () => Validator;
+  readonly quickTest: QuickTest | undefined;
+}
+
+/** A record has one validator, or none if its class lacks `@ValidatorConstraint`. */
+export function validatorsOf(metadata: Metadata): NamedValidator[] {
+  const { constraintCls } = metadata;
+  return getMetadataStorage()
+    .getTargetValidatorConstraints(constraintCls)
+    .map((registered) => {
+      const wrapped = isWrapper(constraintCls) ? new constraintCls() : undefined;
+      return {
+        name: registered.name || metadata.type,
+        // The container is asked each time, since it may be set late and may give a new instance.
+        validatorOf: () => wrapped ?? registered.instance,
+        quickTest: wrapped && quickTestOf(metadata, wrapped),
+      };
+    });
+}
+
 export function constraintsOf(dto: Class, metadata: Metadata, options: Options): Constraint[] {
-  const { propertyName: property, constraints, constraintCls } = metadata;
+  const { propertyName: property, constraints } = metadata;
   const { name: targetName } = dto;
   const argumentsFor = (value: unknown, object: object): ValidationArguments => ({
     targetName,
@@ -30,29 +52,22 @@ export function constraintsOf(dto: Class, metadata: Metadata, options: Options):
     constraints,
   });
 
-  return getMetadataStorage()
-    .getTargetValidatorConstraints(constraintCls)
-    .map((registered) => {
-      const name = registered.name || metadata.type;
-      const wrapped = isWrapper(constraintCls) ? new constraintCls() : undefined;
-      // The container is asked each time, since it may be set late and may give a new instance.
-      const validatorOf = (): Validator => wrapped ?? registered.instance;
-      const quickTest = wrapped && quickTestOf(metadata, wrapped);
-      const askOne = refusingWhatCrashes(name, (item, value, object) =>
-        validatorOf().validate(item, argumentsFor(value, object)),
-      );
-      const askItem: AskItem = quickTest
-        ? (item, value, object) => quickTest(item) || askOne(item, value, object)
-        : askOne;
-      const word = problemMaker(name, metadata);
+  return validatorsOf(metadata).map(({ name, validatorOf, quickTest }) => {
+    const askOne = refusingWhatCrashes(name, (item, value, object) =>
+      validatorOf().validate(item, argumentsFor(value, object)),
+    );
+    const askItem: AskItem = quickTest
+      ? (item, value, object) => quickTest(item) || askOne(item, value, object)
+      : askOne;
+    const word = problemMaker(name, metadata);
 
-      function problemFor(value: unknown, object: object): Problem {
-        const args = argumentsFor(value, object);
-        if (metadata.message || options.dismissDefaultMessages) return word(metadata.message || '', args);
-        return word(validatorOf().defaultMessage?.(args) ?? '', args);
-      }
-      return { name, ask: askingOf(metadata, askItem), problemFor };
-    });
+    function problemFor(value: unknown, object: object): Problem {
+      const args = argumentsFor(value, object);
+      if (metadata.message || options.dismissDefaultMessages) return word(metadata.message || '', args);
+      return word(validatorOf().defaultMessage?.(args) ?? '', args);
+    }
+    return { name, ask: askingOf(metadata, askItem), problemFor };
+  });
 }
 
 /** Asks about the value itself or, under `each`, about one of its items. */

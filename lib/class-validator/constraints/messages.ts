@@ -4,6 +4,12 @@ import { Problem } from '../../core/errors/problem';
 import type { Params } from '../../core/errors/template';
 import type { Metadata } from './metadata';
 
+export const UNKNOWN_VALUE_TEXT = 'an unknown value was passed to the validate function';
+
+export function strayText(key: string): string {
+  return `property ${key} should not exist`;
+}
+
 const NO_PARAMS: Params = Object.freeze({});
 
 /** An issue is known by its `params` as one that class-validator has worded. */
@@ -38,7 +44,7 @@ export function problemMaker(
 }
 
 /** One kind of token after the other, so that a `$` in a value has the effect that it has in class-validator. */
-function fillTokens(template: string, args: ValidationArguments): string {
+export function fillTokens(template: string, args: ValidationArguments): string {
   let text = template;
   const fill = (token: string, value: unknown): void => {
     if (text.includes(token)) text = text.replaceAll(token, asText(value));

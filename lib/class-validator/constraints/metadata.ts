@@ -8,7 +8,7 @@ export type Metadata = ReturnType<MetadataStorage['getTargetValidationMetadatas'
 
 export type Condition = (object: object, value: unknown) => unknown;
 
-type Selection = Pick<Options, 'always' | 'strictGroups' | 'groups'>;
+export type Selection = Pick<Options, 'always' | 'strictGroups' | 'groups'>;
 
 /** The records that apply to a class under these groups, in class-validator's order. Without groups, all of them. */
 export function metadataOf(dto: Class, selection: Selection = {}): Metadata[] {

@@ -7,7 +7,7 @@ import { getOrCreate, getOwn, isBuiltInKey, type Class, type Row } from '../../c
 import { SourceCode } from '../../core/support/source-code';
 import { metadataOf } from '../constraints/metadata';
 import { keyPolicyOf, transformedProperties, transformsOf, typingOf } from './metadata';
-import { previewOf } from './origins';
+import { previewOf, type Preview } from './origins';
 import { converterOf, within, type Build, type Convert } from './values';
 
 /** What becomes of one key of the input. */
@@ -28,7 +28,8 @@ export class Builder {
 
   constructor(
     private readonly options: ClassTransformOptions,
-    private readonly environment: Environment,
+    private readonly compile: boolean,
+    private readonly previewOf: (type: Class) => Preview,
   ) {
     this.untyped = converterOf({ type: undefined }, this.buildOf);
   }
@@ -53,7 +54,7 @@ export class Builder {
 
   private planClass(type: Class): Build {
     const policy = keyPolicyOf(type, this.options);
-    const preview = previewOf(type, this.environment);
+    const preview = this.previewOf(type);
     const stepFor = (key: string): KeyStep | undefined => {
       const property = policy.propertyOf(key);
       const isRead = policy.reads(key) || policy.exposed.includes(key);
@@ -82,7 +83,7 @@ export class Builder {
       for (const key of Object.keys(input)) if (policy.reads(key)) copyKey(key, input, object, run, depth);
       return object;
     };
-    const copy = (this.environment.compile && generateCopy(type, steps, policy.reads, copyKey, keepsUnset)) || walk;
+    const copy = (this.compile && generateCopy(type, steps, policy.reads, copyKey, keepsUnset)) || walk;
 
     const { exposed } = policy;
     return (input, run, depth) => {
@@ -126,6 +127,14 @@ export class Builder {
     };
     return { property, read };
   }
+}
+
+const builders = new WeakMap<Environment, Builder>();
+
+/** The builder of the plug-in that is set up in this environment. */
+export function builderIn(environment: Environment, options: ClassTransformOptions): Builder {
+  const create = (): Builder => new Builder(options, environment.compile, (type) => previewOf(type, environment));
+  return getOrCreate(builders, environment, create);
 }
 
 /** Input never replaces a method or a getter. */

@@ -1,5 +1,5 @@
 import type { ClassTransformOptions, ExposeMetadata, TransformMetadata, TypeMetadata } from 'class-transformer';
-import { TO_CLASS } from '../../core/metadata/transformer';
+import { TO_CLASS, TO_PLAIN } from '../../core/metadata/transformer';
 import { storagesOf, tablesOf } from '../../core/metadata/transformer-storage';
 import { lineageOf, type Class } from '../../core/support/objects';
 import { designTypeOf } from '../constraints/metadata';
@@ -104,7 +104,7 @@ export function typingOf(type: Class, property: string, options: ClassTransformO
   if (declared) {
     const { typeFunction, options: { discriminator, keepDiscriminatorProperty } = {} } = declared;
     const container: unknown = declared.reflectedType;
-    const choose = typeFunction?.length ? typeFunction : undefined;
+    const choose = typeFunction && takesArgument(typeFunction) ? typeFunction : undefined;
     return {
       type: choose ? undefined : typeFunction ? typeFunction() : container,
       choose,
@@ -116,4 +116,23 @@ export function typingOf(type: Class, property: string, options: ClassTransformO
   const { targetMaps, enableImplicitConversion } = options;
   if (!targetMaps) return { type: enableImplicitConversion ? designTypeOf(type, property) : undefined };
   return { type: targetMaps.findLast((map) => map.target === type && map.properties[property])?.properties[property] };
+}
+
+/** `length` leaves out a rest parameter and one with a default, so the source is looked at too. */
+function takesArgument(typeFunction: TypeMetadata['typeFunction']): boolean {
+  return typeFunction.length > 0 || !/^[^(]*\(\s*\)/.test(String(typeFunction));
+}
+
+/** Whether a class has a decorator that `classToPlain` heeds, other than `@Type`. */
+export function shapesOutput(type: Class): boolean {
+  const storage = storageOf(type);
+  if (!storage) return false;
+  const isShaped = (property: string): boolean =>
+    storage.findTransformMetadatas(type, property, TO_PLAIN).length > 0 ||
+    storage.findExposeMetadata(type, property) !== undefined;
+  return (
+    storage.getStrategy(type) !== 'none' ||
+    storage.getExcludedProperties(type, TO_PLAIN).length > 0 ||
+    transformedProperties(type).some(isShaped)
+  );
 }

@@ -23,6 +23,9 @@ export interface Preview {
   add(object: Row, input: Row, run: Run): void;
 }
 
+/** For a builder that knows nothing of fields. */
+export const NO_PREVIEW: Preview = { owns: () => false, add: () => undefined };
+
 export function previewOf(type: Class, environment: Environment): Preview {
   const shape = environment.shapes.isDto(type) ? environment.shapes.of(type) : undefined;
   const fields = shape ? ownFieldsOf(shape) : [];
@@ -62,4 +65,21 @@ export function inputOf(object: Row, run: Run): Row | undefined {
     if (!Object.is(value, preview)) setOwn((input = { ...input }), key, value);
   }
   return input;
+}
+
+/** The instances that a pipe has built ahead of their validation, each with the run that built it. */
+const prebuilt = new WeakMap<object, Run>();
+
+export function markPrebuilt(object: Row, run: Run): Row {
+  prebuilt.set(object, run);
+  return object;
+}
+
+/** Whether the input is such an instance. If so, this run may change it, and learns what its parts were built from. */
+export function adoptPrebuilt(input: unknown, run: Run): input is Row {
+  const builtBy = prebuilt.get(input as object);
+  if (!builtBy) return false;
+  prebuilt.delete(input as object);
+  for (const [object, origin] of builtBy.peek(origins) ?? []) run.use(origins).set(object, origin);
+  return true;
 }

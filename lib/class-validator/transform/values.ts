@@ -39,7 +39,8 @@ function toBuffer(value: unknown): Buffer {
   throw new Unconvertible(INVALID);
 }
 
-const CASTS = new Map<unknown, (value: unknown) => unknown>([
+/** The types to which class-transformer converts a value as a whole. */
+export const CASTS = new Map<unknown, (value: unknown) => unknown>([
   [String, String],
   [Number, Number],
   [Boolean, Boolean],

@@ -5,13 +5,13 @@ import { trace } from '../../core/engine/steps/compose';
 import { NOT_AN_OBJECT } from '../../core/engine/steps/nested';
 import type { Planner } from '../../core/engine/steps/planner';
 import { isFormContainer } from '../../core/forms/form-reader';
-import type { Environment } from '../../core/plan/environment';
 import { ownFieldsOf, type BoundField, type Shape } from '../../core/plan/shape';
-import { getOrCreate, hasNamedFields, setOwn, type Row } from '../../core/support/objects';
+import { hasNamedFields, setOwn, type Row } from '../../core/support/objects';
 import { after, Signal } from '../../core/support/signal';
 import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';
-import { Builder } from '../transform/builder';
+import { builderIn } from '../transform/builder';
+import { adoptPrebuilt, inputOf } from '../transform/origins';
 import { Unconvertible } from '../transform/values';
 import { formReaderOf } from './form';
 import { mixedWalk } from './mixed-class';
@@ -19,8 +19,6 @@ import { nestedCheck, type EnterBuilt, type PluginEnter } from './nested';
 import { plainWalk } from './plain-class';
 import { PropertyCheck } from './property-check';
 import { Sweeper } from './strays';
-
-const builders = new WeakMap<Environment, Builder>();
 
 /**
  * Validates the objects of a claimed class in class-validator's two passes. The first builds the instance and all that
@@ -48,8 +46,7 @@ export function enterOf(
   const { prepare, walk } = shape.plugin!.hasOwnRules
     ? mixedWalk(shape, planner, rules, checks, sweeper, options)
     : { prepare: undefined, walk: plainWalk(checks, sweeper, environment.compile) };
-  const builder = getOrCreate(builders, environment, () => new Builder(options.transformOptions, environment));
-  const build = builder.buildOf(dto);
+  const build = builderIn(environment, options.transformOptions).buildOf(dto);
   const readForm = formReaderOf(shape, environment);
   const isTransformed = shape.fields.some(
     (field) => standIns.has(field.property) && field.transformation.toClass.length > 0,
@@ -84,6 +81,8 @@ export function enterOf(
       : (mode & ~REJECTS_UNKNOWN) | (meta.unknown === 'reject' ? REJECTS_UNKNOWN : 0);
 
   const enter: Enter = (given, run, parent, key, instance, mode) => {
+    if (parent === undefined && adoptPrebuilt(given, run))
+      return built(given, inputOf(given, run) ?? given, run, parent, key, instance, mode);
     const isForm = isFormContainer(given) || (parent === undefined && run.options.form);
     const input = isForm ? readForm(given, run) : given;
     return start(new Frame(run, parent, key, shape, input, instance, modeIn(run, mode), NOT_BUILT), undefined);

@@ -1,3 +1,4 @@
+import type { ValidatorOptions } from 'class-validator';
 import { TRACED, PARTIAL, type Frame } from '../../core/engine/frame';
 import { report } from '../../core/engine/report';
 import { trace } from '../../core/engine/steps/compose';
@@ -111,7 +112,7 @@ type Faults = Map<string, Problem>;
 const NOT_ASKED = Symbol('not asked');
 
 /** Whether one of the `skip…` options spares this value. */
-export function isSkipped(value: unknown, options: Options): boolean {
+export function isSkipped(value: unknown, options: ValidatorOptions): boolean {
   if (value !== undefined && value !== null) return false;
   const { skipMissingProperties, skipNullProperties, skipUndefinedProperties } = options;
   return skipMissingProperties === true || (value === null ? skipNullProperties : skipUndefinedProperties) === true;

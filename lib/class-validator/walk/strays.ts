@@ -4,17 +4,16 @@ import { problem, type Problem } from '../../core/errors/problem';
 import type { Shape } from '../../core/plan/shape';
 import { getAttribute, type Row } from '../../core/support/objects';
 import { FAILED, type Signal } from '../../core/support/signal';
-import { constraintProblem } from '../constraints/messages';
+import { constraintProblem, strayText, UNKNOWN_VALUE_TEXT } from '../constraints/messages';
 import type { Options } from '../options';
 
 const UNKNOWN = problem('unknown');
-const UNKNOWN_VALUE = constraintProblem('unknownValue', 'an unknown value was passed to the validate function');
+const UNKNOWN_VALUE = constraintProblem('unknownValue', UNKNOWN_VALUE_TEXT);
 
 /** What becomes of a key that nothing guards. The `unknown` of a call or a class wins over the plug-in's options. */
 function fateOf(key: string, frame: Frame, { whitelist, forbidNonWhitelisted }: Options): Problem | 'drop' | 'keep' {
   if ((frame.run.options.unknown ?? frame.owner?.shape?.meta.unknown) === 'drop') return 'drop';
-  if (whitelist && forbidNonWhitelisted)
-    return constraintProblem('whitelistValidation', `property ${key} should not exist`);
+  if (whitelist && forbidNonWhitelisted) return constraintProblem('whitelistValidation', strayText(key));
   if (frame.mode & REJECTS_UNKNOWN) return UNKNOWN;
   return whitelist ? 'drop' : 'keep';
 }

@@ -1,0 +1,2 @@
+export type { ValidationPipeOptions } from '@nestjs/common';
+export { ValidationPipe } from './validation-pipe';
