@@ -7,9 +7,19 @@ const typescript = require('typescript-eslint');
 const unusedUnlessMarked = ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }];
 
 module.exports = defineConfig(
-  { ignores: ['dist/', 'bench/dist/', 'coverage/', '**/prisma/generated/'] },
+  {
+    ignores: [
+      'dist/',
+      'bench/dist/',
+      'coverage/',
+      'site/content/',
+      'site/.vitepress/{dist,cache,.temp}/',
+      '**/prisma/generated/',
+    ],
+  },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { 'no-unused-vars': unusedUnlessMarked } },
+  { files: ['site/playground/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommended],
