@@ -1,6 +1,6 @@
 import * as orm from 'drizzle-orm';
 import { drizzleStore, ModelSerializer } from 'fieldwise/drizzle';
-import { DRIVERS, IS_VERSION_1, kitOf, openDrizzle, relations } from '../support/drizzle';
+import { DRIVERS, FURTHER_DRIVERS, IS_VERSION_1, isSqlite, kitOf, openDrizzle, relations } from '../support/drizzle';
 import { storeSuite } from './suite';
 
 function tablesFor(driver) {
@@ -50,8 +50,7 @@ function tablesFor(driver) {
     },
     (own) => [primaryKey({ columns: [own.teamId, own.place] })],
   );
-  const isSqlite = driver === 'libsql';
-  const required = isSqlite
+  const required = isSqlite(driver)
     ? {
         big: kit.numeric({ mode: 'bigint' }),
         // SQLite has no decimal or date of its own, but takes their names.
@@ -71,7 +70,7 @@ function tablesFor(driver) {
   const Item = table('item', {
     id: id(),
     ...required,
-    extra: isSqlite ? kit.text({ mode: 'json' }) : (kit.jsonb ?? kit.json)(),
+    extra: isSqlite(driver) ? kit.text({ mode: 'json' }) : (kit.jsonb ?? kit.json)(),
   });
   return { Team, Tag, Member, MemberTag, Profile, Seat, Item };
 }
@@ -102,13 +101,17 @@ function withRelations(tables) {
   };
 }
 
-for (const driver of DRIVERS) {
+for (const driver of [...DRIVERS, ...FURTHER_DRIVERS]) {
   const open = async () => {
     const models = tablesFor(driver);
     const schema = withRelations(models);
     const { db, create, query, queriesOf, close } = await openDrizzle(driver);
     const { store } = await create(schema, Object.values(models));
-    const inTransaction = (work) => db.transaction((transaction) => work(drizzleStore(transaction, schema)));
+    // Drizzle's own transaction cannot await on a synchronous driver.
+    const inTransaction = (work) =>
+      driver === 'better-sqlite3'
+        ? store.transaction(work)
+        : db.transaction((transaction) => work(drizzleStore(transaction, schema)));
     return { store, ModelSerializer, models, query, queriesOf, inTransaction, close };
   };
   // In 0.45 a junction table is a model like any other.

@@ -9,15 +9,29 @@ import { Validator } from 'fieldwise';
 import { drizzleStore } from 'fieldwise/drizzle';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
+import postgres from 'postgres';
 import { codes } from './helpers';
 
 const { is, sql, SQL } = orm;
 const URLS = { postgres: process.env.FIELDWISE_POSTGRES_URL, mariadb: process.env.FIELDWISE_MYSQL_URL };
-const CORES = { postgres: pgCore, pglite: pgCore, mariadb: mysqlCore, libsql: sqliteCore };
+const CORES = {
+  postgres: pgCore,
+  'postgres.js': pgCore,
+  pglite: pgCore,
+  mariadb: mysqlCore,
+  libsql: sqliteCore,
+  'better-sqlite3': sqliteCore,
+};
 
 export const IS_VERSION_1 = 'defineRelations' in orm;
 /** The embedded databases always, and each server whose URL is set. */
 export const DRIVERS = ['libsql', 'pglite', ...Object.keys(URLS).filter((driver) => URLS[driver])];
+/** Second drivers of those databases. better-sqlite3 is there only after its native build. */
+export const FURTHER_DRIVERS = [
+  ...(URLS.postgres ? ['postgres.js'] : []),
+  ...(process.env.FIELDWISE_BETTER_SQLITE ? ['better-sqlite3'] : []),
+];
+export const isSqlite = (driver) => CORES[driver] === sqliteCore;
 /** `relations()` of either version. */
 export const relations = (...args) =>
   (IS_VERSION_1 ? jest.requireActual('drizzle-orm/_relations') : orm).relations(...args);
@@ -25,14 +39,13 @@ export const relations = (...args) =>
 /** Each dialect's names for what all have. Tables are in snake case, whichever way the version has of saying so. */
 export function kitOf(driver) {
   const core = CORES[driver];
-  const isSqlite = core === sqliteCore;
   const integer = core.integer ?? core.int;
   return {
     ...core,
     table: IS_VERSION_1 ? core.snakeCase.table : (core.pgTable ?? core.mysqlTable ?? core.sqliteTable),
     integer,
-    id: () => (isSqlite ? integer() : core === pgCore ? core.serial() : integer().autoincrement()).primaryKey(),
-    string: (length = 30) => (isSqlite ? core.text : core.varchar)({ length }),
+    id: () => (isSqlite(driver) ? integer() : core === pgCore ? core.serial() : integer().autoincrement()).primaryKey(),
+    string: (length = 30) => (isSqlite(driver) ? core.text : core.varchar)({ length }),
   };
 }
 
@@ -43,6 +56,15 @@ async function connect(driver, clientOptions) {
   if (driver === 'libsql') {
     const client = createClient({ url: ':memory:', ...clientOptions });
     return { client, entry: 'libsql', close: () => client.close() };
+  }
+  if (driver === 'better-sqlite3') {
+    const client = new (outsideJest('better-sqlite3'))(':memory:');
+    return { client, entry: driver, close: () => client.close() };
+  }
+  if (driver === 'postgres.js') {
+    const database = await connect('postgres', {});
+    const client = postgres(database.url, { onnotice: () => undefined, ...clientOptions });
+    return { client, url: database.url, entry: 'postgres-js', close: () => client.end().then(database.close) };
   }
   if (driver === 'pglite') {
     const client = await outsideJest('@electric-sql/pglite').PGlite.create();
@@ -123,6 +145,11 @@ export async function openDrizzle(driver, clientOptions = {}) {
     });
   const db = connectTo(client);
   async function query(text) {
+    if (driver === 'postgres.js') return [...(await client.unsafe(text))].map((row) => ({ ...row }));
+    if (driver === 'better-sqlite3') {
+      const statement = client.prepare(text);
+      return statement.reader ? statement.all().map((row) => ({ ...row })) : void statement.run();
+    }
     const result = await (driver === 'libsql' ? client.execute(text) : client.query(text));
     return driver === 'mariadb' ? result[0] : result.rows.map((row) => ({ ...row }));
   }

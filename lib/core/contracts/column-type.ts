@@ -30,5 +30,7 @@ export interface ColumnType {
     to(this: void, value: unknown): unknown;
     /** From the database's value to the row's. */
     from(this: void, stored: unknown): unknown;
+    /** Set where `from` gets a number although the column is wider than a safe integer, as on SQLite. */
+    readonly storedAs?: 'number';
   };
 }

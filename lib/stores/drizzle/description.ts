@@ -2,16 +2,16 @@ import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { nameOfModel } from '../../data/model/model-info';
 import type { StoredColumn, StoredIndex, StoredModel, StoredRelation } from '../sql/plain-table';
-import { getOrCreate, isDate } from '../../core/support/objects';
+import { getOrCreate } from '../../core/support/objects';
 import { columnTypeOf } from './column-types';
-import { isSql } from './type-guards';
+import { constantDefault, hasMadeDefault } from './defaults';
 import { orm } from './packages';
 import { holderOf, linksOf, type Link } from './relations';
 import type { Schema } from './schema';
 import { configOf, isCounter } from './table-config';
 import { conversionsOf, type Codecs, type Conversions } from './values';
 
-/** What a database object knows beyond the schema. Drizzle calls it the dialect. */
+/** Drizzle's own dialect object, which knows the casing of names and the driver's conversions. */
 export interface Spelling {
   /** In 0.45, where the casing is an option of `drizzle()`. */
   readonly casing?: { getColumnCasing(column: Column): string };
@@ -68,23 +68,19 @@ export class Catalog {
     const declared = columns[property];
     const type = columnTypeOf(declared, dialect);
     const link = linksOf(this.schema, table).find(
-      ({ from, heldBy, through }) => !heldBy && !through && from.length === 1 && from[0] === property,
+      ({ from, heldBy, through, isLoose }) =>
+        !heldBy && !through && !isLoose && from.length === 1 && from[0] === property,
     );
-    const { defaultFn, default: fallback } = declared;
+    const { defaultFn } = declared;
     const isKey = primaryKey.includes(property);
     // SQLite numbers the rows by a lone integer key, unless that is another row's.
     const isRowId =
-      dialect === 'sqlite' && declared.getSQLType() === 'integer' && type.holds === 'number' && declared.primary;
+      dialect.hasRowId && declared.getSQLType() === 'integer' && type.holds === 'number' && declared.primary;
     const counts = (isCounter(declared) || isRowId) && !link && !defaultFn;
     const isComputed = declared.generated !== undefined || (counts && isKey);
     // A moment in a key is data, which only defaults to now.
     const isMadeKey =
-      isKey &&
-      !link &&
-      !/^date|^timestamp/.test(type.type) &&
-      type.holds !== 'Date' &&
-      (defaultFn !== undefined || isSql(fallback));
-    const isConstant = !defaultFn && (typeof fallback !== 'object' || isDate(fallback));
+      isKey && !link && !/^date|^timestamp/.test(type.type) && type.holds !== 'Date' && hasMadeDefault(declared);
     return {
       ...type,
       ...conversionsOf(declared, type, dialect, this.spelling.codecs),
@@ -93,7 +89,7 @@ export class Catalog {
       name: this.nameOf(declared),
       isNullable: !declared.notNull && !isKey,
       hasDefault: declared.hasDefault && !(link && (isRowId || isCounter(declared))),
-      default: !isConstant ? undefined : typeof fallback === 'bigint' ? String(fallback) : fallback,
+      default: constantDefault(declared, type),
       isComputed,
       isGenerated:
         isComputed ||
@@ -111,7 +107,7 @@ export class Catalog {
   }
 
   private relation(table: Table, link: Link): StoredRelation {
-    const { property, kind, heldBy, from, to, through, refusal, isImplied } = link;
+    const { property, kind, heldBy, from, to, through, refusal, isImplied, isLoose } = link;
     const holdsKey = !heldBy && !through;
     const namesOf = (properties: string[]): string[] =>
       properties.map((one) => this.nameOf(configOf(through!.table).columns[one]));
@@ -120,6 +116,7 @@ export class Catalog {
       kind,
       heldBy,
       isImplied,
+      isLoose,
       isOwner: holdsKey && !isImplied,
       isNullable: !holdsKey || from.some((one) => !configOf(table).columns[one].notNull),
       foreignKey: holdsKey ? from.map((column, index) => ({ column, references: to[index] })) : [],

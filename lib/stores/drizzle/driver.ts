@@ -1,38 +1,42 @@
 import type { Model, Values } from '../../core/contracts/store';
-import { DefinitionError } from '../../core/errors/definition-error';
 import { updateStatements, type RowUpdate } from '../sql/batch-update';
-import type { Change, Driver, RowQuery } from '../sql/driver';
+import type { DialectName } from '../sql/dialects/dialect';
+import type { Change, Driver, RowQuery, SelectedRow } from '../sql/driver';
 import { updatePlainRows } from '../sql/plain-rows';
 import { plainTable } from '../sql/plain-table';
-import { chunksOf, Sql, type Dialect } from '../sql/statement';
+import { chunksOf, Sql } from '../sql/statement';
 import { primaryValues, type Table } from '../sql/table';
 import type { Row } from '../../core/support/objects';
-import { loneConnection, rawRows, toDrizzleSql, unwrapped, type Database } from './database';
+import { runStatement, toDrizzleSql, unwrapped, type Database } from './database';
 import type { Catalog } from './description';
+import type { DrizzleDialect } from './dialects';
 import { insertRows } from './insert';
+import { writtenRows } from './returning';
 import { checkListed } from './schema';
 import { selectRows, type StoredTable } from './select';
-
-const NO_ROLLBACK =
-  'This Drizzle driver cannot roll back a save. Use one with asynchronous transactions, such as node-postgres, mysql2, PGlite or libsql.';
+import { inTransaction } from './transactions';
 
 export class DrizzleDriver implements Driver {
   /** A check must see what was written a moment ago, which a replica may not have yet. */
   readonly db: Database;
+  readonly dialect: DialectName;
   readonly isInTransaction: boolean;
   readonly connection: object | undefined;
   readonly readsTakeTurns = true;
 
   constructor(
     readonly given: Database,
-    readonly dialect: Dialect,
+    readonly drizzleDialect: DrizzleDialect,
     private readonly catalog: Catalog,
     /** The driver that this one is a transaction of. */
     private readonly outer?: DrizzleDriver,
   ) {
     this.db = given.$primary ?? given;
-    this.isInTransaction = typeof this.db.rollback === 'function';
-    this.connection = this.isInTransaction ? this.db.session : loneConnection(this.db, dialect);
+    this.dialect = drizzleDialect.name;
+    this.isInTransaction = outer !== undefined || typeof this.db.rollback === 'function';
+    const { session } = this.db;
+    const loneClient = session.client && drizzleDialect.isOneConnection(session.client) ? session.client : undefined;
+    this.connection = this.isInTransaction ? session : loneClient;
   }
 
   joins(open: Driver | undefined): boolean {
@@ -48,31 +52,24 @@ export class DrizzleDriver implements Driver {
   causeOf(error: unknown): Row {
     const cause = (unwrapped(error) ?? {}) as Row;
     // postgres.js has its own names for these.
-    const { code, message, detail, constraint_name: constraint, column_name: column } = cause;
-    return constraint || column ? { code, message, detail, constraint, column } : cause;
+    const { constraint_name: constraint, column_name: column, table_name: table } = cause;
+    return (constraint ?? column ?? table) ? { ...cause, message: cause.message, constraint, column, table } : cause;
   }
 
   query(sql: Sql, text: string): Promise<Row[]> {
-    return rawRows(this.db, this.dialect, toDrizzleSql(sql, text)).catch(rethrow);
+    return runStatement(this.db, this.drizzleDialect, sql, text).catch(rethrow);
   }
 
-  select(query: RowQuery): Promise<{ row: object; extras: Row }[]> {
-    return selectRows(query.mayLag ? this.given : this.db, query).catch(rethrow);
+  select(query: RowQuery): Promise<SelectedRow[]> {
+    return selectRows(query.mayLag ? this.given : this.db, this.drizzleDialect, query).catch(rethrow);
   }
 
-  async transaction<Result>(work: (driver: Driver) => Promise<Result>): Promise<Result> {
-    // It would commit at the first `await`.
-    if (this.db.resultKind === 'sync') throw new DefinitionError(NO_ROLLBACK);
-    let hasBegun = false;
-    try {
-      return await this.db.transaction((transaction) => {
-        hasBegun = true;
-        return work(new DrizzleDriver(transaction, this.dialect, this.catalog, this));
-      });
-    } catch (error) {
-      const isUnsupported = !hasBegun && /transactions (?:are not )?support/i.test((error as Error).message);
-      throw isUnsupported ? new DefinitionError(NO_ROLLBACK) : error;
-    }
+  canJoin(): boolean {
+    return true;
+  }
+
+  transaction<Result>(work: (driver: Driver) => Promise<Result>): Promise<Result> {
+    return inTransaction(this.db, (db) => work(new DrizzleDriver(db, this.drizzleDialect, this.catalog, this)));
   }
 
   insert(table: Table, rows: Values[]): Promise<object[]> {
@@ -96,14 +93,15 @@ export class DrizzleDriver implements Driver {
     for (const chunk of chunksOf(keys, table.primaryKey.length)) {
       const sql = new Sql(this.dialect);
       const test = toDrizzleSql(sql, sql.oneOf(table.primaryKey, chunk));
-      await this.db
-        .delete((table as StoredTable).source.model)
-        .where(test)
-        .then(undefined, rethrow);
+      try {
+        await this.db.delete((table as StoredTable).source.model).where(test);
+      } catch (error) {
+        rethrow(error);
+      }
     }
   }
 
-  private async write(table: StoredTable, updates: RowUpdate[]): Promise<void> {
+  private async write(table: StoredTable, updates: RowUpdate[]): Promise<object[] | undefined> {
     const touched = table.columns.filter(({ declared }) => declared.onUpdateFn);
     const complete = updates.map(({ key, written }) => {
       // Drizzle would give all rows of a statement one value, which may have to be unique.
@@ -112,8 +110,13 @@ export class DrizzleDriver implements Driver {
     });
     for (const { sql, assignments, where } of updateStatements(this.dialect, table, complete)) {
       const values = [...assignments].map(([{ property }, text]) => [property!, toDrizzleSql(sql, text)] as const);
-      await this.db.update(table.source.model).set(Object.fromEntries(values)).where(toDrizzleSql(sql, where));
+      const update = this.db.update(table.source.model).set(Object.fromEntries(values)).where(toDrizzleSql(sql, where));
+      // Several rows come back in no certain order, and are read again by their keys.
+      if (updates.length === 1 && this.drizzleDialect.buildsReturning && !sql.dialect.triggersRunAfterReturning)
+        return writtenRows(this, table, update);
+      await update;
     }
+    return undefined;
   }
 }
 

@@ -7,5 +7,20 @@ export type {
   ModelOptions,
 } from '../../data/model-serializer/model-serializer';
 export { ModelSerializer, type TableOptions } from './model-serializer';
-export type { DrizzleTable, Related, RelationsOf, RowOf, SchemaEntry, TargetOf } from './row-types';
+export type {
+  AllRelations,
+  DefinedTableIndex,
+  FieldName,
+  RelatedRows,
+  RelationIndex,
+  SelectedRow,
+  TableIndex,
+  WithInnerEntries,
+  DrizzleTable,
+  Related,
+  RelationsOf,
+  RowOf,
+  SchemaEntry,
+  TargetOf,
+} from './row-types';
 export { drizzleStore, type DrizzleDatabase, type DrizzleStore } from './store';

@@ -2,8 +2,9 @@ import type { Table } from 'drizzle-orm';
 import type { RelationInfo } from '../../core/contracts/store';
 import { nameOfModel } from '../../data/model/model-info';
 import { getOrCreate } from '../../core/support/objects';
+import { hasMadeDefault } from './defaults';
 import type { DeclaredRelation, Schema } from './schema';
-import { configOf, isCounter, isWhole } from './table-config';
+import { configOf, isCounter, isWhole, leadsToItself } from './table-config';
 
 interface Ends {
   readonly from: string[];
@@ -17,6 +18,8 @@ export interface Link extends Ends, Pick<DeclaredRelation, 'property' | 'through
   readonly heldBy?: string;
   /** It stands for a foreign key that no relation is declared for. */
   readonly isImplied?: boolean;
+  /** Its columns may hold what no row of the target has, so they are not checked against it. */
+  readonly isLoose?: boolean;
 }
 
 const known = new WeakMap<Schema, Map<Table, Link[]>>();
@@ -44,6 +47,7 @@ function resolve(schema: Schema): Map<Table, Link[]> {
       const { property, target, through, isMany } = relation;
       const columns = relation.refusal ? undefined : (relation.columns ?? reversed(schema, table, relation));
       const own = links.get(table)!;
+      if (hidesColumn(table, property, columns)) continue;
       if (!columns) {
         const refusal =
           relation.refusal ?? 'has no columns. Give its reverse fields and references, and both one relationName.';
@@ -60,7 +64,8 @@ function resolve(schema: Schema): Map<Table, Link[]> {
       }
       const ends = { ...columns, target };
       if (through) own.push({ ...ends, property, kind: 'many-to-many', through });
-      else if (isMany || !relation.columns || !hasForeignKey(table, ends)) farSides.push([table, relation, ends]);
+      else if (isMany || !relation.columns || holdsForeignKey(table, ends) === false)
+        farSides.push([table, relation, ends]);
       else own.push({ ...ends, property, kind: toOne(table, ends) });
     }
   }
@@ -69,7 +74,28 @@ function resolve(schema: Schema): Map<Table, Link[]> {
     links.get(table)!.push({ ...ends, property, kind: isMany ? 'one-to-many' : 'one-to-one', heldBy });
   }
   for (const table of schema.keys()) for (const key of configOf(table).foreignKeys) holder(table, key);
-  return links;
+  return new Map(
+    [...links].map(([table, own]) => [table, own.map((link) => ({ ...link, isLoose: isLoose(links, table, link) }))]),
+  );
+}
+
+/** A row has one value under a name. A relation may share the name of its own foreign key, and no other column's. */
+function hidesColumn(table: Table, property: string, ends: DeclaredRelation['columns']): boolean {
+  return Object.hasOwn(configOf(table).columns, property) && !isSameList(ends?.from ?? [], [property]);
+}
+
+/** The foreign key that the table declares outranks any relation. Without one, the relations must leave no doubt. */
+function isLoose(links: Map<Table, Link[]>, table: Table, link: Link): boolean {
+  if (link.heldBy || link.through || isForeignKey(table, link)) return false;
+  const hasRival = links
+    .get(table)!
+    .some((other) => !other.heldBy && !other.through && isSameList(other.from, link.from) && !isSame(other, link));
+  const isClaimedByBoth = holderOf(links.get(link.target)!, opposite(table, link)) !== undefined;
+  return hasRival || isClaimedByBoth || leadsToItself(table, link);
+}
+
+function isForeignKey(table: Table, ends: Ends): boolean {
+  return configOf(table).foreignKeys.some((key) => isSame(key, ends));
 }
 
 /** The columns of a relation that leaves them to the one relation back. */
@@ -81,24 +107,25 @@ function reversed(schema: Schema, table: Table, { target, alias }: DeclaredRelat
   return columns && others.length === 0 ? { from: columns.to, to: columns.from } : undefined;
 }
 
-/** Either side of a one-to-one relation may list the columns, and the database need not have the foreign key. */
-function hasForeignKey(table: Table, ends: Ends): boolean {
-  const signsOf = (own: Table, { from, target, to }: Ends): boolean[] => {
-    const { foreignKeys, primaryKey, columns } = configOf(own);
-    const isKey = isSameList(primaryKey, from);
-    const isMade = from.some(
-      (property) => isCounter(columns[property]) || columns[property].defaultFn || columns[property].default,
+/**
+ * Either side of a one-to-one relation may list the columns, and the database need not have the foreign key.
+ * `undefined` where nothing tells the sides apart.
+ */
+function holdsForeignKey(table: Table, ends: Ends): boolean | undefined {
+  const signsOf = (own: Table, side: Ends): boolean[] => {
+    const { primaryKey, columns } = configOf(own);
+    const { from, to } = side;
+    const isMade = from.some((property) => isCounter(columns[property]) || hasMadeDefault(columns[property]));
+    // As `clubId` is named after `id`.
+    const isNamedAfterOther = from.every(
+      (property, index) =>
+        property.length > to[index].length && property.toLowerCase().endsWith(to[index].toLowerCase()),
     );
-    return [
-      foreignKeys.some((key) => isSame(key, { from, target, to })),
-      !isUnique(own, from),
-      !isKey,
-      !(isKey && isMade),
-    ];
+    return [isForeignKey(own, side), !isUnique(own, from), !isSameList(primaryKey, from), !isMade, isNamedAfterOther];
   };
   const [here, there] = [signsOf(table, ends), signsOf(ends.target, opposite(table, ends))];
   // The strongest sign that only one side shows decides.
-  return here.find((sign, index) => sign !== there[index]) ?? true;
+  return here.find((sign, index) => sign !== there[index]);
 }
 
 function toOne(table: Table, { from }: Ends): Link['kind'] {

@@ -1,14 +1,15 @@
 import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { nameOfModel } from '../../data/model/model-info';
-import type { Dialect } from '../sql/statement';
 import { getOrCreate, getOwn } from '../../core/support/objects';
+import { DIALECTS, type DrizzleDialect } from './dialects';
 import { isSql, kindOf } from './type-guards';
 import { CORES, orm } from './packages';
+import { checkVersion } from './version';
 
 /** What a table declares, in the same form for each dialect and version. Columns go by their properties. */
 export interface TableConfig {
-  readonly dialect: Dialect;
+  readonly dialect: DrizzleDialect;
   readonly path: string[];
   readonly columns: Record<string, Column>;
   readonly primaryKey: string[];
@@ -75,16 +76,16 @@ export function configOf(table: Table): TableConfig {
       columns,
       primaryKey: primaryKey.length > 0 ? [...new Set(primaryKey)] : standInKey(columns, uniques, foreignKeys),
       uniques,
-      foreignKeys,
+      foreignKeys: foreignKeys.filter((key) => !leadsToItself(table, key)),
     };
   });
 }
 
-const DIALECTS: Record<string, Dialect> = { PgTable: 'postgres', MySqlTable: 'mysql', SQLiteTable: 'sqlite' };
-
-function declarationOf(table: Table): [Dialect, Declared] {
+function declarationOf(table: Table): [DrizzleDialect, Declared] {
+  checkVersion();
   const dialect = getOwn(DIALECTS, kindOf(table) ?? '');
-  if (dialect) return [dialect, (CORES[dialect]() as { getTableConfig(table: Table): Declared }).getTableConfig(table)];
+  if (dialect)
+    return [dialect, (CORES[dialect.name]() as { getTableConfig(table: Table): Declared }).getTableConfig(table)];
   throw new DefinitionError(`${nameOfModel(table)} is no table of PostgreSQL, MySQL or SQLite. Write a Store for it.`);
 }
 
@@ -98,6 +99,11 @@ export function propertiesOf(table: Table, columns: readonly Named[]): string[] 
       `A key or a relation names "${name}" as a column of ${nameOfModel(table)}, which it is not.`,
     );
   });
+}
+
+/** Every row satisfies such a key by being there. */
+export function leadsToItself(table: Table, { from, target, to }: Omit<ForeignKey, 'onDelete'>): boolean {
+  return target === table && from.every((property, index) => property === to[index]);
 }
 
 export function isWhole({ where, expression }: Unique): boolean {
@@ -144,7 +150,7 @@ function uniqueIndex(table: Table, { name, columns, where }: Declared['indexes']
   };
 }
 
-function textOf(chunk: unknown): string {
+export function textOf(chunk: unknown): string {
   if (isSql(chunk)) return chunk.queryChunks.map(textOf).join('');
   const { is, Column, StringChunk } = orm();
   if (is(chunk, StringChunk)) return [chunk.value].flat().join('');

@@ -2,10 +2,11 @@ import type { Column } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { wallTimeOf } from '../../core/fields/formats/calendar';
 import { readIsoDateTime } from '../../core/fields/formats/iso-8601';
-import { familyOf, integerRange, type ColumnType } from '../../data/model/column-types';
+import { familyOf, type ColumnType, type Family } from '../../data/model/column-types';
 import type { StoredColumn } from '../sql/plain-table';
-import type { Dialect } from '../sql/statement';
 import { isDate, isPlainObject } from '../../core/support/objects';
+import type { DrizzleDialect } from './dialects';
+import { SAME_TEXTS } from './same-values';
 import { isSql } from './type-guards';
 import { respeltMoment } from './postgres-moments';
 
@@ -14,22 +15,28 @@ export interface Codecs {
   apply(column: Column, step: 'normalize' | 'normalizeParam', value: unknown): unknown;
 }
 
-export interface Conversions extends Pick<StoredColumn, 'isReadAsText' | 'toDatabase' | 'fromDatabase'> {
+export interface Conversions extends Pick<
+  StoredColumn,
+  'isReadAsText' | 'isUnchanged' | 'toDatabase' | 'fromDatabase'
+> {
   /** A row's value as Drizzle is to get it. */
   toDrizzle(value: unknown): unknown;
 }
 
-export function conversionsOf(column: Column, type: ColumnType, dialect: Dialect, codecs?: Codecs): Conversions {
+export function conversionsOf(column: Column, type: ColumnType, dialect: DrizzleDialect, codecs?: Codecs): Conversions {
   const isBuiltIn = !type.isArray && column.dataType !== 'custom';
-  const isJson = isBuiltIn && familyOf(type.type) === 'json' && dialect !== 'sqlite';
+  const isJson = isBuiltIn && familyOf(type.type) === 'json' && dialect.hasRichTypes;
   const isSingle = isBuiltIn && type.holds !== undefined;
-  const isPostgresMoment = isBuiltIn && dialect === 'postgres' && familyOf(type.type) === 'datetime';
-  const toDrizzle = (isBuiltIn && momentConversion(type, dialect)) || ((value: unknown): unknown => value);
+  const isPostgresMoment = isBuiltIn && dialect.writesOffsets && familyOf(type.type) === 'datetime';
+  const toDrizzle =
+    (isBuiltIn && (momentConversion(type, dialect) ?? CONVERSIONS[familyOf(type.type)])) ||
+    ((value: unknown): unknown => value);
   const coded = (step: 'normalize' | 'normalizeParam', value: unknown): unknown =>
     codecs ? codecs.apply(column, step, value) : value;
   return {
     // Drizzle 0.45 would parse a JSON string twice on PostgreSQL.
     isReadAsText: isJson || (isBuiltIn && isAlteredByDriver(type, dialect)),
+    isUnchanged: isBuiltIn && type.holds === 'string' ? SAME_TEXTS[familyOf(type.type)] : undefined,
     toDrizzle,
     toDatabase(value) {
       if (value === null || isSql(value)) return value;
@@ -49,30 +56,37 @@ export function conversionsOf(column: Column, type: ColumnType, dialect: Dialect
   };
 }
 
-function isAlteredByDriver({ type, holds }: ColumnType, dialect: Dialect): boolean {
+function isAlteredByDriver({ type, holds }: ColumnType, dialect: DrizzleDialect): boolean {
   const family = familyOf(type);
-  if (family === 'integer')
-    return dialect !== 'postgres' && holds !== 'number' && holds !== 'Date' && integerRange(type)[1] > 2 ** 53;
-  return dialect !== 'sqlite' && (family === 'date' || family === 'datetime');
+  if (family === 'integer') return holds !== 'number' && holds !== 'Date' && dialect.roundsIntegers(type);
+  return dialect.hasRichTypes && (family === 'date' || family === 'datetime');
 }
 
+const CONVERSIONS: Partial<Record<Family, (value: unknown) => unknown>> = {
+  // A text column may refer to an integer key. SQLite's drivers bind a number as a double, which is stored as `3.0`.
+  text: (value) => (typeof value === 'number' || typeof value === 'bigint' ? String(value) : value),
+  // Drizzle throws on an object without a prototype.
+  json: (value) => (isPlainObject(value) && Object.getPrototypeOf(value) === null ? { ...value } : value),
+};
+
 /** Look-ups give a moment as text or as a `Date`, whatever the column's mode. Text without an offset is in UTC. */
-function momentConversion({ type, holds }: ColumnType, dialect: Dialect): ((value: unknown) => unknown) | undefined {
+function momentConversion(
+  { type, holds }: ColumnType,
+  dialect: DrizzleDialect,
+): ((value: unknown) => unknown) | undefined {
   const family = familyOf(type);
   const asDate = (value: unknown): unknown => {
     const moment = typeof value === 'string' ? readIsoDateTime(value) : undefined;
     return moment ? new Date(wallTimeOf(moment) - (moment.offset ?? 0) * 1000) : value;
   };
-  // mysql2 would write a `Date` as its day in the zone of the process.
-  if (family === 'date' && (holds === 'string' || dialect === 'mysql'))
+  if (family === 'date' && (holds === 'string' || dialect.needsDaysAsText))
     return (value) => (isDate(value) ? value.toISOString().slice(0, 10) : value);
   if (holds === 'Date')
     return family === 'date' ? (value) => (typeof value === 'string' ? new Date(value) : value) : asDate;
   if (family !== 'datetime') return undefined;
   return (value) => {
     const text = isDate(value) ? value.toISOString() : value;
-    // MySQL knows no Z.
-    return dialect === 'mysql' && typeof text === 'string' && text.endsWith('Z')
+    return dialect.hasRichTypes && !dialect.writesOffsets && typeof text === 'string' && text.endsWith('Z')
       ? text.slice(0, -1).replace('T', ' ')
       : text;
   };
