@@ -2,6 +2,7 @@ import type { Scope } from '../core/contracts/info';
 import type { Store } from '../core/contracts/store';
 import type { Model } from '../core/contracts/store-queries';
 import { transformationOf } from '../core/metadata/transformer';
+import { isLate } from '../core/output/late-values';
 import type { Environment } from '../core/plan/environment';
 import type { BoundField, Shape } from '../core/plan/shape';
 import { classesIn } from '../core/plan/shapes';
@@ -18,6 +19,26 @@ import { fixedStoreOf } from './store-option';
 interface Sighting {
   field: BoundField;
   isShown: boolean;
+}
+
+/** A dotted path in a view set's options. */
+export interface NamedPath {
+  /** On the wire, with `__` between its parts. */
+  name: string;
+  /** In the model. For a late field, it leads to the row that has that field. */
+  source: string;
+  /** The field that its last part names, if a class has one. */
+  field?: BoundField;
+  /** The same, if that is a count, a flag or a computed value. */
+  late?: BoundField;
+  /** The fields on its way, by their paths in the model. */
+  fields: Map<string, BoundField>;
+  /** Whether every caller gets its value in the answer. */
+  isShown: boolean;
+}
+
+function isShownToAll({ writesOutput, options }: BoundField): boolean {
+  return writesOutput && !options.when;
 }
 
 /** The field of one value: that of the items, for a list. */
@@ -50,20 +71,32 @@ export class Attributes {
   }
 
   /** Reads a dotted path of properties, of the classes or else of the models, as the wire and the model name it. */
-  named(path: string): { name: string; source: string } {
+  named(path: string): NamedPath {
+    const named: NamedPath = { name: '', source: '', fields: new Map(), isShown: true };
     const [names, sources]: string[][] = [[], []];
-    let shapes = [this.shape];
-    for (const part of path.split('.')) {
-      const fields = shapes.flatMap(({ declared }) => [...declared.values()]);
-      const field = (['property', 'key', 'source'] as const)
-        .map((by) => fields.find((candidate) => candidate[by] === part))
-        .find(Boolean);
+    const parts = path.split('.');
+    /** The fields that the next part may name, each with the field whose class has it. */
+    let candidates = new Map<BoundField, BoundField | undefined>([...this.shape.declared.values()].map((field) => [field, undefined]));
+    for (const [index, part] of parts.entries()) {
+      const isLast = index === parts.length - 1;
+      const fields = [...candidates.keys()].filter((candidate) => isLast || !isLate(candidate));
+      const own = (['property', 'key', 'source'] as const).map((by) => fields.find((candidate) => candidate[by] === part)).find(Boolean);
+      const field = own ?? (parts.length === 1 ? this.lateFieldOfOthers(part) : undefined);
+      const holder = field && candidates.get(field);
+      if (holder) named.fields.set(sources.join('.'), holder);
+      named.isShown &&= field !== undefined && isShownToAll(field) && (!holder || isShownToAll(holder)) && (own !== undefined || this.isListed);
+      named.field = field;
       names.push(field?.key ?? this.spell(part));
-      if (field?.source !== '*') sources.push(field?.source ?? part);
+      if (field && isLate(field)) named.late = field;
+      else if (field?.source !== '*') sources.push(field?.source ?? part);
+      if (field && !named.late) named.fields.set(sources.join('.'), field);
+
       const siblings = fields.filter(({ source }) => source === field?.source);
-      shapes = siblings.flatMap(classesIn).map((target) => this.shapeOf(target));
+      candidates = new Map(siblings.flatMap((sibling) =>
+        classesIn(sibling).flatMap((target) => [...this.shapeOf(target).declared.values()].map((inner) => [inner, sibling] as const)),
+      ));
     }
-    return { name: names.join('__'), source: sources.join('.') };
+    return { ...named, name: names.join('__'), source: sources.join('.') };
   }
 
   /** The key on the wire of one of the model's own columns. */
@@ -107,18 +140,27 @@ export class Attributes {
     const own = within(this.dto);
     if (own.length > 0) return own;
     // A further class, which `dtoFor` chose, keeps from its callers what it leaves out.
-    const isListed = this.others.includes(this.dto);
-    return this.others.flatMap(within).map(({ field, isShown }) => ({ field, isShown: isShown && isListed }));
+    return this.others.flatMap(within).map(({ field, isShown }) => ({ field, isShown: isShown && this.isListed }));
   }
 
   private sightingsIn(dto: Class, path: string, isOuterShown: boolean): Sighting[] {
     return [...this.shapeOf(dto).declared.values()].flatMap((field) => {
-      const isShown = isOuterShown && field.writesOutput && !field.options.when;
+      if (isLate(field)) return [];
+      const isShown = isOuterShown && isShownToAll(field);
       if (field.source === path) return { field, isShown };
       const prefix = field.source === '*' ? '' : `${field.source}.`;
       const targets = path.startsWith(prefix) ? classesIn(field).filter((target) => prefix || target !== dto) : [];
       return targets.flatMap((target) => this.sightingsIn(target, path.slice(prefix.length), isShown));
     });
+  }
+
+  /** Whether the options name the class, which `dtoFor` may have chosen instead. */
+  private get isListed(): boolean {
+    return this.others.includes(this.dto);
+  }
+
+  private lateFieldOfOthers(property: string): BoundField | undefined {
+    return this.others.map((dto) => this.shapeOf(dto).declared.get(property)).find((field) => field && isLate(field));
   }
 
   private spell(property: string): string {

@@ -2,6 +2,7 @@ import type { Store } from '../core/contracts/store';
 import type { Model } from '../core/contracts/store-queries';
 import { DefinitionError } from '../core/errors/definition-error';
 import { firstMistake } from '../core/metadata/mistakes';
+import { isLate } from '../core/output/late-values';
 import type { BoundField } from '../core/plan/shape';
 import { classesIn } from '../core/plan/shapes';
 import type { Class } from '../core/support/objects';
@@ -10,13 +11,12 @@ import { holdsForeignKey } from '../data/scopes/conditions';
 import { isSameModel, scopesOf } from '../data/scopes/scopes';
 import { environmentOf, type Validator } from '../validator';
 import { Attributes, itemOf, scopeOf } from './attributes';
-import { filtersOf } from './filters';
-import { anchorKeyOf } from './key-cursors';
-import { reservedNamesOf } from './listing';
+import { filtersOf, reservedNamesOf } from './list/filters';
+import { cursorKeyOf } from './list/key-cursors';
+import { ordersOf } from './list/ordering';
+import { givesCursors } from './list/pagination';
 import { followPath, isDescribed, relationBehind, type Step } from './model-path';
 import { takesKey, type ActionInfo } from './options';
-import { defaultOrderOf, orderingFieldsOf } from './ordering';
-import { givesCursors } from './pagination';
 import { parentMistakeIn } from './parents';
 import type { Host } from './request';
 import { dtoOfAction } from './settings';
@@ -57,11 +57,12 @@ export function checkAgainstModel(controller: string, route: ActionInfo, host: H
   // A route of the user's own may list, even where there is no such action.
   const listed = new Attributes(host, options, dtoOfAction(options, 'list'), chosen);
   const mistake = firstMistake(
-    badKeyOrOrder(route, attributes, validator),
+    badKey(route, attributes),
     badFilter(listed, validator),
     parentMistakeIn(attributes),
   );
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
+  if (action === 'list') ordersOf(listed);
 
   const { store, model } = attributes;
   // Asked of every view set, so that a model which bypasses a child entity's scope is refused at start-up.
@@ -71,30 +72,18 @@ export function checkAgainstModel(controller: string, route: ActionInfo, host: H
     (field) =>
       `${field} reaches rows of ${name} that the view set's scope does not cover. Add ${name} to the scopes setting, or give the field a scope: () => ({}) if any row is meant.`,
   );
-  if (action === 'list' && givesCursors(options.pagination) && !anchorKeyOf(attributes))
+  if (action === 'list' && givesCursors(options.pagination) && !cursorKeyOf(attributes))
     warnings.push(`its cursors hold the primary key of ${name}, which is hidden. Name a lookupField that is not.`);
   return warnings.map((warning) => `${controller}: ${warning}`);
 }
 
-function badKeyOrOrder(route: ActionInfo, { store, model }: Attributes, validator: Validator): string | undefined {
-  const { action, options } = route;
+function badKey({ action, options: { lookupField } }: ActionInfo, { store, model }: Attributes): string | undefined {
   const { columns, relations, primaryKey } = store.describe(model);
-  const { fields } = validator.describe(route.dto);
-  const ordered = [
-    ...orderingFieldsOf(route, fields).map(({ source }) => source),
-    ...defaultOrderOf(route, fields).map(({ property }) => property),
-  ];
-  const unknown = [...(action === 'list' ? ordered : []), ...(options.lookupField ? [options.lookupField] : [])].find(
-    (property) => !columns.includes(property) && !(relations[property] && holdsForeignKey(relations[property])),
-  );
-  const needsKey = takesKey(action) && !options.lookupField;
-  return firstMistake(
-    unknown &&
-      `"${unknown}" is no column, so rows cannot be ordered or found by it. Use one of: ${columns.join(', ')}.`,
-    needsKey &&
-      primaryKey.length > 1 &&
-      'the model has a composite key. Name a lookupField, which must be unique within the scope.',
-  );
+  if (lookupField === undefined)
+    return takesKey(action) && primaryKey.length > 1 ? 'the model has a composite key. Name a lookupField, which must be unique within the scope.' : undefined;
+  const relation = relations[lookupField];
+  if (columns.includes(lookupField) || (relation && holdsForeignKey(relation))) return undefined;
+  return `"${lookupField}" is no column, so rows cannot be found by it. Use one of: ${columns.join(', ')}.`;
 }
 
 function badFilter(attributes: Attributes, validator: Validator): string | undefined {
@@ -125,7 +114,7 @@ function fieldsBeyondScope({ action, dto }: ActionInfo, attributes: Attributes, 
     return shapes.forCall(type, { action }).fields.flatMap((field) => {
       const { type: item } = itemOf(field);
       const readsInput = takesInput && field.readsInput;
-      if (seen.has(field) || field.getter || item.kind === 'hidden' || !(readsInput || field.writesOutput)) return [];
+      if (seen.has(field) || field.getter || isLate(field) || item.kind === 'hidden' || !(readsInput || field.writesOutput)) return [];
       seen.add(field);
       const path = field.source === '*' ? prefix.slice(0, -1) : prefix + field.source;
       const behind = item.kind === 'related' ? relationBehind(store.describe(model), path) : undefined;

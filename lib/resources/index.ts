@@ -1,10 +1,10 @@
 // What a framework's layer needs to serve view sets. It is no entry point of the package.
-export { Answer, sparseParametersOf } from './answer';
+export { sparseParametersOf } from './answer';
 export { Attributes } from './attributes';
 export { checkAgainstModel, checkStore } from './checks';
 export { listKeysOf } from './envelope';
-export { filterParametersOf } from './filters';
-export { pageOf } from './listing';
+export { filterParametersOf } from './list/filters';
+export { pageOf } from './list/listing';
 export { isDescribed } from './model-path';
 export {
   ACTION_INFO,
@@ -22,7 +22,7 @@ export {
   type ViewSetSettings,
 } from './options';
 export { openResource } from './open';
-export { orderingFieldsOf } from './ordering';
+export { orderingFieldsOf, orderingNamesOf } from './list/ordering';
 export {
   byCursor,
   byOffset,
@@ -30,12 +30,14 @@ export {
   type Page,
   type PageSizeOptions,
   type PageSource,
+  countsOnly,
   type Pagination,
-} from './pagination';
+} from './list/pagination';
 export { classOf, splitAtCommas, type QueryParameter } from './query';
 export { NOT_FOUND, Refusal } from './refusal';
 export { VERSION_PARAMETER, type Hooks, type ResourceRequest } from './request';
 export type { Resource } from './resource';
+export { retrieve } from './retrieve';
 export { dtoOfAction, keyParameterOf, settingsOf } from './settings';
 export { idsParametersOf } from './writes/bulk';
 export { applyChange, prepareChange, type Change } from './writes/change';

@@ -1,4 +1,5 @@
-import type { Model, ModelInfo, RelationInfo, Store } from '../core/contracts/store';
+import type { ModelInfo, RelationInfo, Store } from '../core/contracts/store';
+import type { Model } from '../core/contracts/store-queries';
 import { foreignKeyOf } from '../data/model/model-info';
 
 /** A relation that a path leads through. */

@@ -2,7 +2,7 @@ import type { Condition } from '../core/contracts/condition';
 import type { Info } from '../core/contracts/info';
 import type { StoreOption } from '../core/contracts/settings';
 import type { Class } from '../core/support/objects';
-import type { Pagination } from './pagination';
+import type { Pagination } from './list/pagination';
 
 export const ACTIONS = ['list', 'create', 'retrieve', 'update', 'partialUpdate', 'destroy'] as const;
 /** One of the six actions. It is `info.action`, also where a request concerns many rows. */
@@ -26,7 +26,7 @@ export const BULK_METHODS: Partial<Record<ViewSetAction, string>> = {
 
 /** How a filter compares. It ends the parameter's name, as in `?price__gte=`; `exact` adds nothing to it. */
 export type FilterLookup =
-  'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'icontains' | 'startswith' | 'isnull';
+  'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'icontains' | 'startswith' | 'isnull' | 'ne' | 'has' | 'date';
 
 /**
  * A filter of your own, for what `filterFields` cannot say.

@@ -1,5 +1,6 @@
 // The rows that a nested route's path names, such as the article of `articles/:slug/comments`.
-import type { Model, Store } from '../core/contracts/store';
+import type { Store } from '../core/contracts/store';
+import type { Model } from '../core/contracts/store-queries';
 import { DefinitionError } from '../core/errors/definition-error';
 import { firstMistake } from '../core/metadata/mistakes';
 import { suggest } from '../core/support/names';

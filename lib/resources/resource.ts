@@ -1,13 +1,14 @@
 import type { Info } from '../core/contracts/info';
 import type { Store } from '../core/contracts/store';
-import type { ListQuery, Match, Model } from '../core/contracts/store-queries';
+import type { Joined, Match, Model, RelationStep } from '../core/contracts/store-queries';
 import { DefinitionError } from '../core/errors/definition-error';
 import { toErrorMap, type Issue, type Path } from '../core/errors/issue';
 import type { Problem } from '../core/errors/problem';
 import { errorFor, ValidationError } from '../core/errors/validation-error';
 import { needStore, storeFor, type Environment } from '../core/plan/environment';
+import { OutputLoader } from '../data/loading/output-loader';
 import { readCondition } from '../data/scopes/conditions';
-import { findWithin, intersect, UNRESTRICTED, type Restriction } from '../data/scopes/restriction';
+import { findWithin, intersect, UNRESTRICTED } from '../data/scopes/restriction';
 import { CallerScopes, callInfo, isSameModel, SCOPES } from '../data/scopes/scopes';
 import { environmentOf, type Validator } from '../validator';
 import { Attributes } from './attributes';
@@ -17,7 +18,7 @@ import type { ActionInfo, ViewSetSettings } from './options';
 import { findParents, parentRestrictionOf, type FoundParent } from './parents';
 import { conflict, forbidden, notFound } from './refusal';
 import type { Body, Hooks, ResourceRequest } from './request';
-import { shownClassesOf } from './settings';
+import { shownClassOf } from './settings';
 import { STORE_METHODS } from './store-option';
 
 export type FullStore = Store & Required<Pick<Store, 'list' | 'count' | 'remove' | 'transaction'>>;
@@ -74,10 +75,6 @@ export class Resource {
     return unknown === undefined ? this.environment.rejectsUnknown : unknown === 'reject';
   }
 
-  get hasScopesEntry(): boolean {
-    return this.scopes.cover(this.model);
-  }
-
   /** `row` is one of the rows in the body, by its index. */
   info(instance?: object, row?: { index: number; input: unknown }): Info {
     const { context, action } = this.call;
@@ -111,27 +108,25 @@ export class Resource {
 
   /** The same without `authorize`. A row that is out of scope is missing. */
   async fetch(): Promise<object> {
+    return (await this.fetchWith([])).row;
+  }
+
+  /** The same with what the store could fetch along of these relations. */
+  async fetchWith(join: RelationStep[]): Promise<{ row: object; joined: Joined | undefined }> {
     const key = this.request.params[this.route.parameter];
-    const row = key === undefined ? undefined : (await this.findAll([key]))[0].rows.at(0);
-    if (!row) throw notFound();
-    return row;
+    const [match] = key === undefined ? [] : await this.findAll([key], join);
+    if (!match?.rows.length) throw notFound();
+    return { row: match.rows[0], joined: match.joined?.[0] };
   }
 
   /** At most one row for each key, with one query. */
-  async findAll(keys: unknown[]): Promise<Match[]> {
+  async findAll(keys: unknown[], join: RelationStep[] = []): Promise<Match[]> {
     const { store, model, scope, keyProperty } = this;
     const wanted = keys.map((key) => ({ [keyProperty]: key }));
-    const matches = await findWithin(store, model, scope, wanted);
+    const matches = await findWithin(join.length > 0 ? joining(store, join) : store, model, scope, wanted);
     if (matches.some(({ rows }) => rows.length > 1))
       throw new DefinitionError(`Several rows have one "${keyProperty}". Use a unique lookupField, or add a scope.`);
     return matches;
-  }
-
-  list(
-    { values, predicate }: Restriction,
-    part: Omit<ListQuery, 'model' | 'where' | 'predicate'>,
-  ): ReturnType<FullStore['list']> {
-    return this.store.list({ ...part, model: this.model, where: values, ...(predicate && { predicate }) });
   }
 
   /** Asks the view set about `info.instance`. */
@@ -139,25 +134,32 @@ export class Resource {
     return this.authorizeAll([info]);
   }
 
-  /** The same for many rows, whose relations are loaded together. As with a rule, `true` or nothing passes. */
+  /** The same for many rows, whose relations are loaded together. */
   async authorizeAll(infos: Info[]): Promise<void> {
-    const { authorize } = this.hooks;
-    if (!authorize) return;
+    if (!this.hooks.authorize) return;
     const rows = infos.map(({ instance }) => instance!);
     await this.withShown(rows, async () => {
-      for (const info of infos) {
-        const verdict = await authorize(info.instance!, { ...info, merged: { ...info.instance } });
-        if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
-      }
+      for (const info of infos) await this.authorizeLoaded(info);
     });
+  }
+
+  /** The same for a row that has its relations. As with a rule, `true` or nothing passes. */
+  async authorizeLoaded(info: Info): Promise<void> {
+    const verdict = await this.hooks.authorize?.(info.instance!, { ...info, merged: { ...info.instance } });
+    if (verdict !== true && verdict !== undefined) throw forbidden('You may not do this with this object.');
   }
 
   /** Runs a hook while the stored rows hold the relations that the view set writes out. */
   withShown<Result>(rows: object[], hook: () => Promise<Result>): Promise<Result> {
-    const { validator, attributes, options, call, store, scopes } = this;
+    const { environment, attributes, options, call, store, scopes } = this;
+    const scoped = { context: call.context, action: call.action, store, [SCOPES]: scopes };
+    // A permission is written for the object as `retrieve` shows it, whichever fields this action takes.
+    const shapes = new Set([
+      environment.shapes.forCall(attributes.dto, scoped),
+      environment.shapes.forCall(shownClassOf(options) ?? attributes.dto, { action: 'retrieve' }),
+    ]);
     const load = async (): Promise<void> => {
-      const scoped = { context: call.context, action: call.action, store, [SCOPES]: scopes };
-      for (const dto of new Set([attributes.dto, ...shownClassesOf(options)])) await validator.loadRelations(dto, rows, scoped);
+      for (const shape of shapes) await new OutputLoader(environment, shape, scoped).loadInto(rows);
     };
     return lendRelations(store.describe(this.model), rows, load, hook);
   }
@@ -206,4 +208,9 @@ export class Resource {
     }
     this.scope = intersect(this.ownScope, await this.scopes.of(model));
   }
+}
+
+function joining(store: Store, join: RelationStep[]): Store {
+  const { understandsPredicates } = store;
+  return { understandsPredicates, describe: (model) => store.describe(model), find: (query) => store.find({ ...query, join }) };
 }

@@ -3,9 +3,9 @@ import { badChoice, firstMistake, unknownOption } from '../core/metadata/mistake
 import { suggest } from '../core/support/names';
 import { isRecord, toList, type Class } from '../core/support/objects';
 import { envelopeMistake } from './envelope';
-import { LOOKUPS } from './lookups';
+import { LOOKUP_NAMES } from './list/lookups';
+import { byPageNumber, countsOnly } from './list/pagination';
 import { ACTIONS, BULK_ACTIONS, takesKey, type ModelViewSetOptions, type ViewSetAction, type ViewSetEnvelope, type ViewSetParent, type ViewSetSettings } from './options';
-import { byPageNumber } from './pagination';
 
 const MOST_ROWS = 1000;
 
@@ -70,7 +70,7 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
     isRecord(fields)
       ? firstMistake(
           ...Object.entries(fields).map(([path, lookups]) =>
-            someOf('look-up', Object.keys(LOOKUPS))(lookups as never, `${name}.${path}`),
+            someOf('look-up', LOOKUP_NAMES)(lookups as never, `${name}.${path}`),
           ),
         )
       : names(fields as never, name),
@@ -86,7 +86,7 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
 };
 
 export function settingsOf(given: ModelViewSetOptions): ViewSetSettings {
-  const { actions = ACTIONS, pagination = byPageNumber(), bulk = false } = given;
+  const { actions = ACTIONS, pagination = countsOnly(byPageNumber()), bulk = false } = given;
   const unknown = unknownOption('ModelViewSet', given, Object.keys(CHECKS));
   if (unknown) throw new DefinitionError(unknown);
   refuse(
@@ -152,8 +152,8 @@ function bulkMistake({ bulk, maxBulk }: ModelViewSetOptions, actions: readonly V
 }
 
 /** The class that shows one row, where the options have one per action. */
-export function shownClassesOf({ dto }: ViewSetSettings): Class[] {
-  return typeof dto === 'object' ? [dto.retrieve ?? dto.default ?? []].flat() : [];
+export function shownClassOf({ dto }: ViewSetSettings): Class | undefined {
+  return typeof dto === 'object' ? (dto.retrieve ?? dto.default) : undefined;
 }
 
 /** The class that the options give an action. */

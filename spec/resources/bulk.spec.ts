@@ -4,11 +4,11 @@ import { Meta, SerializerMethodField } from 'fieldwise';
 import { ModelViewSet } from 'fieldwise/nest';
 import { range } from '../support/helpers';
 import { PLATFORMS } from '../support/nest';
-import { clear, dump, ownRows, STORES, usingApps, viewSet } from './support';
+import { clear, dump, ownRows, ALL_STORES, usingApps, viewSet } from './support';
 
 const bulk = ['create', 'update', 'destroy'];
 
-describe.each(STORES)('many rows at once on $name', ({ open }) => {
+describe.each(ALL_STORES)('many rows at once on $name', ({ open }) => {
   let db, dto, one, two, foreign;
   const start = usingApps(() => ({ store: db.store }));
   const titles = async () => (await dump(db.store, db.Book)).map(({ title }) => title).join();

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { cursorPagination } from 'fieldwise/nest';
 import { range } from '../support/helpers';
-import { clear, follow, ownRows, plainStore, STORES, usingApps, valuesIn, viewSet } from './support';
+import { clear, follow, ownRows, plainStore, ALL_STORES, usingApps, valuesIn, viewSet } from './support';
 
 const payloadOf = (link) => Buffer.from(new URL(link).searchParams.get('cursor').slice(8), 'base64url').toString();
 
@@ -13,7 +13,7 @@ function cursorAt(position, property = 'cost') {
   return digest.digest('base64url').slice(0, 8) + payload;
 }
 
-describe.each(STORES)('cursors over a secret column on $name', ({ open }) => {
+describe.each(ALL_STORES)('cursors over a secret column on $name', ({ open }) => {
   let db, books;
   const serve = usingApps(() => ({ store: db.store }));
   const start = (overrides = {}, settings = {}) => {

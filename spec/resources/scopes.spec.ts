@@ -5,9 +5,9 @@ import { ModelViewSet } from 'fieldwise/nest';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import { Check, Column, Entity, JoinColumn, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { openDatabase } from '../support/databases';
-import { clear, dump, ownRows, STORES, usingApps, valuesIn, viewSet } from './support';
+import { clear, dump, ownRows, ALL_STORES, usingApps, valuesIn, viewSet } from './support';
 
-describe.each(STORES)('the scope of a view set on $name', ({ open }) => {
+describe.each(ALL_STORES)('the scope of a view set on $name', ({ open }) => {
   let db, dto, ann, bob, mine, his, shared;
   const start = usingApps(() => ({ store: db.store }));
   const books = () => dump(db.store, db.Book, ['author', 'prequel']);

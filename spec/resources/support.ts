@@ -4,6 +4,7 @@ import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import { Column, Entity, JoinTable, ManyToMany, ManyToOne, OneToMany, PrimaryGeneratedColumn } from 'typeorm';
 import { DATABASES, openDatabase } from '../support/databases';
 import { serve } from '../support/nest';
+import { DRIZZLE_STORES, PRISMA_STORES } from './other-orms';
 
 @Entity()
 class Author {
@@ -11,6 +12,7 @@ class Author {
   @Column({ length: 20, default: '' }) tenant!: string;
   @Column({ length: 40 }) fullName!: string;
   @Column({ length: 40, select: false, default: '' }) password!: string;
+  @Column({ type: 'varchar', length: 20, nullable: true, unique: true }) handle!: string | null;
   @OneToMany(() => Book, (book) => book.author) books;
 }
 @Entity()
@@ -18,6 +20,8 @@ class Tag {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ length: 20, default: '' }) tenant!: string;
   @Column({ length: 40 }) label!: string;
+  @Column({ type: 'varchar', length: 20, nullable: true, unique: true }) slug!: string | null;
+  @ManyToMany(() => Book, (book) => book.tags) books;
 }
 @Entity()
 class Book {
@@ -28,25 +32,32 @@ class Book {
   @Column({ type: 'int', nullable: true }) pageCount!: number | null;
   @Column({ type: 'decimal', precision: 6, scale: 2, default: 0 }) price!: string;
   @Column({ type: 'date', nullable: true }) published!: string | null;
+  @Column({ type: Date, precision: 6, nullable: true }) addedAt!: Date | null;
   @Column({ default: false }) isPublic!: boolean;
   @Column({ type: 'int', select: false, default: 0 }) cost!: number;
   @ManyToOne(() => Author, (author) => author.books, { onDelete: 'CASCADE' }) author;
   @ManyToOne(() => Book, (book) => book.sequels, { onDelete: 'SET NULL' }) prequel;
   @OneToMany(() => Book, (book) => book.prequel) sequels;
-  @ManyToMany(() => Tag) @JoinTable() tags;
+  @ManyToMany(() => Tag, (tag) => tag.books, { onDelete: 'CASCADE' }) @JoinTable() tags;
 }
 
-/**
- * Each store that view sets are tested on. `open` gives its `store`, its `ModelSerializer`, the three models,
- * `queriesOf` and `close`.
- */
-export const STORES = DATABASES.map((type) => ({
+const TYPEORM_STORES = DATABASES.map((type) => ({
   name: `TypeORM and ${type}`,
+  hasManyToMany: true,
+  hidesColumns: true,
   async open() {
     const database = await openDatabase(type, [Author, Tag, Book]);
     return { ...database, store: typeormStore(database.dataSource), ModelSerializer, Author, Tag, Book };
   },
 }));
+
+/**
+ * Each store that view sets are tested on. `open` gives its `store`, its `ModelSerializer`, the three models,
+ * `queriesOf` and `close`.
+ */
+export const ALL_STORES = [...TYPEORM_STORES, ...DRIZZLE_STORES, ...PRISMA_STORES];
+/** Those on which a book has `tags`. */
+export const STORES = ALL_STORES.filter(({ hasManyToMany }) => hasManyToMany);
 
 export const ownRows = (info) => ({ tenant: info.context.tenant });
 

@@ -1,4 +1,4 @@
-import { byCursor, byOffset, byPageNumber, type PageSizeOptions, type Pagination } from '../../resources/index';
+import { byCursor, byOffset, byPageNumber, countsOnly, type PageSizeOptions, type Pagination } from '../../resources/index';
 import { throwAsHttp } from './exceptions';
 
 export type { Page, PageSizeOptions, PageSource, Pagination } from '../../resources/index';
@@ -20,7 +20,7 @@ export function pageNumberPagination(
     pageSizeQueryParam?: string;
   } = {},
 ): Pagination {
-  return withHttpErrors(byPageNumber(options));
+  return countsOnly(withHttpErrors(byPageNumber(options)));
 }
 
 /**
@@ -39,7 +39,7 @@ export function limitOffsetPagination(
     offsetQueryParam?: string;
   } = {},
 ): Pagination {
-  return withHttpErrors(byOffset(options));
+  return countsOnly(withHttpErrors(byOffset(options)));
 }
 
 /**

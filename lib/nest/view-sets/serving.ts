@@ -3,7 +3,7 @@ import { RequestMethod } from '@nestjs/common';
 import { DefinitionError } from '../../index';
 import {
   ACTION_INFO,
-  Answer,
+  retrieve,
   applyChange,
   destroy,
   pageOf,
@@ -53,7 +53,7 @@ export function perform(route: ActionInfo, viewSet: object): Promise<unknown> {
     case 'list':
       return withResource(route, viewSet, pageOf);
     case 'retrieve':
-      return withResource(route, viewSet, async (resource) => (await Answer.for(resource)).write(await resource.find()));
+      return withResource(route, viewSet, retrieve);
     case 'destroy':
       return withResource(route, viewSet, destroy);
     default:

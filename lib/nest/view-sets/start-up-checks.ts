@@ -39,10 +39,6 @@ export function viewSetWarnings(routes: Route[], runtime: Runtime, config: Appli
   });
 }
 
-export function checkAction(route: Route, runtime: Runtime): string[] {
-  return viewSetWarnings([route], runtime, { getGlobalPrefix: () => '', getVersioning: () => undefined } as ApplicationConfig);
-}
-
 /** The paths of a route's controller, with what the application and its module put before them. */
 function basePathsOf({ home, module, controller }: Route, config: ApplicationConfig): string[] {
   const { applicationId } = refOf(home).get(ModulesContainer, { strict: false });

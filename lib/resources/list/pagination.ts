@@ -1,17 +1,21 @@
 import { createHash } from 'node:crypto';
-import type { JsonSchema } from '../core/contracts/field';
-import type { ListQuery } from '../core/contracts/store';
-import { DefinitionError } from '../core/errors/definition-error';
-import { firstMistake, unknownOption } from '../core/metadata/mistakes';
-import { notFound } from './refusal';
+import type { JsonSchema } from '../../core/contracts/field';
+import type { ListQuery } from '../../core/contracts/store-queries';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { firstMistake, unknownOption } from '../../core/metadata/mistakes';
+import { notFound } from '../refusal';
 
 /** The rows in scope, and the request that asks for some of them. */
 export interface PageSource {
+  /** The request's query. */
   readonly query: URLSearchParams;
+  /** The order that the request asks for, ending with the primary key. Flip each `descending` to list backwards. */
   readonly order: ListQuery['order'];
   /** The request's own URL with these parameters set, or removed by `undefined`. */
   link(changes: Record<string, string | number | undefined>): string;
+  /** How many rows meet the request's filters. It costs one query. */
   count(): Promise<number>;
+  /** Some of those rows, each with a `position` to pass as `after`. It gives `undefined` for an `after` that is none. */
   list(
     part: Partial<Pick<ListQuery, 'order' | 'after' | 'offset' | 'limit'>>,
   ): Promise<{ row: object; position: unknown[] }[] | undefined>;
@@ -19,22 +23,39 @@ export interface PageSource {
 
 /** What a paginator makes of a request. */
 export interface Page {
+  /** The stored rows to write out. */
   rows: object[];
   /** What stands beside `results` in the response. */
   envelope: Record<string, unknown>;
 }
 
-/** A style of pagination. */
+/**
+ * A style of pagination. Implement it for one of your own.
+ *
+ * @example
+ * ```ts
+ * const firstTen: Pagination = {
+ *   parameters: {},
+ *   envelope: { hasMore: { type: 'boolean' } },
+ *   async paginate(source) {
+ *     const found = (await source.list({ limit: 11 })) ?? [];
+ *     return { rows: found.slice(0, 10).map(({ row }) => row), envelope: { hasMore: found.length > 10 } };
+ *   },
+ * };
+ * ```
+ */
 export interface Pagination {
+  /** Reads the request's query, and fetches its page. */
   paginate(source: PageSource): Promise<Page>;
-  /** For Swagger: the query parameters, and the envelope's keys. */
+  /** The schema of each query parameter that it reads, for Swagger. */
   readonly parameters: Record<string, JsonSchema>;
+  /** The schema of each key that it puts beside `results`, for Swagger. */
   readonly envelope: Record<string, JsonSchema>;
 }
 
 /** The options that every style of pagination takes. */
 export interface PageSizeOptions {
-  /** 100 by default. */
+  /** The rows on a page, unless the client asks for another number. 100 by default. */
   pageSize?: number;
   /** The most that a client may ask for. 1,000 by default, or `pageSize` if that is more. */
   maxPageSize?: number;
@@ -77,8 +98,17 @@ function pageSizes(
   };
 }
 
-async function rowsAt(source: PageSource, offset: number, limit: number, count: number): Promise<object[]> {
-  return offset < count ? (await source.list({ offset, limit }))!.map(({ row }) => row) : [];
+/** Past this offset a page is unlikely to exist, and the count tells so more cheaply than a sort of the whole table. */
+const FAR = 1_000_000;
+
+/** The rows of a page, and the number of all. A page that is not full has told that number already. */
+async function countedRows(source: PageSource, offset: number, limit: number, known?: number): Promise<[object[], number]> {
+  const counted = known ?? (offset > FAR ? await source.count() : undefined);
+  const rows = counted === undefined || offset < counted ? (await source.list({ offset, limit }))!.map(({ row }) => row) : [];
+  const isLast = rows.length < limit && (rows.length > 0 || offset === 0);
+  if (isLast) return [rows, offset + rows.length];
+  // Rows may have been deleted between the two queries.
+  return [rows, Math.max(counted ?? (await source.count()), rows.length > 0 ? offset + rows.length : 0)];
 }
 
 /** `?page=2`, answered with `count`, `next`, `previous` and `results`. */
@@ -92,15 +122,18 @@ export function byPageNumber(
     parameters: { [pageQueryParam]: { type: 'integer', minimum: 1 }, [pageSizeQueryParam]: sizes.schema },
     envelope: COUNT_AND_LINKS,
     async paginate(source) {
-      const [size, count] = [sizes.read(source), await source.count()];
-      const lastPage = Math.max(Math.ceil(count / size), 1);
+      const size = sizes.read(source);
+      const pagesFor = (count: number): number => Math.max(Math.ceil(count / size), 1);
       const asked = source.query.get(pageQueryParam) || '1';
-      const page = asked === 'last' ? lastPage : wholeNumber(asked);
+      const known = wholeNumber(asked) ? undefined : await source.count();
+      const page = asked === 'last' ? pagesFor(known!) : wholeNumber(asked);
+      const [rows, count] = page ? await countedRows(source, (page - 1) * size, size, known) : [[], known!];
+      const lastPage = pagesFor(count);
       if (!page || page > lastPage) throw notFound(`There is no such page. Ask for one from 1 to ${lastPage}.`);
       const linkTo = (other: number): string | null =>
         other < 1 || other > lastPage ? null : source.link({ [pageQueryParam]: other === 1 ? undefined : other });
       return {
-        rows: await rowsAt(source, (page - 1) * size, size, count),
+        rows,
         envelope: { count, next: linkTo(page + 1), previous: linkTo(page - 1) },
       };
     },
@@ -118,8 +151,9 @@ export function byOffset(
     parameters: { [limitQueryParam]: sizes.schema, [offsetQueryParam]: { type: 'integer', minimum: 0 } },
     envelope: COUNT_AND_LINKS,
     async paginate(source) {
-      const [limit, count] = [sizes.read(source), await source.count()];
+      const limit = sizes.read(source);
       const offset = wholeNumber(source.query.get(offsetQueryParam)) ?? 0;
+      const [rows, count] = await countedRows(source, offset, limit);
       const linkTo = (other: number): string =>
         source.link({ [limitQueryParam]: limit, [offsetQueryParam]: other > 0 ? other : undefined });
       const envelope = {
@@ -127,7 +161,7 @@ export function byOffset(
         next: offset + limit < count ? linkTo(offset + limit) : null,
         previous: offset > 0 ? linkTo(offset - limit) : null,
       };
-      return { rows: await rowsAt(source, offset, limit, count), envelope };
+      return { rows, envelope };
     },
   };
 }
@@ -164,6 +198,18 @@ function decodeCursor(text: string, order: ListQuery['order']): Cursor | undefin
 /** Whether a style puts positions into its links. Only cursors do without a count. */
 export function givesCursors(pagination: Pagination | false): boolean {
   return pagination !== false && pagination.envelope === LINKS;
+}
+
+const withoutPositions = new WeakSet<Pagination>();
+
+/** Says that a paginator never reads the position of a row, so that the store need not fetch any. */
+export function countsOnly(pagination: Pagination): Pagination {
+  withoutPositions.add(pagination);
+  return pagination;
+}
+
+export function readsPositions(pagination: Pagination | false): boolean {
+  return pagination !== false && !withoutPositions.has(pagination);
 }
 
 /** `?cursor=…`, answered with `next`, `previous` and `results`. Inserts between two requests shift no page. */
