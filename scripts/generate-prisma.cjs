@@ -37,7 +37,7 @@ function generate(schemaFile) {
           PATH: bin + delimiter + process.env.PATH,
           // Generating needs no engine. Prisma would download each unless it is given a file.
           PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
-          PRISMA_QUERY_ENGINE_LIBRARY: process.execPath,
+          PRISMA_QUERY_ENGINE_LIBRARY: __filename,
           CHECKPOINT_DISABLE: '1',
         },
       },

@@ -1,5 +1,6 @@
 // Rows by their keys, as the client takes and gives them.
 import type { KeyQuery } from '../../core/contracts/store';
+import { PROVIDERS } from './providers';
 import { refuseMaskedKeys } from './masked-keys';
 import { comparableValue } from '../sql/comparable-values';
 import type { Driver } from '../sql/driver';
@@ -31,8 +32,7 @@ export function keyOf(table: PrismaTable, row: object): Row {
 
 /** The client refuses a statement with more parameters than it can split, and an extension may add some of its own. */
 export function keyChunksOf<Item>({ dialect }: Driver, { primaryKey }: PrismaTable, rows: Item[]): Item[][] {
-  const most = dialect === 'sqlite' ? 900 : 5000;
-  return chunksOf(rows, 1, primaryKey.length > 1 ? 900 / primaryKey.length : most);
+  return chunksOf(rows, 1, primaryKey.length > 1 ? 900 / primaryKey.length : PROVIDERS[dialect].mostListedKeys);
 }
 
 export function whereAmong(table: PrismaTable, rows: object[]): Row {

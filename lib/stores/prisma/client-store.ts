@@ -16,6 +16,7 @@ type Page = Awaited<ReturnType<typeof list>>;
 /** The SQL store, for which a row that the client's `findMany` does not give does not exist. */
 export class ClientStore extends SqlStore<PrismaDriver> {
   get client(): Client {
+    this.noteLent();
     return this.driver.client;
   }
 
@@ -123,4 +124,3 @@ export class ClientStore extends SqlStore<PrismaDriver> {
     return { predicate: predicate ? { kind: 'and', parts: [filter, predicate] } : filter, isComplete: true };
   }
 }
-

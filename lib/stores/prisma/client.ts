@@ -2,6 +2,7 @@
 import { DefinitionError } from '../../core/errors/definition-error';
 import { getOrCreate, type Row } from '../../core/support/objects';
 import { Catalog } from './description';
+import { PROVIDERS } from './providers';
 import type { Schema } from './schema';
 import { refuseUnsupported } from './versions';
 
@@ -97,7 +98,8 @@ export function catalogOf(client: Client, schema: Schema): Catalog {
     }
     // The client names its schema in each statement, whatever the connection's search path is.
     const { adapter } = client._engineConfig;
-    const namespace = adapter && schema.dialect === 'postgres' ? (adapter.options?.schema ?? 'public') : undefined;
+    const { defaultNamespace } = PROVIDERS[schema.dialect];
+    const namespace = adapter && defaultNamespace && (adapter.options?.schema ?? defaultNamespace);
     return new Catalog(schema, { omits, namespace });
   });
 }

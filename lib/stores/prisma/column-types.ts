@@ -1,5 +1,7 @@
 import type { ColumnType } from '../../data/model/column-types';
-import type { Dialect } from '../sql/statement';
+import type { DialectName } from '../sql/dialects/dialect';
+import { DIALECTS } from '../sql/dialects/index';
+import { PROVIDERS } from './providers';
 import type { ColumnFacts, ScalarName } from './schema';
 
 type Native = NonNullable<ColumnFacts['native']>;
@@ -18,12 +20,6 @@ const USUAL: Record<ScalarName, Native> = {
   Enum: ['Enum'],
 };
 
-const USUAL_BY_DIALECT: Record<Dialect, Partial<typeof USUAL>> = {
-  postgres: {},
-  mysql: { String: ['VarChar', 191], Json: ['Json'] },
-  sqlite: { Decimal: ['Decimal'], Json: ['Json'] },
-};
-
 /** Native types that go by another's rules. The client drops the offset of a time. */
 const ALIKE: Record<string, Native | undefined> = {
   DoublePrecision: ['Double'],
@@ -35,18 +31,19 @@ const ALIKE: Record<string, Native | undefined> = {
 
 const HELD: Partial<Record<ScalarName, ColumnType['holds']>> = { Int: 'number', BigInt: 'bigint', DateTime: 'Date' };
 
-export function columnTypeOf({ scalar, native, isList, spellings }: ColumnFacts, dialect: Dialect): ColumnType {
-  // However these two are stored, the client gives the same.
-  const declared = scalar === 'Boolean' || scalar === 'Bytes' ? undefined : native;
+export function columnTypeOf({ scalar, native, isList, spellings }: ColumnFacts, dialect: DialectName): ColumnType {
+  // However these are stored, the client gives the same. Of the types for bytes, only those with a length set a bound.
+  const declared =
+    scalar === 'Boolean' || (scalar === 'Bytes' && !/Binary$/.test(native?.[0] ?? '')) ? undefined : native;
   const [name, size, scale] =
-    ALIKE[declared?.[0] ?? ''] ?? declared ?? USUAL_BY_DIALECT[dialect][scalar] ?? USUAL[scalar];
+    ALIKE[declared?.[0] ?? ''] ?? declared ?? PROVIDERS[dialect].usualTypes[scalar] ?? USUAL[scalar];
   return {
     type: name.replace('Unsigned', '').toLowerCase(),
     isUnsigned: name.startsWith('Unsigned'),
     isArray: isList,
     members: spellings && Object.keys(spellings),
     holds: HELD[scalar],
-    ...(scalar === 'String' && { length: size }),
-    ...(scalar === 'Decimal' && { precision: size, scale, isApproximate: dialect === 'sqlite' }),
+    ...((scalar === 'String' || scalar === 'Bytes') && { length: size }),
+    ...(scalar === 'Decimal' && { precision: size, scale, isApproximate: DIALECTS[dialect].isLooselyTyped }),
   };
 }

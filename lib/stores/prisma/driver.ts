@@ -1,25 +1,27 @@
 import type { Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { nameOfModel } from '../../data/model/model-info';
-import type { Change, Driver, RowQuery } from '../sql/driver';
+import type { Change, Driver, RowQuery, SelectedRow } from '../sql/driver';
 import { plainTable } from '../sql/plain-table';
-import type { Dialect, Sql } from '../sql/statement';
+import type { DialectName } from '../sql/dialects/dialect';
+import type { Sql } from '../sql/statement';
 import type { Table } from '../sql/table';
 import { getOwn, type Row } from '../../core/support/objects';
 import { delegateOf, isInTransaction, type Client, type Delegate } from './client';
-import { altersRows, primaryOf, replicaOf } from './extensions';
+import { altersRows, hasExtensions, primaryOf, replicaOf } from './extensions';
 import { TransactionGuard } from './transaction-guard';
-import type { Catalog, PrismaColumn, PrismaTable } from './description';
-import { causeOf, identifyIndex, noteFailedWrite } from './errors';
+import type { Catalog, PrismaTable } from './description';
+import { causeOf, identifyConstraint, noteFailedWrite } from './errors';
+import { askingForTriggers } from './later-triggers';
 import { insertRows } from './insert';
 import { reread } from './client-rows';
 import type { ClientDriver } from './client-driver';
 import { inSavepoint } from './savepoint';
-import { selectRaw } from './select';
+import { selectKeys, selectRows } from './select';
 import { removeRows, updateRows } from './update';
 
 export class PrismaDriver implements ClientDriver {
-  readonly dialect: Dialect;
+  readonly dialect: DialectName;
 
   constructor(
     readonly client: Client,
@@ -43,6 +45,14 @@ export class PrismaDriver implements ClientDriver {
   /** Whole transactions on SQLite are made to take turns by the adapter. */
   get connection(): object | undefined {
     return this.isInTransaction ? this.client : undefined;
+  }
+
+  get runsUserCode(): boolean {
+    return hasExtensions(this.client);
+  }
+
+  canJoin(table: Table, target: Table): boolean {
+    return !altersRows(this.client, table.name) && !altersRows(this.client, target.name);
   }
 
   joins(open: Driver): boolean {
@@ -69,8 +79,7 @@ export class PrismaDriver implements ClientDriver {
   }
 
   async query(sql: Sql, text: string, options?: Pick<RowQuery, 'mayLag'>): Promise<Row[]> {
-    const { strings, values } = sql.split(text);
-    const statement = strings.reduce((all, next, at) => `${all}${this.dialect === 'postgres' ? `$${at}` : '?'}${next}`);
+    const { text: statement, values } = sql.positional(text);
     const send = (client: Client): Promise<Row[]> => client.$queryRawUnsafe(statement, ...values);
     if (this.guard) return this.guard.send(undefined, '$queryRawUnsafe', send);
     return send(options?.mayLag ? replicaOf(this.client) : this.client);
@@ -83,13 +92,11 @@ export class PrismaDriver implements ClientDriver {
   }
 
   /** Where an extension has a say, SQL only finds the keys, and the rows are those that the client gives for them. */
-  async select(query: RowQuery): Promise<{ row: object; extras: Row }[]> {
+  async select(query: RowQuery): Promise<SelectedRow[]> {
     const table = query.table as PrismaTable;
-    if (!this.heedsExtensions || !altersRows(this.client, table.name)) {
-      const columns = table.columns.filter((column) => !column.isHidden || column === query.include);
-      return selectRaw(this, query, columns);
-    }
-    const keys = await selectRaw(this, query, table.primaryKey as PrismaColumn[]);
+    if (!this.heedsExtensions || !altersRows(this.client, table.name))
+      return askingForTriggers(query, (asked) => selectRows(this, asked));
+    const keys = await selectKeys(this, query);
     const rows = await reread(
       this,
       table,
@@ -107,7 +114,7 @@ export class PrismaDriver implements ClientDriver {
     try {
       return await (client.$transaction ? client.$transaction(run, transactionOptions) : inSavepoint(client, run));
     } catch (error) {
-      await identifyIndex(this, error);
+      await identifyConstraint(this, error);
       throw error;
     }
   }

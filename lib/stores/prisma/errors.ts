@@ -1,22 +1,35 @@
-// Prisma's adapters reword what the database said. This gives it back the shape that lib/stores/sql reads.
-import type { Driver } from '../sql/driver';
-import { Sql, type Dialect } from '../sql/statement';
-import type { Table } from '../sql/table';
+// Prisma rewords what the database said, in each version differently. This restores the shape that the dialects read.
 import { isRecord, type Row } from '../../core/support/objects';
+import type { DialectName } from '../sql/dialects/dialect';
+import type { Driver } from '../sql/driver';
+import { Sql } from '../sql/statement';
+import type { Table } from '../sql/table';
+import { PROVIDERS, type Report } from './providers';
 import type { ColumnFacts } from './schema';
+
+const UNIQUE = '23505';
+const FOREIGN_KEY = '23503';
+const NOT_NULL = '23502';
 
 /** The SQLSTATE of a refusal that an adapter has given a `kind`, or the client a `code`. */
 const STATES: Record<string, string | undefined> = {
+  UniqueConstraintViolation: UNIQUE,
+  ForeignKeyConstraintViolation: FOREIGN_KEY,
   LengthMismatch: '22001',
   ValueOutOfRange: '22003',
   TransactionWriteConflict: '40001',
+  P2000: '22001',
+  P2002: UNIQUE,
+  P2003: FOREIGN_KEY,
+  P2011: NOT_NULL,
   P2020: '22003',
-  // Relations that the client keeps itself, and a row that an extension would not let it write.
-  P2003: '23503',
-  P2014: '23503',
-  P2025: '23503',
+  P2034: '40001',
+  // A relation that the client keeps itself, and a row that an extension would not let it write.
+  P2014: FOREIGN_KEY,
+  P2025: FOREIGN_KEY,
 };
-const SQLITE_BUSY = ['5', '517'];
+/** How the Rust engine of Prisma 6 prints an error that it has no code for. */
+const ENGINE_ERROR = /Error \{ (?:extended_)?code: "?(\w+)"?, message: (?:Some\()?"((?:[^"\\]|\\.){0,1000})/;
 
 /** What was learnt of an error beyond its own words. */
 const findings = new WeakMap<object, Row>();
@@ -28,33 +41,66 @@ export class Refusal extends Error {
     super(
       kind === 'null' ? `"${property}" may not be null.` : `"${property}" cannot hold the value that it was given.`,
     );
-    findings.set(this, { code: kind === 'null' ? '23502' : '22000', column: name });
+    findings.set(this, { code: kind === 'null' ? NOT_NULL : '22000', column: name });
   }
 }
 
-function adapterCauseOf(error: Row): Row | undefined {
-  const { cause } = ((error.meta as Row | undefined)?.driverAdapterError ?? error) as Row;
-  return isRecord(cause) && typeof cause.kind === 'string' ? cause : undefined;
+function detailOf(columns: unknown): string | undefined {
+  if (!Array.isArray(columns)) return undefined;
+  // An adapter leaves the quotes that PostgreSQL has set, and an expression as it is.
+  const quoted = (columns as string[]).map((name) => (/["(]/.test(name) ? name : `"${name}"`));
+  return `Key (${quoted.join(', ')})=(`;
 }
 
-export function causeOf(error: unknown, dialect: Dialect): Row {
+/** The database's own words, where Prisma has kept them. */
+function reportOf(error: Row): Report | undefined {
+  const meta = (error.meta ?? {}) as Row;
+  const { cause } = (meta.driverAdapterError ?? error) as Row;
+  if (isRecord(cause) && typeof cause.kind === 'string') {
+    const message = String(cause.originalMessage);
+    // Some versions give the name of a unique index, and others its columns.
+    const { index, fields } = (cause.constraint ?? {}) as { index?: string; fields?: string[] };
+    return {
+      code: cause.originalCode as string,
+      message,
+      state: STATES[cause.kind] ?? (cause.state as string | undefined),
+      detail: detailOf(fields) ?? (cause.detail as string | undefined),
+      constraint: index ?? constraintIn(message),
+    };
+  }
+  if (error.code === 'P2010' && typeof meta.message === 'string') {
+    const [message, detail] = meta.message.split('\nDETAIL: ');
+    return { code: String(meta.code), message, detail, constraint: constraintIn(message) };
+  }
+  const printed = error.name === 'PrismaClientUnknownRequestError' && ENGINE_ERROR.exec(lastLineOf(error));
+  return printed ? { code: printed[1], message: printed[2].replaceAll('\\"', '"') } : undefined;
+}
+
+function constraintIn(message: string): string | undefined {
+  return /(?:constraint "|for key '(?:\w+\.)?)([^"']+)["']$/.exec(message)?.[1];
+}
+
+/** The lines before it quote the caller's code and data. */
+function lastLineOf({ message }: Row): string {
+  return String(message).trimEnd().split('\n').at(-1)!;
+}
+
+/** The client's own refusals, and those that the Rust engine has put in its own words. */
+function causeByCode({ code, meta }: Row): Row {
+  const { target, constraint = target, column_name: column } = (meta ?? {}) as Row;
+  const [only] = Array.isArray(constraint) ? (constraint as string[]) : [];
+  return {
+    code: STATES[code as string],
+    constraint: typeof constraint === 'string' ? constraint : undefined,
+    detail: detailOf(constraint),
+    column: column === '(not available)' ? undefined : (column ?? only),
+  };
+}
+
+export function causeOf(error: unknown, dialect: DialectName): Row {
   if (!isRecord(error)) return {};
-  const found = findings.get(error);
-  const cause = adapterCauseOf(error);
-  if (found || !cause) return found ?? { code: STATES[error.code as string] };
-
-  const { kind, originalCode, originalMessage, state, constraint } = cause;
-  const message = String(originalMessage);
-  if (dialect === 'sqlite') return SQLITE_BUSY.includes(originalCode as string) ? { code: '40001' } : { message };
-  if (dialect === 'mysql') return { errno: Number(originalCode), message, sqlState: STATES[kind as string] ?? state };
-  // Some versions give a unique index's name, and others its columns.
-  const fields = (constraint as { fields?: string[] } | undefined)?.fields;
-  const detail = fields && `Key (${fields.join(', ')})=(`;
-  return { code: originalCode, message, constraint: indexOf(cause), detail, column: message.split('"')[1] };
-}
-
-function indexOf({ constraint, originalMessage }: Row): string | undefined {
-  return (constraint as { index?: string } | undefined)?.index ?? /"(.+)"/.exec(String(originalMessage))?.[1];
+  const report = reportOf(error);
+  return findings.get(error) ?? (report ? PROVIDERS[dialect].causeOf(report) : causeByCode(error));
 }
 
 /** Notes which table a write failed on, and which column the client found no value for. */
@@ -62,35 +108,27 @@ export function noteFailedWrite(error: unknown, table: Table): void {
   if (!isRecord(error)) return;
   failedTables.set(error, table);
   if (error.name !== 'PrismaClientValidationError') return;
-  // The lines before the last quote the data.
-  const property = /^Argument `([^`]+)` is missing/.exec(String(error.message).trimEnd().split('\n').at(-1)!)?.[1];
+  const property = /^Argument `([^`]+)` is missing/.exec(lastLineOf(error))?.[1];
   const column =
     table.relations.get(property!)?.ownColumns[0] ?? table.columns.find((one) => one.property === property);
-  if (column) findings.set(error, { code: '23502', column: column.name });
+  if (column) findings.set(error, { code: NOT_NULL, column: column.name });
 }
 
 /**
- * The adapters keep only the name of a unique index that refused a write, and the schema need not know that name.
+ * Prisma may keep only the name of the index or foreign key that refused a write, and the schema need not know that name.
  * So the database is asked for its columns, once the failed transaction is over.
  */
-export async function identifyIndex(driver: Driver, error: unknown): Promise<void> {
-  if (!isRecord(error) || findings.has(error)) return;
-  const table = failedTables.get(error);
-  const cause = adapterCauseOf(error);
-  const index = cause?.kind === 'UniqueConstraintViolation' ? indexOf(cause) : undefined;
-  if (!table || index === undefined) return;
+export async function identifyConstraint(driver: Driver, error: unknown): Promise<void> {
+  const table = isRecord(error) && !findings.has(error) && failedTables.get(error);
+  if (!table) return;
+  const { code, errno } = causeOf(error, driver.dialect);
+  const { constraint } = reportOf(error) ?? causeByCode(error);
+  const state = errno === 1062 ? UNIQUE : code;
+  if (typeof constraint !== 'string' || (state !== UNIQUE && state !== FOREIGN_KEY)) return;
 
   const sql = new Sql(driver.dialect);
-  const [name, namespace] = [...table.path].reverse();
-  const text =
-    driver.dialect === 'postgres'
-      ? `SELECT pg_get_indexdef(indexrelid, generate_series(1, indnkeyatts), true) AS part
-         FROM pg_index JOIN pg_class ON pg_class.oid = indexrelid
-         WHERE indrelid = to_regclass(${sql.bind(sql.table(table))}) AND relname = ${sql.bind(index)}`
-      : `SELECT CONCAT('"', column_name, '"') AS part FROM information_schema.statistics
-         WHERE table_schema = COALESCE(${sql.bind(namespace ?? null)}, DATABASE()) AND table_name = ${sql.bind(name)} AND index_name = ${sql.bind(index)}`;
+  const text = PROVIDERS[driver.dialect].constraintColumnsQuery?.(sql, table, constraint);
   // The refusal is what the caller must hear of, even if it cannot be traced.
-  const parts = await driver.query(sql, text).catch((): Row[] => []);
-  if (parts.length > 0)
-    findings.set(error, { code: '23505', detail: `Key (${parts.map(({ part }) => part as string).join(', ')})=(` });
+  const parts = text ? await driver.query(sql, text).catch((): Row[] => []) : [];
+  if (parts.length > 0) findings.set(error, { code: state, detail: detailOf(parts.map(({ part }) => part)) });
 }

@@ -10,10 +10,10 @@ import { relationNamed } from '../sql/table';
 import { getOrCreate, type Row } from '../../core/support/objects';
 import type { Client } from './client';
 import { hooksOf, isIntercepted, isReplaced } from './extensions';
-import type { PrismaColumn, PrismaTable } from './description';
+import type { PrismaTable } from './description';
 import { reread } from './client-rows';
 import type { ClientDriver } from './client-driver';
-import { selectRaw } from './select';
+import { selectKeys } from './select';
 import { readWhere } from './where';
 
 const MOST_LISTED_VALUES = 20_000;
@@ -73,7 +73,7 @@ export class HiddenRows {
   async sort(table: PrismaTable, predicate: Predicate): Promise<{ visible: Row[]; hidden: Row[] }> {
     const sql = new Sql(this.driver.dialect);
     const query = { sql, table, where: predicateSql(sql, table, ROW, predicate) };
-    const keys = (await selectRaw(this.driver, query, table.primaryKey as PrismaColumn[])).map(({ row }) => row);
+    const keys = (await selectKeys(this.driver, query)).map(({ row }) => row as Row);
     const shown = await reread(this.driver, table, keys);
     return { visible: keys.filter((_, at) => shown[at]), hidden: keys.filter((_, at) => !shown[at]) };
   }

@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Values } from '../../core/contracts/store';
-import { ROW } from '../sql/driver';
+import { markAsStored } from '../sql/as-stored';
 import { find } from '../sql/find';
+import { insertedNumbers } from '../sql/mysql-keys';
+import { PROVIDERS } from './providers';
 import { columnValues, insertedRow } from '../sql/plain-rows';
-import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
+import { chunksOf, rowsThatFit } from '../sql/statement';
 import { getOwn, type Row } from '../../core/support/objects';
-import { altersRows, isIntercepted } from './extensions';
+import { altersRows, hasExtensions, isIntercepted } from './extensions';
 import { refuseMaskedNewKeys, withStoredKeys } from './masked-keys';
 import type { PrismaTable } from './description';
 import { keeping, plainRow, reread } from './client-rows';
@@ -20,17 +22,19 @@ export async function insertRows(driver: ClientDriver, table: PrismaTable, given
     given.map((values) => ({ values })),
   );
   const data = rows.map((values) => dataOf(table, columnValues(table, values)));
-  const isMySql = driver.dialect === 'mysql';
+  const { hasReturning } = PROVIDERS[driver.dialect];
   // An extension may know `create` only, or tell by the operation's name what to do.
   const isBatch =
     rows.length > 1 &&
-    !isIntercepted(driver.client, table.name, 'create', isMySql ? 'createMany' : 'createManyAndReturn');
-  const create = !isBatch ? createEach : isMySql ? createAndFetch : createReturning;
+    !isIntercepted(driver.client, table.name, 'create', hasReturning ? 'createManyAndReturn' : 'createMany');
+  const create = !isBatch ? createEach : hasReturning ? createReturning : createAndFetch;
   const size = rowsThatFit(data.map(Object.values), ROWS_AT_ONCE);
 
   const stored: object[] = [];
   for (const chunk of chunksOf(data, table.columns.length, size)) stored.push(...(await create(driver, table, chunk)));
   await refuseMaskedNewKeys(driver, table, stored);
+  // Without RETURNING they were read after the statement, and so after its triggers.
+  if (!hasReturning && !hasExtensions(driver.client)) stored.forEach(markAsStored);
   return stored.map((row, index) => insertedRow(table, rows[index], row));
 }
 
@@ -53,7 +57,7 @@ async function createEach(driver: ClientDriver, table: PrismaTable, rows: Row[])
 
 async function createReturning(driver: ClientDriver, table: PrismaTable, rows: Row[]): Promise<object[]> {
   const stored: Row[] = [];
-  for (const data of driver.dialect === 'sqlite' ? runsOfOneShape(table, rows) : [rows])
+  for (const data of PROVIDERS[driver.dialect].mixesDefaults ? [rows] : runsOfOneShape(table, rows))
     stored.push(...(await driver.call(table, 'createManyAndReturn', { data, ...keeping(driver.client, table) })));
   return stored.map(plainRow);
 }
@@ -86,18 +90,11 @@ async function createAndFetch(driver: ClientDriver, table: PrismaTable, rows: Ro
   if (!counter && !key) return createEach(driver, table, rows);
 
   await driver.call(table, 'createMany', { data: rows });
-  let stored: object[];
-  if (counter) {
-    // The rows of one statement get consecutive numbers.
-    const sql = new Sql(driver.dialect);
-    const expression = sql.column(counter, ROW);
-    const [where, order] = [`${expression} >= LAST_INSERT_ID()`, [{ expression, descending: false }]];
-    stored = (await unextended.select({ sql, table, where, order, limit: rows.length })).map(({ row }) => row);
-  } else {
-    const keys = rows.map((row) => Object.fromEntries(key!.map((property) => [property, row[property]])));
-    const matches = await find(unextended, table, { model: table.model, keys, ignoreCase: [], purpose: 'reference' });
-    stored = matches.flatMap((match) => match.rows);
-  }
+  const keys = counter
+    ? (await insertedNumbers(unextended, rows.length)).map((number) => ({ [counter.property]: number }))
+    : rows.map((row) => Object.fromEntries(key!.map((property) => [property, row[property]])));
+  const matches = await find(unextended, table, { model: table.model, keys, ignoreCase: [], purpose: 'reference' });
+  const stored = matches.flatMap((match) => match.rows);
   if (stored.length !== rows.length) throw new Error(`The new rows of ${table.name} could not be read back.`);
   const shown = altersRows(client, table.name) ? await reread(driver, table, stored) : [];
   return stored.map((row, index) => shown[index] ?? row);

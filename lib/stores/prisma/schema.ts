@@ -1,6 +1,6 @@
 // What the generator writes down, and the rest of this folder reads.
 import { DefinitionError } from '../../core/errors/definition-error';
-import type { Dialect } from '../sql/statement';
+import type { DialectName } from '../sql/dialects/dialect';
 import type { Row } from '../../core/support/objects';
 
 /** Goes up when output of an earlier generator can no longer be read. */
@@ -17,7 +17,7 @@ export interface PrismaModel<Data = object, Unowned extends string = string> {
 
 export interface SchemaFacts {
   readonly format: number;
-  readonly dialect: Dialect;
+  readonly dialect: DialectName;
   readonly models: Readonly<Record<string, ModelFacts>>;
 }
 

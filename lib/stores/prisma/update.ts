@@ -1,11 +1,14 @@
+import { markAsStored } from '../sql/as-stored';
 import { updateStatements, type RowUpdate } from '../sql/batch-update';
 import type { Change } from '../sql/driver';
 import { lockRows } from '../sql/lock';
 import { columnValues, updatePlainRows } from '../sql/plain-rows';
 import type { Column } from '../sql/table';
 import type { Row } from '../../core/support/objects';
-import { altersRows, isIntercepted } from './extensions';
+import { altersRows, hasExtensions, isIntercepted } from './extensions';
 import { nullNameOf } from './json-values';
+import { hasNoLaterTrigger } from './later-triggers';
+import { PROVIDERS } from './providers';
 import { withStoredKeys } from './masked-keys';
 import type { PrismaColumn, PrismaTable } from './description';
 import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong } from './client-rows';
@@ -32,7 +35,13 @@ export async function updateRows(driver: ClientDriver, table: PrismaTable, chang
     values: normalized(table, values[index]),
   }));
 
-  const rows = await updatePlainRows(unextended, table, prepared, (updates) => write(driver, table, updates));
+  const rows = await updatePlainRows(unextended, table, prepared, async (updates) => {
+    const written = await write(driver, table, updates);
+    // Without RETURNING the client reads a row after the statement, and so after its triggers.
+    const isFinal = !PROVIDERS[driver.dialect].hasReturning || present.every((one) => hasNoLaterTrigger(one.stored));
+    if (isFinal && !hasExtensions(client)) written?.forEach(markAsStored);
+    return written;
+  });
   if (isAltered) (await reread(driver, table, rows)).forEach((shown, index) => Object.assign(rows[index], shown));
   let next = 0;
   return changes.map(({ instance, stored }) => (stored === instance ? { ...instance } : rows[next++]));
@@ -54,7 +63,7 @@ function normalized(table: PrismaTable, values: Row): Row {
 }
 
 /** The client has no statement that gives many rows their own values. Ours is used where nothing could tell. */
-function write(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<object[] | void> {
+function write(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<object[] | undefined> {
   // Under relationMode = "prisma", it is the client that passes a new key on.
   const referenced = [...table.relations.values()].flatMap(({ heldBy, ownColumns }) => (heldBy ? ownColumns : []));
   const movesKey = updates.some(({ written }) => referenced.some((column) => written.has(column)));
@@ -75,7 +84,7 @@ async function updateEach(driver: ClientDriver, table: PrismaTable, updates: Row
   return rows.map(plainRow);
 }
 
-async function updateTogether(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<void> {
+async function updateTogether(driver: ClientDriver, table: PrismaTable, updates: RowUpdate[]): Promise<undefined> {
   const now = new Date();
   const stamps = table.columns.filter(({ facts }) => facts.isUpdatedAt).map((column): [Column, Date] => [column, now]);
   const stamped = updates.map(({ key, written }) => ({ key, written: new Map([...stamps, ...written]) }));

@@ -4,6 +4,7 @@ import { wallTimeOf } from '../../core/fields/formats/calendar';
 import { readIsoDate, readIsoDateTime } from '../../core/fields/formats/iso-8601';
 import { NUMBER_TEXT } from '../../core/fields/numbers';
 import { familyOf, type ColumnType } from '../../data/model/column-types';
+import { DIALECTS } from '../sql/dialects/index';
 import type { Column } from '../sql/table';
 import { getOwn, isDate, isPlainObject } from '../../core/support/objects';
 import { kindOf } from '../../core/support/values';
@@ -91,7 +92,8 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
     fromDatabase: (raw) => (isList && raw === null ? [] : decode(raw)),
     isUnchanged: (stored, value) => isDeepStrictEqual(comparable(stored), comparable(value)),
     isReadAsText:
-      !isList && (scalar === 'Json' || (dialect === 'sqlite' && ['BigInt', 'Decimal', 'DateTime'].includes(scalar))),
+      !isList &&
+      (scalar === 'Json' || (DIALECTS[dialect].isLooselyTyped && ['BigInt', 'Decimal', 'DateTime'].includes(scalar))),
     cast: castOf(scalar, native?.[0], isList),
   };
 }

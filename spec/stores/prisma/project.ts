@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
@@ -10,8 +10,11 @@ import { fingerprintOf, generate, prismaHome, prismaVersion } from '../../../scr
 
 /** FIELDWISE_PRISMA names a project with another version of Prisma, where the generated files must be too. */
 const GENERATED = join(process.env.FIELDWISE_PRISMA ?? __dirname, 'generated');
-const adapterOf = (name) => jest.requireActual(require.resolve(`@prisma/adapter-${name}`, { paths: [prismaHome] }));
+export const fromPrismaHome = (name) => jest.requireActual(require.resolve(name, { paths: [prismaHome] }));
+const adapterOf = (name) => fromPrismaHome(`@prisma/adapter-${name}`);
 const IS_SIX = !isAtLeast(prismaVersion, '7.0.0');
+/** Prisma 6 runs its Rust engine by default. The native build is a download from outside npm, so its wasm build stands in. */
+const HAS_ENGINE = process.env.FIELDWISE_PRISMA_ENGINE === 'rust';
 
 export const HAS_PARTIAL_INDEXES = isAtLeast(prismaVersion, '7.4.0');
 
@@ -39,6 +42,16 @@ export function projectOf(schema, finish = (_folder) => undefined) {
   return folder;
 }
 
+/** That build is made for a worker, which imports wasm as a module. */
+function loadEngineFromFile(folder) {
+  const file = join(folder, 'client/internal/class.ts');
+  const compiled =
+    "{ default: new WebAssembly.Module(require('node:fs').readFileSync(__dirname + '/client/internal/query_engine_bg.wasm')) }";
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/await import\("[^"]+\?module"\)/, compiled));
+  const models = join(folder, 'fieldwise/index.ts');
+  writeFileSync(models, readFileSync(models, 'utf8').replace('runtime/library', 'runtime/wasm-engine-edge'));
+}
+
 /** `PrismaClient`, `Prisma` and `models` for these models. */
 export function generated(provider, models, datasource = '') {
   const schema = `
@@ -47,7 +60,7 @@ export function generated(provider, models, datasource = '') {
       output = "client"
       moduleFormat = "cjs"
       previewFeatures = [${HAS_PARTIAL_INDEXES ? '"partialIndexes", ' : ''}"views"]
-      ${IS_SIX ? 'engineType = "client"' : ''}
+      ${IS_SIX ? (HAS_ENGINE ? 'runtime = "workerd"' : 'engineType = "client"') : ''}
     }
     generator fieldwise {
       provider = "fieldwise-prisma"
@@ -60,7 +73,8 @@ export function generated(provider, models, datasource = '') {
     }
     ${models}`;
   // Jest cannot run the client's own import().
-  const bundle = (folder) =>
+  const bundle = (folder) => {
+    if (HAS_ENGINE) loadEngineFromFile(folder);
     buildSync({
       stdin: { contents: "export * from './client/client'; export * from './fieldwise';", resolveDir: folder },
       outfile: join(folder, 'index.cjs'),
@@ -69,7 +83,13 @@ export function generated(provider, models, datasource = '') {
       platform: 'node',
       supported: { 'dynamic-import': false },
     });
-  return jest.requireActual(join(projectOf(schema, bundle), 'index.cjs'));
+  };
+  const file = join(projectOf(schema, bundle), 'index.cjs');
+  if (!IS_SIX) return jest.requireActual(file);
+  // Its runtime keeps the first engine that it loads, and each database has its own.
+  let loaded;
+  jest.isolateModules(() => (loaded = jest.requireActual(file)));
+  return loaded;
 }
 
 /** An empty database, and a function that gives an adapter for it. */

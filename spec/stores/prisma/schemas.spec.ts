@@ -12,7 +12,7 @@ import {
 import { ModelSerializer, prismaStore } from 'fieldwise/prisma';
 import { codes, dtoOf, pause, range, refusalOf } from '../../support/helpers';
 import { useFixture } from './fixture';
-import { openPrisma, PROVIDERS } from './project';
+import { HAS_PARTIAL_INDEXES, openPrisma, PROVIDERS } from './project';
 
 describe.each(PROVIDERS)('on %s', (provider) => {
   const on = useFixture(provider);
@@ -407,7 +407,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     }
   });
 
-  if (provider !== 'mysql')
+  if (provider !== 'mysql' && HAS_PARTIAL_INDEXES)
     test('a partial index is left to save, and a rule on its column sees what it sees', async () => {
       const Dto = on.dto('Handle', ['name', 'code', 'role', 'goneAt']);
       await on.write(Dto, [

@@ -1,4 +1,5 @@
-import type { Dialect } from '../../sql/statement';
+import type { DialectName } from '../../sql/dialects/dialect';
+import { PROVIDERS } from '../providers';
 import { isRecord } from '../../../core/support/objects';
 import {
   FORMAT,
@@ -11,8 +12,7 @@ import {
 import type { Datamodel, DmmfField, DmmfModel, GenerateRequest } from './dmmf';
 import { partialIndexesOf, tokensOf } from './partial-indexes';
 
-const DIALECTS: Record<string, Dialect | undefined> = { postgresql: 'postgres', mysql: 'mysql', sqlite: 'sqlite' };
-const LONGEST_NAME = { postgres: 63, mysql: 64, sqlite: Infinity };
+const DIALECTS: Record<string, DialectName | undefined> = { postgresql: 'postgres', mysql: 'mysql', sqlite: 'sqlite' };
 const ON_DELETE: Record<string, 'cascade' | 'unlink' | undefined> = {
   Cascade: 'cascade',
   SetNull: 'unlink',
@@ -85,7 +85,7 @@ function columnFacts({ enums }: Datamodel, field: DmmfField): ColumnFacts {
 
 function relationFacts(
   { models }: Datamodel,
-  dialect: Dialect,
+  dialect: DialectName,
   model: DmmfModel,
   field: DmmfField,
 ): RelationFacts | undefined {
@@ -110,7 +110,7 @@ function relationFacts(
     foreignKey: holdsKey ? { columns: relationFromFields, references: relationToFields, onDelete } : undefined,
     junction:
       isList && opposite?.isList
-        ? { table: `_${relationName}`.slice(0, LONGEST_NAME[dialect]), own: isFirst ? 'A' : 'B' }
+        ? { table: `_${relationName}`.slice(0, PROVIDERS[dialect].longestName), own: isFirst ? 'A' : 'B' }
         : undefined,
   };
 }
