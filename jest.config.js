@@ -7,6 +7,9 @@ const shared = {
     ...(process.env.FIELDWISE_TYPEORM === '0.3' && { '^typeorm$': 'typeorm-0.3' }),
     ...(process.env.FIELDWISE_DRIZZLE === '1' && { '^drizzle-orm(/.*)?$': 'drizzle-orm-1$1' }),
     ...(process.env.FIELDWISE_CLASS_VALIDATOR === '0.14' && { '^class-validator(/.*)?$': 'class-validator-0.14$1' }),
+    ...(process.env.FIELDWISE_NEST_COMMON && {
+      '^@nestjs/common$': `nest-common-${process.env.FIELDWISE_NEST_COMMON}`,
+    }),
   },
   transform: {
     '\\.ts$': ['ts-jest', { diagnostics: false }],
@@ -15,7 +18,7 @@ const shared = {
   transformIgnorePatterns: [
     '^(?!.*/node_modules/(@nestjs|@seriousme|drizzle-orm-1|cookie|content-disposition|path-to-regexp)/).*/node_modules/',
   ],
-  modulePathIgnorePatterns: ['<rootDir>/dist'],
+  modulePathIgnorePatterns: ['<rootDir>/dist', '<rootDir>/site'],
 };
 
 module.exports = {

@@ -1,5 +1,5 @@
 // The entry points that import Nest, once more as ESM, since Nest 12 is ESM only.
-const { existsSync, writeFileSync } = require('node:fs');
+const { writeFileSync } = require('node:fs');
 const { join, relative, sep } = require('node:path');
 const esbuild = require('esbuild');
 
@@ -18,7 +18,7 @@ const sharedFiles = (folder) => ({
 });
 
 exports.buildNestAsEsm = async (options) => {
-  for (const entry of ENTRIES.filter((name) => existsSync(join(options.absWorkingDir, 'lib', name)))) {
+  for (const entry of ENTRIES) {
     await esbuild.build({
       ...options,
       entryPoints: [`lib/${entry}/index.ts`],
