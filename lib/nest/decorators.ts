@@ -12,7 +12,26 @@ import {
 import { FieldwisePipe } from './parameters/pipe';
 import { SerializeInterceptor } from './response';
 
-/** Sets how this route's `@Body()`, payload or GraphQL input is validated. `false` says that it is meant not to be. */
+/**
+ * Sets how this route's `@Body()`, payload or GraphQL input is validated. Without it, the body is one whole, new object
+ * of the parameter's class. `false` says that the body is meant not to be validated.
+ *
+ * @example
+ * ```ts
+ * class NoteDto {
+ *   @CharField() text!: string;
+ * }
+ *
+ * @Controller('notes')
+ * class Notes {
+ *   @Post('import')
+ *   @ValidateBody({ type: NoteDto, maxLength: 100 })
+ *   import(@Body() notes: NoteDto[]) {
+ *     return { imported: notes.length };
+ *   }
+ * }
+ * ```
+ */
 export function ValidateBody<Request = HttpRequest>(
   options: ValidateBodyOptions<Request> | false = {},
 ): MethodDecorator {
@@ -26,7 +45,26 @@ export function ValidateBody<Request = HttpRequest>(
   );
 }
 
-/** Writes what a route returns, one object or a list, through a class. On a controller, it covers every route. */
+/**
+ * Writes what a route returns, one object or a list, through a class, so that only its fields reach the client. It
+ * loads the relations and counts that the class needs. On a controller, it covers every route.
+ *
+ * @example
+ * ```ts
+ * class UserDto {
+ *   @CharField() name!: string;
+ * }
+ *
+ * @Controller('me')
+ * class Me {
+ *   @Get()
+ *   @SerializeWith(UserDto)
+ *   find() {
+ *     return { name: 'Ann', passwordHash: 'never sent' };
+ *   }
+ * }
+ * ```
+ */
 export function SerializeWith(dto: DtoClass, options: SerializeWithOptions = {}): MethodDecorator & ClassDecorator {
   checkResponseOptions(dto, options);
   const response = { ...options, dto };

@@ -20,6 +20,7 @@ import { Warnings } from './warnings';
 /** How `forRootAsync` makes the module's options. */
 export interface FieldwiseAsyncOptions<Request = HttpRequest>
   extends Pick<ModuleMetadata, 'imports'>, Pick<FactoryProvider, 'inject'> {
+  /** Gives the options, or a promise of them. Its arguments are the providers that `inject` lists. */
   useFactory: (...dependencies: never[]) => FieldwiseOptions<Request> | Promise<FieldwiseOptions<Request>>;
 }
 
@@ -30,7 +31,16 @@ function built(type: new (...dependencies: never[]) => object, inject: FactoryPr
   return { provide: type, inject, useFactory: (...dependencies: never[]) => new type(...dependencies) };
 }
 
-/** Validates DTO parameters everywhere, answers a `ValidationError` with a 400, and provides the `Validator`. */
+/**
+ * Validates every parameter whose type is a DTO, answers a `ValidationError` with a 400, and provides the `Validator`.
+ * It is global, so import it once.
+ *
+ * @example
+ * ```ts
+ * @Module({ imports: [FieldwiseModule.forRoot()] })
+ * class AppModule {}
+ * ```
+ */
 export class FieldwiseModule {
   /** @internal */
   constructor(private readonly application?: Application) {}
@@ -40,11 +50,30 @@ export class FieldwiseModule {
     await this.application?.plan();
   }
 
+  /**
+   * Sets the module up with a Validator's settings and the options of the routes. All have defaults.
+   *
+   * @example
+   * ```ts
+   * declare const store: Store;
+   * FieldwiseModule.forRoot({ store, naming: 'snake_case', strict: true });
+   * ```
+   */
   static forRoot<Request = HttpRequest>(options: FieldwiseOptions<Request> = {}): DynamicModule {
     return FieldwiseModule.forRootAsync({ useFactory: () => options });
   }
 
-  /** For options that need other providers, such as a store that needs the `DataSource`. */
+  /**
+   * Makes the options from other providers, as for a store that needs the injected `DataSource`.
+   *
+   * @example
+   * ```ts
+   * class Config {
+   *   publicUrl = 'https://api.example.org';
+   * }
+   * FieldwiseModule.forRootAsync({ inject: [Config], useFactory: (config: Config) => ({ baseUrl: config.publicUrl }) });
+   * ```
+   */
   static forRootAsync<Request = HttpRequest>(options: FieldwiseAsyncOptions<Request>): DynamicModule {
     checkAsyncOptions(options);
     const { imports = [], inject, useFactory } = options;

@@ -1,15 +1,16 @@
 import { Readable } from 'node:stream';
 import { StreamableFile, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
-import { DefinitionError, type Model, type Validator } from '../index';
-import { defaultValidator, getOrCreate, isRecord } from '../internal';
+import { DefinitionError, type Validator } from '../index';
+import { defaultValidator, environmentOf, getOrCreate, isPlainObject, needsLoading, WRITES_FOREIGN_ROWS } from '../internal';
 import { metadataOf, RESPONSE_OPTIONS, type DtoClass, type ResponseOptions } from './options';
 import { argumentsOf, hostOf, kindNumberOf } from './parameters/parameter';
 import { callOptionsOf } from './request';
 import { methodNamesOf, responseOptionsOf, type Route } from './routes';
-import { fieldsOf, shapeOf, shapesReachedFrom } from './shapes';
-import { currentRequest, writtenAnswers, type RequestState, type Runtime } from './state';
+import { fieldsOf, shapeOf } from './shapes';
+import { currentRequest, writtenAnswers, type RequestState } from './state';
 import { ACTION_INFO, type ActionInfo } from '../resources/index';
+import { refuseWrapper } from './wrappers';
 import { whenReady } from './when-ready';
 
 type Site = Pick<Route, 'controller' | 'handler' | 'methodName' | 'transport'>;
@@ -39,26 +40,31 @@ export function answersItself({ controller, methodName, transport }: Site): bool
 }
 
 /** What writes a route's results through the class of its `@SerializeWith`, if it has one that applies. */
-export function writerOf(site: Site): Writer | undefined {
+function writerOf(site: Site): Writer | undefined {
   const response = responseOptionsOf(site.handler, site.controller);
   if (!response || whyNoData(site)) return undefined;
   const write: Writer = (result, state) => {
-    if (!isData(result, site) || writtenAnswers.has(result) || writtenAnswers.has((result as Row).results as object))
-      return result;
+    if (!isData(result, site) || isWritten(result)) return result;
     if (Symbol.asyncIterator in result) {
       const chunks = writeEach(result as AsyncIterable<unknown>, (chunk) => write(chunk, state));
       return 'pipe' in result ? Readable.from(chunks) : chunks;
     }
     const validator = state?.runtime?.validator ?? defaultValidator();
-    const [key, envelope] = envelopeOf(result as Row, site, response, validator) ?? [];
+    const [key, frame] = frameOf(result as Row, site, response, validator) ?? [];
     if (!key) return writeData(result, response, validator, state);
     const data = (result as Row)[key];
     return whenReady(isData(data, site) ? writeData(data, response, validator, state) : data, (written) => ({
-      ...envelope,
+      ...frame,
       [key]: written,
     }));
   };
   return write;
+}
+
+/** Whether a view set has written this answer, or the rows of a page that an override has added to. */
+function isWritten(result: object): boolean {
+  if (writtenAnswers.has(result)) return true;
+  return isPlainObject(result) && Object.values(result).some((part) => writtenAnswers.has(part as object));
 }
 
 /** Text, numbers, bytes and their streams have no fields to choose from. */
@@ -77,7 +83,7 @@ async function* writeEach(chunks: AsyncIterable<unknown>, write: (chunk: unknown
 }
 
 /** Where the data is in an event, a message or a page, and what is around it. A class may describe the whole instead. */
-function envelopeOf(
+function frameOf(
   result: Row,
   site: Site,
   { dto }: ResponseOptions,
@@ -95,7 +101,7 @@ function envelopeOf(
   return isPage ? ['results', result] : undefined;
 }
 
-export function hasField(validator: Validator, dto: DtoClass, name: string): boolean {
+function hasField(validator: Validator, dto: DtoClass, name: string): boolean {
   return fieldsOf(validator, shapeOf(validator, dto)).some(
     ({ key, source }) => key === name || source.split('.')[0] === name,
   );
@@ -107,37 +113,22 @@ function writeData(
   validator: Validator,
   state: RequestState | undefined,
 ): unknown {
-  const { dto, ...given } = response;
+  const { dto, envelope, ...given } = response;
   if (result instanceof Map)
     throw new DefinitionError(`@SerializeWith(${dto.name}) was given a Map. Return its values, or an object.`);
   const isSequence = result instanceof Set || (Symbol.iterator in result && 'next' in result);
   const data = isSequence ? [...(result as Iterable<unknown>)] : result;
 
-  return whenReady(state && callOptionsOf(state), (shared) => {
+  const shape = shapeOf(validator, dto, given);
+  if (!given.partial) refuseWrapper(data, shape);
+
+  const written = whenReady(state && callOptionsOf(state), (shared) => {
     const options = { ...given, many: Array.isArray(data), context: shared?.context };
-    const write = (): unknown => validator.serialize(dto, data, options);
-    if (!state?.runtime || !canLoadFor(dto, state.runtime)) return write();
-    // A frozen row has no room for a relation.
-    const rows = [data].flat().filter((row) => isRecord(row) && Object.isExtensible(row));
-    return validator.loadRelations(dto, rows, options).then(write);
+    if (!needsLoading(environmentOf(validator), shape)) return validator.serialize(dto, data, options);
+    // A route may return rows from a source that the module's store does not know, unless it names their store.
+    return validator.serializeAsync(dto, data, { ...options, [WRITES_FOREIGN_ROWS]: !given.store } as typeof options);
   });
-}
-
-const modelsReached = new WeakMap<DtoClass, Model[]>();
-
-/** Whether a class reaches a model that the store knows. Its rows may come from some other source. */
-function canLoadFor(dto: DtoClass, { validator, options: { store } }: Runtime): boolean {
-  if (!store?.load) return false;
-  const models = getOrCreate(modelsReached, dto, () => {
-    const { model } = shapeOf(validator, dto);
-    return model ? [model] : shapesReachedFrom(validator, [dto]).flatMap((shape) => shape.model ?? []);
-  });
-  try {
-    for (const model of models) store.describe(model);
-    return models.length > 0;
-  } catch {
-    return false;
-  }
+  return envelope === undefined ? written : whenReady(written, (output) => ({ [envelope]: output }));
 }
 
 export class SerializeInterceptor implements NestInterceptor {

@@ -15,6 +15,7 @@ const TYPES: Record<string, string | undefined> = {
   strict: 'boolean',
   action: 'string',
   baseUrl: 'string',
+  envelope: 'string',
   type: 'function',
   instance: 'function',
   context: 'function',
@@ -42,7 +43,8 @@ export function checkBodyOptions(options: unknown): void {
 }
 
 export function checkResponseOptions(dto: unknown, options: unknown): void {
-  check('@SerializeWith', options, SHAPE_OPTIONS, () => [
+  check('@SerializeWith', options, [...SHAPE_OPTIONS, 'envelope'], ({ envelope }) => [
+    envelope === '' && 'envelope must be the name of a key.',
     typeof dto !== 'function' &&
       (Array.isArray(dto)
         ? 'give it the class itself, also for a list.'

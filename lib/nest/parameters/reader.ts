@@ -40,8 +40,10 @@ export function bodyOf({ parameters }: Pick<Site, 'parameters'>): Parameter | un
 
 /** The action of a view set, if this parameter gets the very data that the action saves. */
 export function actionSaving(parameter: Parameter, site: Site): ActionInfo | undefined {
-  const action = site.handler && metadataOf<ActionInfo & { isBulk?: boolean }>(ACTION_INFO, site.handler);
-  if (!action || parameter.kind !== 'body' || parameter.key || site.bodyOptions === false) return undefined;
+  const action = site.handler && metadataOf<ActionInfo>(ACTION_INFO, site.handler);
+  if (!action || parameter.kind !== 'body' || site.bodyOptions === false) return undefined;
+  // Under an envelope, the data is what stands under its key.
+  if (parameter.key && parameter.key !== action.options.envelope?.[action.isBulk ? 'many' : 'one']) return undefined;
   const type = site.bodyOptions?.type ?? parameter.type;
   return type === action.dto || (action.isBulk && type === Array) ? action : undefined;
 }

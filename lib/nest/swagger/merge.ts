@@ -3,7 +3,7 @@ import { metadataOf, type DtoClass } from '../options';
 import type { Route } from '../routes';
 import { ownMetadata } from '../state';
 
-const RESPONSES = 'swagger/apiResponse';
+export const RESPONSES = 'swagger/apiResponse';
 const PARAMETERS = 'swagger/apiParameters';
 const EXTRA_MODELS = 'swagger/apiExtraModels';
 
@@ -15,13 +15,12 @@ export function authoredPart(entry: Entry | undefined): Entry | undefined {
 }
 
 /** An author's entry that describes no content, and only has a description say, gets the generated content. */
-function combine(generated: Entry, authored: Entry | undefined): Entry {
+function combine(generated: Entry, authored: Entry | undefined, isInferred = false): Entry {
   const { type, schema, content, enum: choices } = authored ?? {};
   // `@ApiBody` says `String` where its author names no type.
   const hasType = type !== undefined && !(type === String && authored!.in === 'body');
-  if (authored && (hasType || schema || content || choices)) return authored;
-  const isArray = generated.type !== undefined && authored?.isArray === true ? true : generated.isArray;
-  const combined = { ...generated, ...authored, type: generated.type, isArray };
+  if (authored && !isInferred && (hasType || schema || content || choices)) return authored;
+  const combined = { ...generated, ...authored, type: generated.type, isArray: generated.isArray };
   ownMetadata.set(combined, authored);
   return combined;
 }
@@ -42,6 +41,7 @@ export function addResponses(
   { handler, controller }: Route,
   generated: Record<string, Entry>,
   successStatus: number,
+  isSuccessInferred: boolean,
 ): void {
   if (Object.keys(generated).length === 0) return;
   const entries: Record<string, Entry> = {};
@@ -55,11 +55,35 @@ export function addResponses(
     ? {}
     : { [successStatus]: { description: '' } };
   for (const [status, entry] of Object.entries({ ...success, ...generated }))
-    entries[status] = combine(entry, declared[status]);
+    entries[status] = combine(entry, declared[status], isSuccessInferred && Number(status) === successStatus);
   Reflect.defineMetadata(RESPONSES, entries, handler);
 }
 
 export function addModels(handler: object, models: Set<DtoClass>): void {
-  const all = new Set([...(metadataOf<DtoClass[]>(EXTRA_MODELS, handler) ?? []), ...models]);
-  if (models.size > 0) Reflect.defineMetadata(EXTRA_MODELS, [...all], handler);
+  if (models.size === 0) return;
+  const authored = authoredModelsOn(handler);
+  const all = [...new Set([...authored, ...models])];
+  ownMetadata.set(all, authored);
+  Reflect.defineMetadata(EXTRA_MODELS, all, handler);
+}
+
+function authoredModelsOn(target: object): unknown[] {
+  const models = metadataOf<unknown[]>(EXTRA_MODELS, target) ?? [];
+  return (ownMetadata.get(models) as unknown[] | undefined) ?? models;
+}
+
+/** What a route's author, or Swagger's CLI plug-in, has said of its successful answer. */
+export function successOf(handler: object): Entry | undefined {
+  const responses = Object.entries(metadataOf<Record<string, Entry>>(RESPONSES, handler) ?? {});
+  return authoredPart(responses.find(([status]) => Number(status) < 300)?.[1]);
+}
+
+/** The `type`s in Swagger's own decorators on a route, a controller or a class. */
+export function authoredTypesOn(target: object, skipsSuccess = false): unknown[] {
+  const entries = [
+    ...Object.values(metadataOf<Record<string, Entry>>(RESPONSES, target) ?? {}),
+    ...(metadataOf<Entry[]>(PARAMETERS, target) ?? []),
+  ].map(authoredPart);
+  const kept = entries.filter((entry) => !skipsSuccess || entry !== successOf(target));
+  return [...kept.map((entry) => entry?.type), ...authoredModelsOn(target)];
 }

@@ -1,77 +1,47 @@
-import type { JsonSchema, JsonSchemaOptions, Validator } from '../../index';
-import { ownFieldsOf } from '../../internal';
-import { metadataOf, type DtoClass } from '../options';
+import type { JsonSchema, Validator } from '../../index';
+import { getOrCreate } from '../../internal';
+import type { DtoClass } from '../options';
 import { hasOwnFields, membersOf, shapeOf } from '../shapes';
-import { authoredProperties, writeProperties, type DocumentedField } from './properties';
+import { nestedUsage, withRefs, type DocumentedField, type FieldDocuments, type Sides, type Usage } from './fields';
+import { copyClassOptions, isCompiledWithPlugin, nameOf, refTo, setClassSchema, writeProperties } from './properties';
 
-const SCHEMA = 'swagger/apiSchema';
-
-/** How a route uses a class. */
-export type Usage = Pick<JsonSchemaOptions, 'io' | 'action' | 'partial' | 'fields' | 'exclude'>;
-
-type ObjectSchema = { properties: Record<string, JsonSchema | undefined>; required?: string[] };
+/** A class and the classes within it, each with its fields under one usage. */
+type Tree = [DtoClass, DocumentedField[]][];
 
 /**
- * Makes the classes from which Swagger builds its components. A DTO stands for itself wherever one schema with
- * `readOnly` and `writeOnly` can describe it, and has a stand-in with a longer name for any other usage.
+ * Makes the classes from which Swagger builds its components. A DTO stands for itself in its plain usage, and has a
+ * stand-in with a longer name for each usage that differs. An answer's name depends on whether the class is an input
+ * too, so all inputs are asked for before any answer.
  */
 export class Models {
-  private readonly standIns = new Map<DtoClass, Map<string, DtoClass>>();
+  /** Classes that Swagger's own decorators name, and that it therefore reads in any case. */
+  readonly named = new Set<unknown>();
+  /** Classes whose properties Swagger lists as a route's parameters. */
+  readonly flattened = new Set<unknown>();
+  private readonly byUsage = new Map<DtoClass, Map<string, DtoClass>>();
+  private readonly byName = new Map<string, { dto: DtoClass; content: string; model: DtoClass; isOutput: boolean }>();
   /** The first class to have each name. Derived and generated classes often share one. */
   private readonly owners = new Map<string, DtoClass>();
-  private readonly byRef = new Map<unknown, DtoClass>();
   /** The models that each model refers to. */
   private readonly parts = new Map<DtoClass, Set<DtoClass>>();
 
-  /** Classes whose own properties Swagger lists as a route's parameters, so that they may not include read-only ones. */
-  readonly flattened = new Set<unknown>();
-
-  constructor(private readonly validator: Validator) {}
+  constructor(
+    private readonly validator: Validator,
+    private readonly fields: FieldDocuments,
+  ) {}
 
   of(dto: DtoClass, usage: Usage = {}): DtoClass {
     // A plug-in's class without fields of ours keeps the document that it had.
     if (!hasOwnFields(this.validator, dto)) return dto;
-    return this.document(this.standInFor(dto, usage), dto, usage);
+    const known = getOrCreate(this.byUsage, dto, () => new Map<string, DtoClass>());
+    return getOrCreate(known, JSON.stringify(usage), () => this.modelFor(dto, usage));
   }
 
   /** Documents the class itself, for where Swagger is given that and no stand-in. */
   itself(dto: DtoClass): DtoClass {
-    return this.document(dto, dto, {});
-  }
-
-  private document(model: DtoClass, dto: DtoClass, usage: Usage): DtoClass {
-    if (this.parts.has(model)) return model;
-    const parts = new Set<DtoClass>();
-    this.parts.set(model, parts);
-    this.byRef.set(refTo(model), model);
-
-    const own = model === dto ? {} : usage;
-    const ref = (nested: DtoClass): string => {
-      const part = this.of(nested, { io: own.io, action: own.action });
-      parts.add(part);
-      return refTo(part);
-    };
-    if (shapeOf(this.validator, dto).union) return this.documentUnion(model, dto, own, parts);
-    const declared = ownFieldsOf(shapeOf(this.validator, dto)).map(({ property }) => property);
-    const others = [...authoredProperties(dto).keys()].filter(
-      (property) => !declared.includes(property.replace(/ field$/, '')),
-    );
-    const fields = this.fieldsOf(dto, own, ref).filter(({ schema }) => !(schema.readOnly && this.flattened.has(model)));
-    writeProperties(model, dto, fields, others, (uri) => this.byRef.get(uri));
-    return model;
-  }
-
-  /** Swagger makes a component only of a class, and adds to it what `@ApiSchema` says. */
-  private documentUnion(model: DtoClass, dto: DtoClass, usage: Usage, parts: Set<DtoClass>): DtoClass {
-    const ref = (member: DtoClass): string => {
-      const part = this.of(member, usage);
-      parts.add(part);
-      return refTo(part);
-    };
-    const schema = this.validator.toJsonSchema(dto, { io: usage.io, action: usage.action, ref, target: 'openapi-3.0' });
-    const authored = (Reflect.getOwnMetadata(SCHEMA, model) as object[] | undefined)?.at(-1);
-    Reflect.defineMetadata(SCHEMA, [{ ...authored, ...schema }], model);
-    return model;
+    if (this.of(dto) !== dto && !this.parts.has(dto))
+      this.document(dto, dto, {}, this.named.has(dto) ? ['input', 'output'] : ['input']);
+    return dto;
   }
 
   /** All that a model refers to, which may be itself. */
@@ -81,64 +51,119 @@ export class Models {
     return [...reached];
   }
 
-  fieldsOf(dto: DtoClass, usage: Usage, ref: (dto: DtoClass) => string = refTo): DocumentedField[] {
-    const members = membersOf(shapeOf(this.validator, dto));
-    if (members.length > 0)
-      return distinct(members.flatMap((member) => this.fieldsOf(member, usage, ref))).map((field) => ({
-        ...field,
-        required: false,
-      }));
-    const [input, output] = this.schemasOf(dto, usage, ref);
-    const sides = usage.io === 'output' ? [output] : [input, output];
-    const fields = ownFieldsOf(shapeOf(this.validator, dto, usage)).flatMap(({ property, key: name }) => {
-      const side = sides.find(({ properties }) => Object.hasOwn(properties, name));
-      if (!side || metadataOf('swagger/apiModelPropertyHidden', dto.prototype as object, property)) return [];
-      const schema =
-        side === input ? simplest(input.properties[name]!, output.properties[name]) : side.properties[name]!;
-      return { property, name, schema, required: side.required?.includes(name) ?? false };
-    });
-    return distinct(fields);
+  private modelFor(dto: DtoClass, given: Usage): DtoClass {
+    const isOutput = given.io === 'output';
+    const { words, usage } = this.essenceOf(dto, given);
+    const stem = this.uniqueNameOf(dto) + words.map(capitalized).join('');
+    const input = this.byName.get(stem);
+    const hasInput = isOutput && input?.dto === dto && !input.isOutput;
+    if (hasInput && words.length === 0 && !this.needsOwnOutput(dto)) return input.model;
+
+    const content = this.contentOf(dto, usage);
+    const wanted = hasInput ? `${stem}Output` : stem;
+    for (let attempt = 1; ; attempt++) {
+      const name = attempt === 1 ? wanted : `${wanted}${attempt}`;
+      const taken = this.byName.get(name);
+      if (taken?.dto === dto && taken.content === content && taken.isOutput === isOutput) return taken.model;
+      if (taken) continue;
+      const model = name === nameOf(dto) && this.canStandForItself(dto) ? dto : { [name]: class {} }[name];
+      this.byName.set(name, { dto, content, model, isOutput });
+      const sides: Sides = isOutput ? ['output', 'input'] : ['input', 'output'];
+      this.document(model, dto, usage, words.length === 0 && !hasInput ? sides : sides.slice(0, 1));
+      return model;
+    }
   }
 
-  private schemasOf(dto: DtoClass, usage: Usage, ref: (dto: DtoClass) => string): ObjectSchema[] {
-    const schemaOf = (io: Usage['io']): ObjectSchema => ({
-      properties: {},
-      ...this.validator.toJsonSchema(dto, { ...usage, io, ref, target: 'openapi-3.0' }),
-    });
-    return [schemaOf('input'), schemaOf('output')];
+  /** Swagger would list a query's read-only fields, and its CLI plug-in adds every property of the class. */
+  private canStandForItself(dto: DtoClass): boolean {
+    const listsTooMuch = this.flattened.has(dto) && shapeOf(this.validator, dto).fields.some((one) => !one.readsInput);
+    return this.named.has(dto) || !(listsTooMuch || isCompiledWithPlugin(dto));
   }
 
-  private standInFor(dto: DtoClass, usage: Usage): DtoClass {
-    const { io, action, partial, fields, exclude } = usage;
-    const reached = new Set([dto]);
-    const textOf = (type: DtoClass, one: Usage): string =>
-      JSON.stringify(this.schemasOf(type, one, (nested) => (reached.add(nested), refTo(nested))));
-    let isReshaped = false;
-    for (const type of reached) isReshaped = textOf(type, { action }) !== textOf(type, {}) || isReshaped;
-    const isSplit = io === 'output' && [...reached].some((type) => this.readsAndWritesDifferently(type, action));
-
-    const selection = (fields ?? exclude) && this.propertiesOf(dto, usage);
-    const words = [isReshaped && action, ...(selection ?? []), partial && 'partial', isSplit && 'output'].filter(
-      Boolean,
-    ) as string[];
-    const base = this.uniqueNameOf(dto);
-    if (words.length === 0 && base === nameOf(dto) && !this.flattened.has(dto)) return dto;
-    const name =
-      base +
-      words
-        .map((word) => word[0].toUpperCase() + word.slice(1))
-        .join('')
-        .replace(/\W/g, '');
-    const named = this.standIns.get(dto) ?? new Map<string, DtoClass>();
-    if (!named.has(name)) this.standIns.set(dto, named.set(name, { [name]: class {} }[name]));
-    return named.get(name)!;
+  /** The part of a usage that changes the class's schema, and the words that say so in its name. */
+  private essenceOf(dto: DtoClass, given: Usage): { words: string[]; usage: Usage } {
+    const { io, action, partial, fields, exclude, updates, keyedBy, without } = given;
+    let usage: Usage = { io };
+    let content = this.contentOf(dto, usage);
+    const matters = (more: Usage): boolean => {
+      if (Object.values(more).every((value) => !value)) return false;
+      const changed = this.contentOf(dto, { ...usage, ...more });
+      if (changed === content) return false;
+      [usage, content] = [{ ...usage, ...more }, changed];
+      return true;
+    };
+    const isPartial = matters({ partial });
+    const isReshaped = matters({ action, updates: updates === 'route' ? updates : undefined });
+    const isNarrowed = matters({ fields, exclude });
+    const isKeyed = matters({ keyedBy, ...(updates === 'nested' && { updates }) });
+    const words = [
+      isReshaped && (action ?? 'update'),
+      ...(isNarrowed ? this.fields.of(dto, usage).map(({ field }) => field.property) : []),
+      isPartial && !(isReshaped && action === 'partialUpdate') && 'partial',
+      isKeyed && 'withKey',
+      matters({ without }) && 'withoutParent',
+    ];
+    return { words: words.filter((word) => word !== false), usage };
   }
 
-  private propertiesOf(dto: DtoClass, usage: Usage): string[] {
-    const shapes = [dto, ...membersOf(shapeOf(this.validator, dto))].map((type) =>
-      shapeOf(this.validator, type, usage),
+  private treeOf(dto: DtoClass, usage: Usage): Tree {
+    const nested = new Set<DtoClass>();
+    const visit = (type: DtoClass, one: Usage): Tree[number] => {
+      const fields = hasOwnFields(this.validator, type) ? this.fields.of(type, one) : [];
+      for (const { schema } of fields) withRefs(schema, (part) => (nested.add(part), ''));
+      return [type, fields];
+    };
+    const tree = [dto, ...membersOf(shapeOf(this.validator, dto))].map((type) => visit(type, usage));
+    for (const type of nested) {
+      for (const member of membersOf(shapeOf(this.validator, type))) nested.add(member);
+      tree.push(visit(type, nestedUsage(usage)));
+    }
+    return tree;
+  }
+
+  private contentOf(dto: DtoClass, usage: Usage): string {
+    const rows = this.treeOf(dto, usage).map(([, fields]) =>
+      fields.map(({ field, required, schema }) => [field.key, required, withRefs(schema, refTo)]),
     );
-    return [...new Set(shapes.flatMap(({ fields }) => fields.map(({ property }) => property)))];
+    return JSON.stringify(rows);
+  }
+
+  /**
+   * Whether one schema with `readOnly` and `writeOnly` cannot describe both directions: a key is read and an object is
+   * written, say. A stored row's answer also has keys that its input need not, and one schema has one `required`.
+   */
+  private needsOwnOutput(dto: DtoClass): boolean {
+    const outline = ({ type, format, items, enum: choices, $ref, allOf }: JsonSchema): unknown => [
+      [type, format === 'binary', choices, $ref, allOf],
+      items && outline(items as JsonSchema),
+    ];
+    const textOf = ({ schema }: DocumentedField): string => JSON.stringify(outline(withRefs(schema, refTo)));
+    const requiredIn = (fields: DocumentedField[]): string => fields.map((one) => one.required && one.field.key).filter(Boolean).join();
+    return this.treeOf(dto, { io: 'output' }).some(([type, written]) => {
+      const read = hasOwnFields(this.validator, type) ? this.fields.of(type, {}) : [];
+      if (shapeOf(this.validator, type).model && requiredIn(read) !== requiredIn(written)) return true;
+      return read.some((one) => written.some((other) => other.field.key === one.field.key && textOf(other) !== textOf(one)));
+    });
+  }
+
+  private document(model: DtoClass, dto: DtoClass, usage: Usage, sides: Sides): void {
+    const parts = new Set<DtoClass>();
+    this.parts.set(model, parts);
+    const { union } = shapeOf(this.validator, dto);
+    const byRef = new Map<unknown, DtoClass>();
+    const uriOf = (nested: DtoClass): string => {
+      const part = this.of(nested, union ? usage : nestedUsage(usage));
+      parts.add(part);
+      byRef.set(refTo(part), part);
+      return refTo(part);
+    };
+    if (model !== dto) copyClassOptions(dto, model);
+    if (union) {
+      const { properties: _none, required: _required, ...schema } = this.fields.schemaOf(dto, { action: usage.action }, usage.io);
+      return setClassSchema(model, withRefs(schema, uriOf));
+    }
+    const fields = this.fields.of(dto, usage, sides).map((one) => ({ ...one, schema: withRefs(one.schema, uriOf) }));
+    writeProperties(model, shapeOf(this.validator, dto), fields, (uri) => byRef.get(uri));
   }
 
   private uniqueNameOf(dto: DtoClass, attempt = 1): string {
@@ -146,57 +171,8 @@ export class Models {
     if (!this.owners.has(name)) this.owners.set(name, dto);
     return this.owners.get(name) === dto ? name : this.uniqueNameOf(dto, attempt + 1);
   }
-
-  /** A key that is read and an object that is written, say, or a choice that is written as its label. */
-  private readsAndWritesDifferently(dto: DtoClass, action: string | undefined): boolean {
-    const [input, output] = this.schemasOf(dto, { action }, refTo);
-    const outline = ({ type, items, enum: choices, $ref, allOf }: JsonSchema): unknown => [
-      type,
-      items && outline(items as JsonSchema),
-      choices,
-      $ref,
-      allOf,
-    ];
-    return Object.entries(input.properties).some(([name, read]) => {
-      const written = Object.hasOwn(output.properties, name) ? output.properties[name] : undefined;
-      return written && JSON.stringify(outline(simplest(read!, written))) !== JSON.stringify(outline(written));
-    });
-  }
 }
 
-function distinct(fields: DocumentedField[]): DocumentedField[] {
-  return [...new Map(fields.map((field) => [field.name, field])).values()];
-}
-
-/** A decimal is read from text or a number, but is documented as what it is written as. */
-function simplest(read: JsonSchema, written: JsonSchema | undefined): JsonSchema {
-  const { anyOf: branches, ...annotations } = read as { anyOf?: JsonSchema[] };
-  if (read.type || !written?.type || !branches?.some(({ type }) => type === written.type)) return read;
-  const { minimum, maximum } = Object.assign({}, ...branches) as JsonSchema;
-  return {
-    ...(minimum !== undefined && { minimum }),
-    ...(maximum !== undefined && { maximum }),
-    ...written,
-    ...annotations,
-  };
-}
-
-function nameOf(type: DtoClass): string {
-  return (Reflect.getOwnMetadata(SCHEMA, type) as { name?: string }[] | undefined)?.at(-1)?.name ?? type.name;
-}
-
-export function refTo(type: DtoClass): string {
-  return `#/components/schemas/${nameOf(type)}`;
-}
-
-/** The classes that Swagger's own decorators name on a route, a controller or a class. */
-export function classesNamedOn(target: object): unknown[] {
-  const entries: { type?: unknown }[] = [
-    ...Object.values(metadataOf<Record<string, object>>('swagger/apiResponse', target) ?? {}),
-    ...(metadataOf<object[]>('swagger/apiParameters', target) ?? []),
-    ...((target as DtoClass).prototype ? authoredProperties(target as DtoClass).values() : []),
-  ];
-  const isLazy = (type: unknown): type is () => unknown => typeof type === 'function' && type.name === 'type';
-  const types = entries.flatMap(({ type }) => [isLazy(type) ? type() : type].flat(2));
-  return [...types, ...(metadataOf<unknown[]>('swagger/apiExtraModels', target) ?? [])];
+function capitalized(word: string): string {
+  return (word.charAt(0).toUpperCase() + word.slice(1)).replace(/\W/g, '');
 }
