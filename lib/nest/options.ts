@@ -62,7 +62,7 @@ export interface FieldwiseOptions<Request = HttpRequest> extends Settings {
 /** How a route's body, payload or GraphQL input is validated. */
 export interface ValidateBodyOptions<Request = HttpRequest> extends Pick<
   CallOptions,
-  'many' | 'partial' | 'action' | 'fields' | 'exclude' | 'unknown' | 'minLength' | 'maxLength' | 'allowEmpty'
+  'many' | 'partial' | 'action' | 'fields' | 'exclude' | 'store' | 'unknown' | 'minLength' | 'maxLength' | 'allowEmpty'
 > {
   /** The class, where the parameter's type cannot name it: a list, or a `Partial<Dto>`. By default the parameter's type. */
   type?: DtoClass;

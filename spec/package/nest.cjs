@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { compile, install, project, run, versionsIn } = require('./projects.cjs');
 
@@ -19,6 +19,12 @@ const WEBPACK = [
   'fork-ts-checker-webpack-plugin',
 ];
 
+/** In an ES module, a relative import names its file's extension. */
+function copySource(from, to, isEsm) {
+  const source = readFileSync(from, 'utf8');
+  writeFileSync(to, isEsm ? source.replace(/(from '\.\/[^']+)/g, '$1.js') : source);
+}
+
 /** Every transport under one major version of Nest. */
 function checkNest(tarball, { nest, swagger, graphql, typeorm }, type) {
   const folder = project(`nest-${nest}`, type, [
@@ -28,10 +34,10 @@ function checkNest(tarball, { nest, swagger, graphql, typeorm }, type) {
     ...(nest === 10 ? ['@apollo/server@4'] : ['@apollo/server@5', '@as-integrations/express5']),
     `@nestjs/swagger@${swagger}`,
     `typeorm@${typeorm}`,
-    ...['graphql@16', 'sql.js', 'rxjs', 'ws', '@types/ws', '@types/node@20'],
+    ...['graphql@16', 'class-validator', 'class-transformer', 'sql.js', 'rxjs', 'ws', '@types/ws', '@types/node@20'],
   ]);
-  const programs = ['nest-app.ts', 'nest-transports.ts'];
-  for (const file of programs) copyFileSync(join(__dirname, file), join(folder, file));
+  const programs = readdirSync(__dirname).filter((file) => /^nest-.*\.ts$/.test(file));
+  for (const file of programs) copySource(join(__dirname, file), join(folder, file), type === 'module');
   compile(folder, programs, {
     experimentalDecorators: true,
     emitDecoratorMetadata: true,
@@ -40,6 +46,7 @@ function checkNest(tarball, { nest, swagger, graphql, typeorm }, type) {
   });
   assert.equal(run(folder, process.execPath, 'nest-app.js'), 'served\nserved\n');
   assert.equal(run(folder, process.execPath, 'nest-transports.js'), 'served\n');
+  assert.equal(run(folder, process.execPath, 'nest-checks.js'), 'checked\n');
   return versionsIn(folder, ['@nestjs/core', '@nestjs/swagger', '@nestjs/graphql', 'typeorm']);
 }
 
@@ -66,10 +73,7 @@ function checkNewProject(tarball, type) {
   const main = join(folder, 'src/main.ts');
   writeFileSync(main, readFileSync(main, 'utf8').replace('?? 3000', "?? 3000, '127.0.0.1'"));
   const sources = join(__dirname, 'new-project');
-  for (const file of readdirSync(sources)) {
-    const source = readFileSync(join(sources, file), 'utf8');
-    writeFileSync(join(folder, 'src', file), type === 'esm' ? source.replace(/(from '\.\/[^']+)/g, '$1.js') : source);
-  }
+  for (const file of readdirSync(sources)) copySource(join(sources, file), join(folder, 'src', file), type === 'esm');
 
   // Nest's CLI refuses webpack for an ES module.
   for (const flags of type === 'cjs' ? [[], ['--webpack']] : [[]]) {
