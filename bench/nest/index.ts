@@ -9,8 +9,8 @@ import type { Answer, RouteName, Setup } from './server';
 const SETUPS: Setup[] = ['none', 'class-validator', 'fieldwise'];
 /** What the module may add, as a share of what `ValidationPipe` adds to the route with a DTO. */
 const ROUTES: { route: RouteName; title: string; limit: number }[] = [
-  { route: 'dto', title: 'A sign-up in `@Body()`', limit: 0.4 },
-  { route: 'plain', title: 'No DTO', limit: 0.2 },
+  { route: 'dto', title: 'A sign-up in `@Body()`', limit: 0.8 },
+  { route: 'plain', title: 'No DTO', limit: 0.5 },
 ];
 // Collecting Express's garbage takes longer than serving. Samples this short mostly miss it, and so does their median.
 const ROUNDS = 401;

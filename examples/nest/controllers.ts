@@ -1,7 +1,7 @@
 import { Body, Controller, Post, UseInterceptors } from '@nestjs/common';
 import { FileInterceptor } from '@nestjs/platform-express';
 import { cursorPagination, ModelViewSet, SerializeWith } from 'fieldwise/nest';
-import { LabelDto, ProjectDto, Report, TaskDto } from './dtos';
+import { CommentDto, LabelDto, ProjectDto, Report, TaskDto } from './dtos';
 
 @Controller('projects')
 export class Projects extends ModelViewSet({ dto: ProjectDto, searchFields: ['name', 'tasks.title'] }) {}
@@ -20,6 +20,13 @@ export class Tasks extends ModelViewSet({
   pagination: cursorPagination({ pageSize: 20 }),
   sparseFields: true,
   bulk: ['create', 'update', 'destroy'],
+}) {}
+
+@Controller('tasks/:task/comments')
+export class Comments extends ModelViewSet({
+  dto: CommentDto,
+  parent: { param: 'task', relation: 'task' },
+  envelope: { one: 'comment', many: 'comments' },
 }) {}
 
 @Controller('labels')

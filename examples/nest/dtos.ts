@@ -1,6 +1,6 @@
-import { CharField, HyperlinkedIdentityField, ImageField, Meta, NestedField } from 'fieldwise';
+import { CharField, CountField, HyperlinkedIdentityField, ImageField, Meta, NestedField } from 'fieldwise';
 import { ModelSerializer } from 'fieldwise/typeorm';
-import { Label, Project, Task } from './entities';
+import { Comment, Label, Project, Task } from './entities';
 
 export class LabelDto extends ModelSerializer(Label, { fields: ['id', 'name'] }) {}
 
@@ -11,10 +11,13 @@ export class ProjectTask extends ModelSerializer(Task, { fields: ['id', 'title',
 @Meta({ actions: { list: { exclude: ['tasks'] } } })
 export class ProjectDto extends ModelSerializer(Project, { fields: ['id', 'name'] }) {
   @HyperlinkedIdentityField({ viewName: 'project-detail' }) url!: string;
+  @CountField('tasks') taskCount!: number;
 
   /** Saved with the project: a task with an id is updated, one without is added, and one that is left out is deleted. */
   @NestedField(() => ProjectTask, { many: true, required: false, orphans: 'delete' }) tasks?: ProjectTask[];
 }
+
+export class CommentDto extends ModelSerializer(Comment, { fields: '__all__' }) {}
 
 export class Report {
   @CharField({ maxLength: 200 }) summary!: string;

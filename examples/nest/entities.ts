@@ -39,3 +39,10 @@ export class Task {
   project!: Relation<Project>;
   @ManyToMany(() => Label) @JoinTable() labels!: Label[];
 }
+
+@Entity()
+export class Comment {
+  @PrimaryGeneratedColumn() id!: number;
+  @Column({ length: 1000 }) text!: string;
+  @ManyToOne(() => Task, { nullable: false, onDelete: 'CASCADE' }) task!: Relation<Task>;
+}

@@ -6,8 +6,8 @@ import * as locales from 'fieldwise/locales';
 import { FieldwiseModule } from 'fieldwise/nest';
 import { typeormStore } from 'fieldwise/typeorm';
 import { DataSource } from 'typeorm';
-import { Labels, Projects, Reports, Tasks } from './controllers';
-import { Label, Project, Task } from './entities';
+import { Comments, Labels, Projects, Reports, Tasks } from './controllers';
+import { Comment, Label, Project, Task } from './entities';
 import { callerOf, scopes, TENANTS } from './tenants';
 
 const TOUR = `Press **Authorize** and enter ${TENANTS.join(' or ')}. Each sees its own rows only. Then try:
@@ -17,7 +17,7 @@ const TOUR = `Press **Authorize** and enter ${TENANTS.join(' or ')}. Each sees i
 - \`PATCH /tasks\` with \`[{ "id": 1, "status": "done" }, { "id": 2, "status": "done" }]\``;
 
 async function openDatabase(): Promise<DataSource> {
-  const entities = [Project, Task, Label];
+  const entities = [Project, Task, Label, Comment];
   const dataSource = await new DataSource({ type: 'sqljs', entities, synchronize: true }).initialize();
   const { manager } = dataSource;
   for (const tenant of TENANTS) {
@@ -45,7 +45,7 @@ async function openDatabase(): Promise<DataSource> {
       }),
     }),
   ],
-  controllers: [Projects, Tasks, Labels, Reports],
+  controllers: [Projects, Tasks, Comments, Labels, Reports],
 })
 class AppModule {}
 

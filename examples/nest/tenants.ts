@@ -1,7 +1,7 @@
 import { UnauthorizedException } from '@nestjs/common';
 import type { Info, Settings } from 'fieldwise';
 import type { HttpRequest } from 'fieldwise/nest';
-import { Label, Project, Task } from './entities';
+import { Comment, Label, Project, Task } from './entities';
 
 interface Caller {
   tenant: string;
@@ -21,4 +21,5 @@ export const scopes: Settings['scopes'] = [
   [Project, ({ context }: Info<Caller>) => ({ tenant: context.tenant })],
   [Label, ({ context }: Info<Caller>) => ({ tenant: context.tenant })],
   [Task, ({ context }: Info<Caller>) => ({ 'project.tenant': context.tenant })],
+  [Comment, ({ context }: Info<Caller>) => ({ 'task.project.tenant': context.tenant })],
 ];

@@ -1,4 +1,4 @@
-import type { CallOptions, Context, SerializeOptions, Settings, StoreOption, ValidationError } from '../index';
+import type { CallOptions, Context, SerializeOptions, Settings, ValidationError } from '../index';
 
 /** A class with fields, or one that a plug-in validates. */
 export type DtoClass = abstract new (...args: never[]) => object;
@@ -80,7 +80,10 @@ export interface ValidateBodyOptions<Request = HttpRequest> extends Pick<
 }
 
 /** How a route's answer is written. A list is recognized by itself; `many` only tells Swagger. */
-export interface SerializeWithOptions extends Pick<SerializeOptions, 'many' | 'partial' | 'action' | 'fields' | 'exclude'> {
+export interface SerializeWithOptions extends Pick<
+  SerializeOptions,
+  'many' | 'partial' | 'action' | 'fields' | 'exclude'
+> {
   /**
    * The key that the object or the list stands under. By default the answer is not wrapped.
    *
@@ -103,7 +106,7 @@ export interface SerializeWithOptions extends Pick<SerializeOptions, 'many' | 'p
    * const answersFromArchive = SerializeWith(InvoiceDto, { store: archive });
    * ```
    */
-  store?: StoreOption;
+  store?: SerializeOptions['store'];
 }
 
 export type ResponseOptions = SerializeWithOptions & { dto: DtoClass };

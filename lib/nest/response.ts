@@ -2,7 +2,14 @@ import { Readable } from 'node:stream';
 import { StreamableFile, type CallHandler, type ExecutionContext, type NestInterceptor } from '@nestjs/common';
 import { concatMap, type Observable } from 'rxjs';
 import { DefinitionError, type Validator } from '../index';
-import { defaultValidator, environmentOf, getOrCreate, isPlainObject, needsLoading, WRITES_FOREIGN_ROWS } from '../internal';
+import {
+  defaultValidator,
+  environmentOf,
+  getOrCreate,
+  isPlainObject,
+  needsLoading,
+  WRITES_FOREIGN_ROWS,
+} from '../internal';
 import { metadataOf, RESPONSE_OPTIONS, type DtoClass, type ResponseOptions } from './options';
 import { argumentsOf, hostOf, kindNumberOf } from './parameters/parameter';
 import { callOptionsOf } from './request';
@@ -36,7 +43,9 @@ export function whyNoData(site: Site): string | undefined {
 
 export function answersItself({ controller, methodName, transport }: Site): boolean {
   const takesResponse = argumentsOf(controller, methodName).some(([id]) => OWN_ANSWER.includes(kindNumberOf(id)));
-  return transport === 'http' && takesResponse && !metadataOf('__responsePassthrough__', hostOf(controller), methodName);
+  return (
+    transport === 'http' && takesResponse && !metadataOf('__responsePassthrough__', hostOf(controller), methodName)
+  );
 }
 
 /** What writes a route's results through the class of its `@SerializeWith`, if it has one that applies. */
@@ -83,12 +92,7 @@ async function* writeEach(chunks: AsyncIterable<unknown>, write: (chunk: unknown
 }
 
 /** Where the data is in an event, a message or a page, and what is around it. A class may describe the whole instead. */
-function frameOf(
-  result: Row,
-  site: Site,
-  { dto }: ResponseOptions,
-  validator: Validator,
-): [string, Row] | undefined {
+function frameOf(result: Row, site: Site, { dto }: ResponseOptions, validator: Validator): [string, Row] | undefined {
   const wraps = (key: string): boolean => key in result && !hasField(validator, dto, key);
   if (site.transport === 'ws')
     return wraps('event') && 'data' in result ? ['data', { event: result.event }] : undefined;
@@ -144,7 +148,11 @@ export class SerializeInterceptor implements NestInterceptor {
   }
 
   private writerFor(execution: ExecutionContext, plannedName: string | undefined): Writer | undefined {
-    const [controller, handler, transport] = [execution.getClass<object>(), execution.getHandler(), execution.getType()];
+    const [controller, handler, transport] = [
+      execution.getClass<object>(),
+      execution.getHandler(),
+      execution.getType(),
+    ];
     // A route's own class wins over its controller's, and the actions of a view set write their answers themselves.
     if (responseOptionsOf(handler, controller) !== this.response) return undefined;
     const known = getOrCreate(this.writers, controller, () => new WeakMap<object, Writer | undefined>());

@@ -25,5 +25,9 @@ function holdsTheRows(data: Record<string, unknown>, key: string, { dto, fields 
   );
   const [row] = data[key] as unknown[];
   if (row === undefined) return isIncomplete && fitOf(data) === 0;
-  return isRecord(row) && fitOf(row) > fitOf(data) && (isIncomplete || (fitOf(data) === 0 && plain.length === written.length));
+  return (
+    isRecord(row) &&
+    fitOf(row) > fitOf(data) &&
+    (isIncomplete || (fitOf(data) === 0 && plain.length === written.length))
+  );
 }

@@ -56,7 +56,10 @@ export const checks: Checks = {
     await app.get(LazyModuleLoader).load(() => moduleOf({ controllers: [Late] }));
     const call = await listen(app);
     const answers = [await call('POST /new', [TOO_LONG]), await call('POST /old', TOO_LONG), await call('GET /member')];
-    same(answers.map(([status]) => status), [400, 400, 400]);
+    same(
+      answers.map(([status]) => status),
+      [400, 400, 400],
+    );
     same(await call('GET /member', undefined, { 'x-client': '7' }), [200, { name: 'a', client: 7 }]);
   },
 
@@ -92,8 +95,15 @@ export const checks: Checks = {
       Orders.prototype.add = traced(Orders.prototype.add);
       const call = await listen(app);
       const known = { 'x-client': '7' };
-      const answers = [await call('POST /', []), await call('POST /', [TOO_LONG], known), await call('POST /', [], known)];
-      same(answers.map(([status]) => status), [400, 400, 201]);
+      const answers = [
+        await call('POST /', []),
+        await call('POST /', [TOO_LONG], known),
+        await call('POST /', [], known),
+      ];
+      same(
+        answers.map(([status]) => status),
+        [400, 400, 201],
+      );
     }
   },
 
@@ -107,7 +117,8 @@ export const checks: Checks = {
     class Metrics {
       constructor(private readonly discovery: DiscoveryService) {}
       configure() {
-        for (const { instance } of this.discovery.getControllers()) instance.add = traced(instance.add, () => void calls++);
+        for (const { instance } of this.discovery.getControllers())
+          instance.add = traced(instance.add, () => void calls++);
       }
     }
     const call = await listen(await create({ imports: [fieldwise(), Metrics], controllers: [Nicks] }));
@@ -126,7 +137,10 @@ export const checks: Checks = {
       @Post() add(@Body() _data: Nick) {}
       @Post('gone') @ValidateBody({ instance: () => null }) change(@Body() _data: Nick) {}
     }
-    for (const [status, message] of [[400, 'Bad Request Exception'], [422, 'Unprocessable Entity Exception']] as const) {
+    for (const [status, message] of [
+      [400, 'Bad Request Exception'],
+      [422, 'Unprocessable Entity Exception'],
+    ] as const) {
       const imports = [fieldwise({ status, format: ({ issues }) => issues.map(({ code }) => code) })];
       const call = await listen((await create({ imports, controllers: [Nicks] })).useGlobalFilters(new Problems()));
       same((await call('POST /', TOO_LONG))[1], [message, ['max_length']]);
@@ -153,7 +167,9 @@ export const checks: Checks = {
       @Post('raw') @ValidateBody(false) raw(@Body() _data: OldNick) {}
     }
     const imports = [fieldwise({ plugins: [classValidator({ forbidNonWhitelisted: true })] })];
-    const call = await listen(await create({ imports, controllers: [Nicks], providers: [{ provide: APP_PIPE, useValue: pipe }] }));
+    const call = await listen(
+      await create({ imports, controllers: [Nicks], providers: [{ provide: APP_PIPE, useValue: pipe }] }),
+    );
     same(await call('POST /', { nick: ' a ' }), [201, { nick: 'a' }]);
     same([(await call('POST /again', { nick: 'a' }))[0], (await call('POST /raw', TOO_LONG))[0]], [400, 400]);
   },
@@ -176,7 +192,9 @@ export const checks: Checks = {
       constructor(private readonly validator: Validator) {}
       @Post() async start() {
         const run = () => this.validator.validate(Job, { name: 'a' });
-        void once(jobs, 'due').then(run).finally(() => jobs.emit('done'));
+        void once(jobs, 'due')
+          .then(run)
+          .finally(() => jobs.emit('done'));
         await run();
       }
     }
@@ -208,10 +226,13 @@ export const checks: Checks = {
     }
     const warnings: string[] = [];
     await listen(await create({ imports: [fieldwise({ strict: false })], controllers: [Wrapped, Shaped] }, warnings));
-    same(warnings.map((text) => /^[\w.]+: (?:the controller's )?@\w+/.exec(text)?.[0]), [
-      'Wrapped.dropped: @SerializeWith',
-      'Wrapped.droppedBody: @ValidateBody',
-      "Shaped.own: the controller's @SerializeWith",
-    ]);
+    same(
+      warnings.map((text) => /^[\w.]+: (?:the controller's )?@\w+/.exec(text)?.[0]),
+      [
+        'Wrapped.dropped: @SerializeWith',
+        'Wrapped.droppedBody: @ValidateBody',
+        "Shaped.own: the controller's @SerializeWith",
+      ],
+    );
   },
 };

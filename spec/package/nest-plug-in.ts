@@ -32,7 +32,10 @@ export const checks: Checks = {
   async "a pipe's options for its answer are named, and Nest's defaults are not"() {
     const exceptionFactory = () => new nest.ConflictException();
     const pipe = new ValidationPipe({ exceptionFactory, errorHttpStatusCode: 422, disableErrorMessages: true });
-    assert.match((await start(Signups, pipe)).warnings, /apply: exceptionFactory, errorHttpStatusCode, disableErrorMessages\./);
+    assert.match(
+      (await start(Signups, pipe)).warnings,
+      /apply: exceptionFactory, errorHttpStatusCode, disableErrorMessages\./,
+    );
     assert.equal((await start(Signups, new ValidationPipe(OPTIONS))).warnings, '');
   },
 
@@ -86,7 +89,10 @@ export const checks: Checks = {
       @Post('after') after(@Body(new ValidationPipe(OPTIONS), new OwnPipe()) _data: Price) {}
     }
     const { warnings } = await start(Routes);
-    assert.equal(warnings.match(/^\S+ The pipe OwnPipe/gm)?.join(), 'Routes.price: The pipe OwnPipe,Routes.find: The pipe OwnPipe');
+    assert.equal(
+      warnings.match(/^\S+ The pipe OwnPipe/gm)?.join(),
+      'Routes.price: The pipe OwnPipe,Routes.find: The pipe OwnPipe',
+    );
   },
 
   async "an upload is no property of class-validator's class"() {

@@ -50,6 +50,7 @@ export function traced<Handler extends (...args: never[]) => unknown>(handler: H
     onCall();
     return handler.apply(this, args);
   }
-  for (const key of Reflect.getMetadataKeys(handler)) Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), span);
+  for (const key of Reflect.getMetadataKeys(handler))
+    Reflect.defineMetadata(key, Reflect.getMetadata(key, handler), span);
   return span as Handler;
 }

@@ -34,9 +34,18 @@ function checkNest(tarball, { nest, swagger, graphql, typeorm }, type) {
     ...(nest === 10 ? ['@apollo/server@4'] : ['@apollo/server@5', '@as-integrations/express5']),
     `@nestjs/swagger@${swagger}`,
     `typeorm@${typeorm}`,
-    ...['graphql@16', 'class-validator', 'class-transformer', 'sql.js', 'rxjs', 'ws', '@types/ws', '@types/node@20'],
+    ...[
+      'graphql@16',
+      nest === 10 ? 'class-validator@0.14' : 'class-validator',
+      'class-transformer',
+      'sql.js',
+      'rxjs',
+      'ws',
+      '@types/ws',
+      '@types/node@20',
+    ],
   ]);
-  const programs = readdirSync(__dirname).filter((file) => /^nest-.*\.ts$/.test(file));
+  const programs = readdirSync(__dirname).filter((file) => /^(?:nest-.*|validation-pipe)\.ts$/.test(file));
   for (const file of programs) copySource(join(__dirname, file), join(folder, file), type === 'module');
   compile(folder, programs, {
     experimentalDecorators: true,
@@ -47,6 +56,7 @@ function checkNest(tarball, { nest, swagger, graphql, typeorm }, type) {
   assert.equal(run(folder, process.execPath, 'nest-app.js'), 'served\nserved\n');
   assert.equal(run(folder, process.execPath, 'nest-transports.js'), 'served\n');
   assert.equal(run(folder, process.execPath, 'nest-checks.js'), 'checked\n');
+  assert.equal(run(folder, process.execPath, 'validation-pipe.js'), 'agreed\n');
   return versionsIn(folder, ['@nestjs/core', '@nestjs/swagger', '@nestjs/graphql', 'typeorm']);
 }
 

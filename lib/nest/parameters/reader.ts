@@ -79,13 +79,17 @@ function subjectOf(parameter: Parameter, site: Site, validator: Validator): Subj
   // A parameter with a Standard Schema belongs to Nest's own pipe.
   if (schema || (given === false && !key) || kind === 'host' || kind === 'cookies') return undefined;
   // No ValidationPipe has ever seen headers, so a plug-in that stands in for one does not either.
-  if (kind === 'headers' && (key || !validator.isDto(type) || (canBind(validator, type) && !hasOwnFields(validator, type))))
+  if (
+    kind === 'headers' &&
+    (key || !validator.isDto(type) || (canBind(validator, type) && !hasOwnFields(validator, type)))
+  )
     return undefined;
 
   if (isLeftToPipe(parameter, site, validator)) return undefined;
   const namer = pipes.find((pipe) => {
     const named = typeNamedBy(pipe);
-    if (!validator.isDto(named) || (isFieldwiseValidationPipe(pipe) && needsClassValidator(validator, named))) return false;
+    if (!validator.isDto(named) || (isFieldwiseValidationPipe(pipe) && needsClassValidator(validator, named)))
+      return false;
     return hasOwnRules(validator, named);
   });
   const options = { ...given };

@@ -66,7 +66,15 @@ export class FieldDocuments {
   schemaOf(dto: DtoClass, { action, partial, fields, exclude }: Usage, io: Usage['io']): ObjectSchema {
     const nested: DtoClass[] = [];
     const ref = (part: DtoClass): string => `fieldwise:${nested.push(part) - 1}`;
-    const schema = this.validator.toJsonSchema(dto, { action, partial, fields, exclude, io, ref, target: 'openapi-3.0' });
+    const schema = this.validator.toJsonSchema(dto, {
+      action,
+      partial,
+      fields,
+      exclude,
+      io,
+      ref,
+      target: 'openapi-3.0',
+    });
     const classAt = (uri: unknown): unknown => nested[Number(/^fieldwise:(\d+)$/.exec(String(uri))?.[1])] ?? uri;
     return { properties: {}, required: [], ...mapRefs(schema, classAt) };
   }
@@ -83,7 +91,8 @@ export class FieldDocuments {
     const info = this.stored.infoOf(model);
     if (!info) return field.generated.note !== undefined;
     const path = field.source.split('.');
-    const owner = path.length > 1 ? this.stored.infoOf(this.stored.modelAt(model, path.slice(0, -1).join('.'))) : undefined;
+    const owner =
+      path.length > 1 ? this.stored.infoOf(this.stored.modelAt(model, path.slice(0, -1).join('.'))) : undefined;
     const [{ columns, hidden, relations }, name] = owner ? [owner, path.at(-1)!] : [info, field.source];
     return field.type.kind !== 'method' && !hidden?.includes(name) && (columns.includes(name) || name in relations);
   }
@@ -91,7 +100,10 @@ export class FieldDocuments {
   /** A related field without a `keyField` takes a number or text. The related model's column says which. */
   private withKeyType(schema: JsonSchema, field: BoundField, shape: Shape): JsonSchema {
     if (field.child && schema.items)
-      return { ...schema, items: this.withKeyType(schema.items as JsonSchema, { ...field.child, source: field.source }, shape) };
+      return {
+        ...schema,
+        items: this.withKeyType(schema.items as JsonSchema, { ...field.child, source: field.source }, shape),
+      };
     const { type, source } = field;
     const { anyOf, ...annotations } = schema as { anyOf?: JsonSchema[] };
     if (type.kind !== 'related' || type.keyField || !anyOf) return schema;

@@ -138,11 +138,17 @@ export class Models {
       items && outline(items as JsonSchema),
     ];
     const textOf = ({ schema }: DocumentedField): string => JSON.stringify(outline(withRefs(schema, refTo)));
-    const requiredIn = (fields: DocumentedField[]): string => fields.map((one) => one.required && one.field.key).filter(Boolean).join();
+    const requiredIn = (fields: DocumentedField[]): string =>
+      fields
+        .map((one) => one.required && one.field.key)
+        .filter(Boolean)
+        .join();
     return this.treeOf(dto, { io: 'output' }).some(([type, written]) => {
       const read = hasOwnFields(this.validator, type) ? this.fields.of(type, {}) : [];
       if (shapeOf(this.validator, type).model && requiredIn(read) !== requiredIn(written)) return true;
-      return read.some((one) => written.some((other) => other.field.key === one.field.key && textOf(other) !== textOf(one)));
+      return read.some((one) =>
+        written.some((other) => other.field.key === one.field.key && textOf(other) !== textOf(one)),
+      );
     });
   }
 
@@ -159,7 +165,11 @@ export class Models {
     };
     if (model !== dto) copyClassOptions(dto, model);
     if (union) {
-      const { properties: _none, required: _required, ...schema } = this.fields.schemaOf(dto, { action: usage.action }, usage.io);
+      const {
+        properties: _none,
+        required: _required,
+        ...schema
+      } = this.fields.schemaOf(dto, { action: usage.action }, usage.io);
       return setClassSchema(model, withRefs(schema, uriOf));
     }
     const fields = this.fields.of(dto, usage, sides).map((one) => ({ ...one, schema: withRefs(one.schema, uriOf) }));

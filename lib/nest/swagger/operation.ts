@@ -53,7 +53,9 @@ export class Operation {
     this.parameters.push({ in: 'body', required: true, type: String, schema });
     const hasFiles = classes
       .flatMap(([dto, usage]) => this.catalog.fields.of(dto, usage))
-      .some((one) => [one.schema, one.schema.items as JsonSchema | undefined].some((part) => part?.format === 'binary'));
+      .some((one) =>
+        [one.schema, one.schema.items as JsonSchema | undefined].some((part) => part?.format === 'binary'),
+      );
     if (hasFiles && !metadataOf(CONSUMES, this.route.handler))
       Reflect.defineMetadata(CONSUMES, ['multipart/form-data'], this.route.handler);
   }

@@ -47,7 +47,11 @@ export function describeBody(operation: Operation, readers: Reader[]): void {
     if (needsInput(operation, reader)) required.push(key);
     return [key, schemaOf(reader)];
   });
-  const parts = { type: 'object', properties: Object.fromEntries(properties), ...(required.length > 0 && { required }) };
+  const parts = {
+    type: 'object',
+    properties: Object.fromEntries(properties),
+    ...(required.length > 0 && { required }),
+  };
   const schemas = [...wholes.map(schemaOf), ...(wholes.length < readers.length ? [parts] : [])];
   operation.addBody(
     schemas.length > 1 ? { allOf: schemas } : schemas[0],

@@ -49,7 +49,8 @@ export function classesNamedIn(types: unknown[]): unknown[] {
   for (const type of reached) {
     if (typeof type !== 'function' || !type.prototype) continue;
     const properties = [...authoredProperties(type as DtoClass).values(), ...Object.values(pluginPropertiesOf(type))];
-    for (const named of [...authoredTypesOn(type), ...properties.map((one) => one.type)].flatMap(resolved)) reached.add(named);
+    for (const named of [...authoredTypesOn(type), ...properties.map((one) => one.type)].flatMap(resolved))
+      reached.add(named);
   }
   return [...reached];
 }

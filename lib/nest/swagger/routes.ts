@@ -60,7 +60,8 @@ export class Documenter implements Catalog {
       operation.parameters.push(...parametersFor(operation, reader));
     if (route.readers.some((reader) => reader.options.instance)) operation.addRefusal(404, 'There is no such object.');
     if (action) describeActionInput(operation, action);
-    if (operation.validates || readers.length > 0) operation.addErrorMap(options.status ?? 400, 'The input is not valid.');
+    if (operation.validates || readers.length > 0)
+      operation.addErrorMap(options.status ?? 400, 'The input is not valid.');
 
     // Swagger reads these classes as they are: the types of parameters, and what its own decorators name.
     const types = route.parameters.filter((one) => !bodies.some(({ parameter }) => parameter === one));
@@ -86,7 +87,8 @@ function describeAnswer(operation: Operation): void {
   const usage = { io: 'output', action: response.action, partial, fields, exclude } as const;
   const isArray =
     response.many ??
-    (metadataOf('design:returntype', controller.prototype as object, methodName) === Array || successOf(handler)?.isArray === true);
+    (metadataOf('design:returntype', controller.prototype as object, methodName) === Array ||
+      successOf(handler)?.isArray === true);
   const one = operation.refTo(dto, usage);
   operation.responses[successStatus] =
     envelope === undefined
@@ -101,5 +103,8 @@ function hasInferredAnswer(route: PlannedRoute): boolean {
 }
 
 function classesNamedBy(route: PlannedRoute): unknown[] {
-  return classesNamedIn([...authoredTypesOn(route.handler, hasInferredAnswer(route)), ...authoredTypesOn(route.controller)]);
+  return classesNamedIn([
+    ...authoredTypesOn(route.handler, hasInferredAnswer(route)),
+    ...authoredTypesOn(route.controller),
+  ]);
 }

@@ -7,7 +7,7 @@ import {
   filterParametersOf,
   idsParametersOf,
   listKeysOf,
-  orderingFieldsOf,
+  orderingNamesOf,
   sparseParametersOf,
   splitAtCommas,
   takesKey,
@@ -57,7 +57,8 @@ function keyOf(operation: Operation, info: ActionInfo): { source: string; schema
   const model = modelOf(operation, info);
   const source = info.options.lookupField ?? stored.primaryKeyOf(model)[0];
   const shown = fields.of(info.dto, { io: 'output' }).find(({ field }) => field.source === source && !isLate(field));
-  const isPlain = ['string', 'integer', 'number'].includes(shown?.schema.type as string) && shown?.field.type.kind === 'scalar';
+  const isPlain =
+    ['string', 'integer', 'number'].includes(shown?.schema.type as string) && shown?.field.type.kind === 'scalar';
   const { type, format } = isPlain ? shown.schema : (stored.keySchemaOf(model, source) ?? (TEXT as JsonSchema));
   return { source, schema: { type, ...(format !== undefined && { format }) } };
 }
@@ -115,7 +116,10 @@ function describeBody(operation: Operation, info: ActionInfo): void {
 /** The relations to the parents, and their foreign key columns. */
 function parentSourcesOf(operation: Operation, info: ActionInfo): string[] | undefined {
   const relations = operation.catalog.stored.infoOf(modelOf(operation, info))?.relations;
-  const sources = info.options.parents.flatMap(({ relation }) => [relation, ...(relations?.[relation]?.foreignKey ?? [])]);
+  const sources = info.options.parents.flatMap(({ relation }) => [
+    relation,
+    ...(relations?.[relation]?.foreignKey ?? []),
+  ]);
   return sources.length > 0 ? sources : undefined;
 }
 
@@ -137,7 +141,7 @@ function describeList(operation: Operation, info: ActionInfo): void {
   for (const [name, schema] of Object.entries(pagination ? pagination.parameters : {}))
     operation.parameters.push({ name, in: 'query', required: false, schema });
 
-  const names = orderingFieldsOf(info, runtime.validator.describe(info.dto).fields).map(({ name }) => name);
+  const names = orderingNamesOf(attributes);
   const description = `Some of ${names.join(', ')}, with commas between and "-" for descending.`;
   if (names.length > 0)
     operation.parameters.push({ name: 'ordering', in: 'query', required: false, schema: TEXT, description });
