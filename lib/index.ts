@@ -47,9 +47,9 @@ export {
   HyperlinkedIdentityField,
   HyperlinkedRelatedField,
   PrimaryKeyRelatedField,
-  SlugRelatedField,
   StringRelatedField,
 } from './data/lookups/related-fields';
+export { SlugRelatedField } from './data/model-serializer/slug-related-field';
 export { ComputedField, CountField, ExistsField } from './data/loading/late-fields';
 export { HiddenField, ReadOnlyField, SerializerMethodField } from './core/fields/server-side';
 export { CharField } from './core/fields/text';
@@ -95,6 +95,7 @@ export type {
   ValidationResult,
 } from './core/contracts/settings';
 export type {
+  ColumnInfo,
   ColumnType,
   Joined,
   KeyQuery,
@@ -151,6 +152,7 @@ export type { LinkOptions, RelatedFactory, RelatedOptions, Stored } from './data
 export type { HiddenOptions, OutputOptions } from './core/fields/server-side';
 export type { TextOptions } from './core/fields/text';
 export type { UUIDOptions } from './core/fields/uuid';
+export type { SlugRelatedOptions } from './data/model-serializer/slug-related-field';
 export type { ComputedOptions, CountOptions } from './data/loading/late-fields';
 export type { Operators } from './data/scopes/operators';
 export type { DtoDescription, FieldDescription } from './core/output/describe';

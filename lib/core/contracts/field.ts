@@ -179,8 +179,12 @@ export interface RelatedType extends TypeBase {
   readonly keyField: Field | undefined;
   /** `data` holds the key of the object that was found, as a foreign key column does. */
   readonly keepsKey?: boolean;
+  /** A value that no row has stands for a row that the save creates. */
+  readonly creates?: boolean;
   /** The attribute that has the key while the relation is not loaded; `null` where none has. */
   readonly keyHolder?: string | null;
+  /** The same for a composite key: the attribute that has each of its parts. */
+  readonly keyHolders?: Readonly<Record<string, string>>;
   readonly wrongType: Failure;
   readonly scope: Scope | undefined;
   readonly represent: (() => Class) | undefined;

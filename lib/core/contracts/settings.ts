@@ -47,7 +47,7 @@ export interface StoreInfo<OwnContext = unknown> {
 export type StoreOption = Store | { choose(info: StoreInfo): Store }['choose'];
 
 export interface Settings {
-  store?: Store;
+  store?: StoreOption;
   /** Which rows of a model a caller may see, for every read and write of it. */
   scopes?: readonly (readonly [Model, Scope])[];
   /** Builds a rule class, once per call. By default with `new`. */
@@ -97,7 +97,7 @@ export interface SerializeOptions extends ShapeOptions {
   partial?: boolean;
   /** Becomes `info.context`. */
   context?: unknown;
-  store?: Store;
+  store?: StoreOption;
 }
 
 /** The options of a validation. `allowEmpty`, `minLength` and `maxLength` bound the list under `many`. */
@@ -114,7 +114,7 @@ export interface CallOptions extends SerializeOptions, SizeOptions {
 export interface SaveOptions {
   /** Server-side values, by attribute of the stored object. They win over the submitted ones. */
   extra?: object;
-  store?: Store;
+  store?: StoreOption;
 }
 
 /** Narrows on `valid`. */

@@ -19,6 +19,8 @@ export interface StoredObjects {
     key: Key,
     enter: EnterWith,
   ): unknown;
+  /** The same where the parent is new. Without this, the nested object is simply new too. */
+  enterNewChild?: StoredObjects['enterChild'];
   /** Validates a row of the root list against its counterpart. */
   enterRow(this: void, shape: Shape, input: unknown, list: Frame, index: Key, enter: EnterWith): unknown;
 }

@@ -2,7 +2,7 @@ import { DefinitionError } from '../errors/definition-error';
 import { TO_PLAIN } from '../metadata/transformer';
 import { conventionalHolder } from '../support/model-names';
 import type { BoundField, Shape } from '../plan/shape';
-import { getAttribute, isBuiltInKey, isDate, isThenable, lineageOf, type Row } from '../support/objects';
+import { getAttribute, isBuiltInKey, isDate, isThenable, lineageOf, setPath, type Row } from '../support/objects';
 import { loadedAttribute, relationOf } from '../support/relations';
 import { isLate, needsSerializeAsync, Placeholder, withoutPlaceholders } from './late-values';
 import { narrowedFor } from './narrowed-relations';
@@ -143,7 +143,7 @@ function readerOf({ dto, model }: Shape, field: BoundField): (trail: Trail) => u
     if (type.keyAttribute !== undefined && !type.isPrimaryKey) return null;
     const store = type.isPrimaryKey ? undefined : call.store;
     const relation = model && store?.describe(model).relations[source];
-    if (relation && relation.references) return null;
+    if (relation && (relation.references || (relation.foreignKey?.length ?? 0) > 1)) return null;
     return (relation && relation.foreignKey?.[0]) ?? conventionalHolder(steps.at(-1)!);
   };
 
@@ -161,10 +161,22 @@ function readerOf({ dto, model }: Shape, field: BoundField): (trail: Trail) => u
       if (mayBeNarrowed) value = narrowedFor(type, holder, step, value);
       const keyHolder = value === undefined && step === steps.at(-1) && keyHolderFor(call);
       if (keyHolder) value = getAttribute(holder, keyHolder);
+      if (value === undefined && type.kind === 'related' && type.keyHolders) value = keyHeldBy(holder, type.keyHolders);
       value = settled(typeof value === 'function' ? (value.call(holder) as unknown) : value, label);
     }
     return value;
   };
+}
+
+/** The composite key that an object has in its own foreign key columns. */
+function keyHeldBy(holder: Row, keyHolders: Readonly<Record<string, string>>): unknown {
+  const key: Row = {};
+  for (const [attribute, column] of Object.entries(keyHolders)) {
+    const part = getAttribute(holder, column);
+    if (part === undefined || part === null) return part;
+    setPath(key, attribute, part);
+  }
+  return key;
 }
 
 /** Puts `@Transform` before the field. What it makes of a single value is written as it is, since its type may be any. */

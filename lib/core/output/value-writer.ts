@@ -3,11 +3,11 @@ import { DefinitionError } from '../errors/definition-error';
 import { Failure } from '../errors/problem';
 import { writeText } from '../fields/text';
 import { needUrls, type Environment } from '../plan/environment';
-import { keyAttributeOf, primaryKeyOf, rowIdentity } from '../plan/keys';
+import { keyAttributesOf, primaryKeyOf, rowIdentity } from '../plan/keys';
 import { splitList } from '../plan/separated-lists';
 import { ownFieldsOf, targetOf, type BoundField, type Shape } from '../plan/shape';
 import { knownTag, tagOfInstance, tagPlaceOf } from '../plan/unions';
-import { getPath, isDate, isIterable, isRecord, setOwn, type Class, type Row } from '../support/objects';
+import { getPath, isDate, isIterable, isRecord, setOwn, setPath, type Class, type Row } from '../support/objects';
 import { kindOf } from '../support/values';
 import { jsonReady } from './json-ready';
 import { Placeholder } from './late-values';
@@ -158,8 +158,9 @@ export function unionWriter(field: BoundField, planner: OutputPlanner, writerFor
 function keyWriter(field: BoundField, type: RelatedType, { environment }: OutputPlanner): Writer {
   const { label } = field;
   const keyType = type.keyField?.type;
-  const attributeFor = ({ call, shape }: Trail): string =>
-    type.keyAttribute ?? keyAttributeOf(type, label, call.store, field.source === '*' ? shape.model : type.model);
+  const ownAttributes = type.keyAttribute === undefined ? undefined : [type.keyAttribute];
+  const attributesFor = ({ call, shape }: Trail): string[] =>
+    ownAttributes ?? keyAttributesOf(type, call.store, field.source === '*' ? shape.model : type.model);
 
   // An object that is not saved yet has no link to itself.
   const isUnsaved = (value: unknown, { call, shape }: Trail): boolean =>
@@ -167,15 +168,47 @@ function keyWriter(field: BoundField, type: RelatedType, { environment }: Output
     field.source === '*' &&
     rowIdentity(value as Row, primaryKeyOf(call.store, shape.model)) === undefined;
 
+  function writeCompositeKey(row: Row, attributes: string[]): unknown {
+    if (type.viewName)
+      throw new DefinitionError(`${label}: its model has a composite key. Give the link a lookupField.`);
+    if (keyType?.kind === 'scalar') return accepted(field, row, keyType.serialize(row, environment));
+    const written: Row = {};
+    for (const attribute of attributes) {
+      const part = getPath(row, attribute) ?? unfit(field, row, `It has no "${attribute}".`);
+      setPath(written, attribute, accepted(field, part, plainKey(part)));
+    }
+    return written;
+  }
+
   return (value, trail) => {
-    const key = isRecord(value) && !isDate(value) ? settled(getPath(value, attributeFor(trail)), label) : value;
+    const attributes = isRow(value) ? attributesFor(trail) : undefined;
+    if (attributes && attributes.length > 1) return writeCompositeKey(value as Row, attributes);
+    const key = attributes ? settled(getPath(value, attributes[0]), label) : value;
     if (key === undefined && isUnsaved(value, trail)) return null;
-    if (key === undefined) return unfit(field, value, `It has no "${attributeFor(trail)}".`);
+    if (key === undefined) return unfit(field, value, `It has no "${attributesFor(trail)[0]}".`);
     if (key === null) return null;
-    const plain = typeof key === 'number' ? key : writeText(key);
-    const written = accepted(field, key, keyType?.kind === 'scalar' ? keyType.serialize(key, environment) : plain);
+    const written = accepted(field, key, keyType?.kind === 'scalar' ? serializeKey(keyType, key) : plainKey(key));
     return type.viewName
       ? needUrls(environment, label).reverse(type.viewName, String(written), trail.info(field))
       : written;
   };
+
+  function serializeKey({ serialize }: ScalarType, key: unknown): unknown {
+    const written = serialize(key, environment);
+    return written instanceof Failure && isDecimal(key) ? serialize(textOf(key), environment) : written;
+  }
+}
+
+function plainKey(key: unknown): unknown {
+  return typeof key === 'number' || typeof key === 'boolean' ? key : isDate(key) ? key.toJSON() : writeText(key);
+}
+
+/** Some ORMs give decimals as objects. */
+function isDecimal(value: unknown): value is Row {
+  return isRecord(value) && (value as Record<symbol, unknown>)[Symbol.toStringTag] === 'Decimal';
+}
+
+/** Tells a related object from its key, which may be an object too. */
+function isRow(value: unknown): boolean {
+  return isRecord(value) && !isDate(value) && !ArrayBuffer.isView(value) && !isDecimal(value);
 }

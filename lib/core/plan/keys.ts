@@ -49,3 +49,14 @@ export function keyAttributeOf(type: RelatedType, label: string, store: Store | 
   if (others.length === 0) return attribute;
   throw new DefinitionError(`${label}: its model has a composite key. Use a SlugRelatedField or a NestedField.`);
 }
+
+/** The same as a list, which has several for a composite key. */
+export function keyAttributesOf(type: RelatedType, store: Store | undefined, model = type.model): string[] {
+  return type.keyAttribute === undefined ? primaryKeyOf(store, model) : [type.keyAttribute];
+}
+
+/** Text that is the same for all objects which a related field writes as one key. */
+export function relatedIdentity(type: RelatedType, store: Store | undefined, object: object): string {
+  const values = keyAttributesOf(type, store).map((attribute) => getPath(object, attribute));
+  return identityOf(values.length === 1 ? values[0] : values);
+}

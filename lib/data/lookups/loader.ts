@@ -1,70 +1,123 @@
-import type { Predicate } from '../../core/contracts/condition';
-import type { KeyQuery, Match, Model, Values } from '../../core/contracts/store';
-import { DefinitionError } from '../../core/errors/definition-error';
-import { needStore } from '../../core/plan/environment';
-import { getOrCreate, isThenable } from '../../core/support/objects';
-import { after, Pending } from '../../core/support/signal';
-import { identityOf } from '../../core/support/values';
 import type { Frame, Key } from '../../core/engine/frame';
 import type { Run } from '../../core/engine/run';
 import { comparePositions, type Batch } from '../../core/engine/scheduler';
+import { DefinitionError } from '../../core/errors/definition-error';
+import { getOrCreate, isThenable } from '../../core/support/objects';
+import { Pending } from '../../core/support/signal';
+import { identityOf } from '../../core/support/values';
 
-interface Request<Question> {
-  id: string;
-  question: Question;
-  frame: Frame;
-  key: Key;
-  pending: Pending;
+/** Where a value stands in the input. */
+export interface Place {
+  readonly frame: Frame;
+  readonly key: Key;
+}
+
+/** One distinct question, and its answer once that has come. */
+interface Entry<Question> {
+  readonly question: Question;
+  state: 'queued' | 'sent' | 'answered';
+  answer: unknown;
+}
+
+/** One row that waits for an answer. There may be very many, so it is a single object. */
+class Request<Question> extends Pending implements Place {
+  constructor(
+    readonly entry: Entry<Question>,
+    readonly frame: Frame,
+    readonly key: Key,
+    readonly next: (answer: never) => unknown,
+  ) {
+    super();
+  }
 }
 
 /** Answers the questions of all waiting rows in one go, and each distinct question once. */
 export class Loader<Question> implements Batch {
   stage: readonly number[] = [];
   private requests: Request<Question>[] = [];
-  private readonly answers = new Map<string, unknown>();
+  private readonly entries = new Map<string, Entry<Question>>();
 
   constructor(
     private readonly run: Run,
     private readonly label: string,
     /** Returns one answer per question, or a promise of them. `first` is the earliest row that asks. */
-    private readonly load: (questions: Question[], first: { frame: Frame; key: Key }) => unknown,
+    private readonly load: (questions: Question[], first: Place) => unknown,
   ) {}
 
   get size(): number {
     return this.requests.length;
   }
 
-  ask(id: string, question: Question, frame: Frame, key: Key): unknown {
-    if (this.answers.has(id)) return this.answers.get(id);
-    const pending = new Pending();
+  /** Goes on with the answer: now if it is known, and else later, in which case the result is a `Pending`. */
+  ask<Answer>(id: string, question: Question, frame: Frame, key: Key, next: (answer: Answer) => unknown): unknown {
+    let entry = this.entries.get(id);
+    if (entry === undefined) this.entries.set(id, (entry = { question, state: 'queued', answer: undefined }));
+    else if (entry.state === 'answered') return next(entry.answer as Answer);
     if (this.requests.length === 0) this.stage = frame.positionOf(key, false);
-    this.requests.push({ id, question, frame, key, pending });
+    const request = new Request(entry, frame, key, next);
+    this.requests.push(request);
     this.run.schedule().noteRequest(this);
-    return pending;
+    return request;
   }
 
   send(): void {
     // Rows go on in the order of the input, however their promises were timed.
-    const requests = this.requests
-      .map((request) => ({ request, position: request.frame.positionOf(request.key) }))
-      .sort((left, right) => comparePositions(left.position, right.position))
-      .map(({ request }) => request);
+    const requests = this.requests.sort(comparePlaces);
     this.requests = [];
-    const questions = new Map(requests.map(({ id, question }) => [id, question]));
+    const entries: Entry<Question>[] = [];
+    for (const { entry } of requests) {
+      if (entry.state !== 'queued') continue;
+      entry.state = 'sent';
+      entries.push(entry);
+    }
+    if (entries.length === 0) return this.resume(requests);
 
     const deliver = (answers: unknown): void => {
-      if (!Array.isArray(answers) || answers.length !== questions.size) {
+      if (!Array.isArray(answers) || answers.length !== entries.length) {
         throw new DefinitionError(
-          `${this.label} must give one answer for each of the ${questions.size} that it was asked.`,
+          `${this.label} must give one answer for each of the ${entries.length} that it was asked.`,
         );
       }
-      [...questions.keys()].forEach((id, index) => this.answers.set(id, answers[index]));
-      for (const { id, pending } of requests) this.run.schedule().soon(() => pending.settle(this.answers.get(id)));
+      entries.forEach((entry, index) => {
+        entry.answer = answers[index];
+        entry.state = 'answered';
+      });
+      this.resume(requests);
     };
-    const loaded = this.load([...questions.values()], requests[0]);
+    const loaded = this.load(
+      entries.map(({ question }) => question),
+      requests[0],
+    );
     if (isThenable(loaded)) this.run.await(loaded, this.label).listener = deliver;
     else deliver(loaded);
   }
+
+  /** Each row is a job of its own, so that the scheduler can pause between two. */
+  private resume(requests: Request<Question>[]): void {
+    const scheduler = this.run.schedule();
+    let position = 0;
+    const resumeNext = (): void => {
+      const request = requests[position++];
+      request.settle(request.next(request.entry.answer as never));
+    };
+    for (let count = requests.length; count > 0; count--) scheduler.soon(resumeNext);
+  }
+}
+
+/** Orders places as a walk that never waits would meet them. */
+export function comparePlaces({ frame: left, key: leftKey }: Place, { frame: right, key: rightKey }: Place): number {
+  const areRowsOfOneList =
+    left.parent === right.parent && typeof left.key === 'number' && typeof right.key === 'number';
+  if (areRowsOfOneList && left.key !== right.key) return (left.key as number) - (right.key as number);
+  return comparePositions(left.positionOf(leftKey), right.positionOf(rightKey));
+}
+
+/** As `identityOf` for the values of one key, but without its cost for a single text or number. */
+export function identityOfKey(values: readonly unknown[]): string {
+  const value = values[0];
+  if (values.length === 1 && typeof value === 'number') return String(value);
+  if (values.length === 1 && typeof value === 'bigint') return String(value);
+  return values.length === 1 && typeof value === 'string' && !value.startsWith('[') ? value : identityOf(values);
 }
 
 const loaders = (): Map<unknown, Map<string, unknown>> => new Map();
@@ -78,46 +131,4 @@ export function loaderFor<Question>(
 ): Loader<Question> {
   const groups = getOrCreate(run.use(loaders), subject, () => new Map<string, unknown>());
   return getOrCreate(groups, group, create) as Loader<Question>;
-}
-
-const predicateIdentities = new WeakMap<Predicate, string>();
-
-/** One predicate usually serves every row, and may hold a long list. */
-export function identityOfPredicate(predicate: Predicate): string {
-  return getOrCreate(predicateIdentities, predicate, () => identityOf(predicate));
-}
-
-/** Looks one key up in the store, and goes on with its match. */
-export function findInStore(
-  label: string,
-  query: Omit<KeyQuery, 'keys'>,
-  values: Values,
-  frame: Frame,
-  key: Key,
-  next: (match: Match) => unknown,
-): unknown {
-  const { run } = frame;
-  const store = needStore(run.store, label);
-  const layout = Object.entries(values).map(([property, value]) => (value === null ? `${property} null` : property));
-  const loader = loaderFor<Values>(
-    run,
-    query.model,
-    JSON.stringify([query.purpose, query.ignoreCase, layout]) +
-      (query.predicate ? identityOfPredicate(query.predicate) : ''),
-    () => new Loader(run, `${label}: the store's look-up`, (keys) => store.find({ ...query, keys })),
-  );
-  return after(loader.ask(identityOf(Object.values(values)), values, frame, key), next);
-}
-
-/** Fetches an attribute that a stored object came without. */
-export function loadFromStore(label: string, model: Model, property: string, frame: Frame, key: Key): unknown {
-  const { run, instance } = frame;
-  const store = needStore(run.store, label, 'load');
-  const loader = loaderFor<object>(
-    run,
-    model,
-    `load ${property}`,
-    () => new Loader(run, `${label}: loading the stored value`, (objects) => store.load(model, objects, property)),
-  );
-  return loader.ask(identityOf(instance), instance!, frame, key);
 }

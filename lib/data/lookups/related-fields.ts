@@ -1,6 +1,8 @@
 import type { RelatedType } from '../../core/contracts/field';
 import type { Scope } from '../../core/contracts/info';
 import type { Model } from '../../core/contracts/store';
+import type { HasFallbackInput } from '../../core/engine/steps/input';
+import { withKeyColumns } from './key-columns';
 import { relatedStep } from './related';
 import type { Validates } from '../../core/engine/steps/value';
 import { failure } from '../../core/errors/problem';
@@ -52,11 +54,11 @@ export interface RelatedFactory<Own> {
 
 const WRONG_KEY_TYPE = failure('incorrect_type');
 
-function relatedType(
+export function relatedType(
   name: string,
   options: RelatedOptions & { readOnly?: boolean },
-  own: Partial<RelatedType>,
-): RelatedType & Validates {
+  own: Partial<RelatedType & Validates>,
+): RelatedType & Validates & HasFallbackInput {
   const { model, scope, represent, keyField, readOnly } = options;
   return {
     kind: 'related',
@@ -69,6 +71,7 @@ function relatedType(
     viewName: undefined,
     wrongType: WRONG_KEY_TYPE,
     step: (field) => relatedStep(field, field.type as RelatedType),
+    withFallback: withKeyColumns,
     ...own,
     optionNames: ['model', 'scope', 'represent', 'keyField', ...(own.optionNames ?? [])],
     mistake: firstMistake(
@@ -93,17 +96,6 @@ function linkTo({ viewName, lookupField }: LinkOptions): Partial<RelatedType> {
 /** The stored object with this primary key. */
 export const PrimaryKeyRelatedField: RelatedFactory<unknown> = (options) =>
   declareOneOrMany(relatedType('PrimaryKeyRelatedField', options ?? {}, {}), options ?? {});
-
-/** The stored object whose `slugField` has this value. */
-export const SlugRelatedField: RelatedFactory<{ slugField: string }> = (options) => {
-  const type = relatedType('SlugRelatedField', options, {
-    keyAttribute: options.slugField,
-    wrongType: failure('invalid'),
-    optionNames: ['slugField'],
-    mistake: typeof options.slugField !== 'string' && 'SlugRelatedField needs a slugField: the attribute to look up.',
-  });
-  return declareOneOrMany(type, options);
-};
 
 /** The stored object that a link leads to. */
 export const HyperlinkedRelatedField: RelatedFactory<LinkOptions> = (options) =>

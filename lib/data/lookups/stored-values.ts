@@ -3,7 +3,7 @@ import { hasRelation } from '../../core/plan/keys';
 import { getOwn, getPath } from '../../core/support/objects';
 import { relationOf } from '../../core/support/relations';
 import type { Frame, Key } from '../../core/engine/frame';
-import { loadFromStore } from './loader';
+import { loadFromStore } from './store-lookups';
 
 /** The model of an object: its class's own, or else that of the relation that leads to it. */
 export function modelOf(frame: Frame): Model | undefined {

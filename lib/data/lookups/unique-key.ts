@@ -18,7 +18,13 @@ const completedParts = (): Map<Frame, Map<object, unknown>> => new Map();
 /** The values that the row will have in a composite key's columns. One that cannot be known is `undefined`. */
 export function completeKey(rule: BoundUnique, frame: Frame, values: unknown[] = []): unknown {
   if (values.length === rule.parts.length) return values;
-  if (values.length === 0 && frame.instance && !rule.parts.some((part) => submitted(part, frame) !== undefined)) {
+  if (
+    values.length === 0 &&
+    frame.instance &&
+    !rule.parts.some(
+      (part) => submitted(part, frame) !== undefined || fromSubmittedRelation(rule, part, frame) !== undefined,
+    )
+  ) {
     return [undefined];
   }
   const part = rule.parts[values.length];
@@ -31,6 +37,19 @@ type Part = BoundUnique['parts'][number];
 
 function submitted({ property, column }: Part, { data }: Frame): unknown {
   return property === undefined ? getPath(data, column) : getOwn(data, property);
+}
+
+/** What a submitted relation will put into a column of its composite foreign key. */
+function fromSubmittedRelation({ model }: BoundUnique, { column }: Part, { run, shape, data }: Frame): unknown {
+  const { store } = run;
+  if (!store || model === undefined || model !== shape!.model) return undefined;
+  for (const { source, property, type } of shape!.fields) {
+    const row = type.kind === 'related' ? getOwn(data, property) : undefined;
+    const relation = isRecord(row) ? getOwn(store.describe(model).relations, source) : undefined;
+    const position = relation?.foreignKey?.indexOf(column) ?? -1;
+    if (position >= 0) return getPath(row, (relation!.references ?? primaryKeyOf(store, relation!.model))[position]);
+  }
+  return undefined;
 }
 
 function valueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
@@ -70,6 +89,8 @@ function ownValueOf(rule: BoundUnique, part: Part, frame: Frame): unknown {
   const { run, instance, shape } = frame;
   const value = submitted(part, frame);
   if (value !== undefined) return value;
+  const throughRelation = fromSubmittedRelation(rule, part, frame);
+  if (throughRelation !== undefined) return throughRelation;
   if (instance) return storedValue(rule.label, part.column, frame, undefined, rule.model);
 
   const field = part.property === undefined ? undefined : shape!.declared.get(part.property);

@@ -1,4 +1,5 @@
-import type { Model, ModelInfo, Store } from '../../core/contracts/store';
+import type { Model, Store } from '../../core/contracts/store';
+import { BinaryField } from '../../core/fields/binary';
 import { BooleanField } from '../../core/fields/boolean';
 import { ChoiceField, MultipleChoiceField, type Choices } from '../../core/fields/choice';
 import { ListField } from '../../core/composites/collections';
@@ -13,6 +14,8 @@ import { CharField } from '../../core/fields/text';
 import { UUIDField } from '../../core/fields/uuid';
 import { familyOf, integerRange, type ColumnType } from '../model/column-types';
 import type { ColumnDescription } from '../model/description';
+import { intervalField } from './interval-field';
+import { convertedField } from './converted-field';
 import {
   asDay,
   asMomentText,
@@ -23,6 +26,7 @@ import {
   wholeWhenStored,
   withinDouble,
   withOffset,
+  withZeroYear,
   type Decorator,
 } from './value-conversions';
 
@@ -31,8 +35,11 @@ type Column = ColumnType & Pick<ColumnDescription, 'default' | 'onMySql'>;
 /** The field for a column's type and bounds, under the given options. Its values are of the type that a row has. */
 export function columnField(column: Column, options: object): Decorator {
   const { type, members, transform, holds } = column;
-  if (transform && holds === 'custom')
-    return throughTransform(columnField({ ...column, transform: undefined, holds: undefined }, options), transform);
+  if (transform && holds === 'unknown') return convertedField(column, options, columnField);
+  if (transform && holds === 'custom') {
+    const stored = columnField({ ...column, transform: undefined, holds: transform.storedAs }, options);
+    return throughTransform(stored, transform);
+  }
   if (column.isArray) return ListField(singleField(column, {}), options);
   if (type === 'set') return MultipleChoiceField(members as Choices, options);
   // Such a list is joined with commas, so an item cannot hold one.
@@ -68,6 +75,14 @@ function singleField(column: Column, options: object): Decorator {
       return holds === 'Date' ? asTimeOfDay(TimeField(options)) : TimeField(options);
     case 'datetime':
       return holds === 'string' ? asMomentText(DateTimeField(options)) : DateTimeField(options);
+    case 'binary':
+      // Some drivers give such a column as text, which then is all that it can take.
+      if (holds === 'string') return CharField({ maxLength: column.length, ...options });
+      return BinaryField({ maxLength: column.length, ...options });
+    case 'interval':
+      return intervalField(options);
+    case 'year':
+      return withZeroYear(IntegerField({ minValue: 1901, maxValue: 2155, ...options }));
     case 'json':
       return JSONField(options);
     default:
@@ -91,7 +106,9 @@ function transformedField({ type, holds, transform }: Column, options: object): 
   if (holds === 'bigint') return BigIntegerField(options);
   if (holds === 'Date') return family === 'date' ? undefined : DateTimeField(options);
   if (holds === 'string')
-    return family === 'json' || (isNumeric && !keepsNumbers(transform!, '10')) ? CharField(options) : undefined;
+    return ['json', 'binary'].includes(family) || (isNumeric && !keepsNumbers(transform!, '10'))
+      ? CharField(options)
+      : undefined;
   if (holds !== 'number' || (isNumeric && keepsNumbers(transform!, 10))) return undefined;
   return family === 'integer' ? wholeWhenStored(FloatField(options), transform!) : FloatField(options);
 }
@@ -126,19 +143,15 @@ function integerField({ type, holds, isUnsigned }: Column, options: object): Dec
 }
 
 /** The field for a key that refers to this column. It has no bounds: a key that is out of them is merely missing. */
-export function keyFieldFor({ type, transform, holds }: ColumnType): Decorator | undefined {
+export function keyFieldFor(column: ColumnType): Decorator | undefined {
+  const { type, transform, holds } = column;
   const family = transform ? 'other' : familyOf(type);
   if (family === 'uuid') return UUIDField();
   if (family === 'text') return CharField({ trimWhitespace: false });
+  // These have several spellings, or none that JSON has, so a key is read and written as its column is.
+  if (['decimal', 'binary', 'date', 'datetime'].includes(family)) return columnField(column, {});
   if (family !== 'integer') return undefined;
   return integerRange(type)[1] > Number.MAX_SAFE_INTEGER && holds !== 'number' ? BigIntegerField() : IntegerField();
-}
-
-const columnTypes = new WeakMap<ModelInfo, (property: string) => readonly ColumnType[]>();
-
-/** Lets a store say what the columns behind a property of its `ModelInfo` hold. */
-export function noteColumnTypes(info: ModelInfo, typesOf: (property: string) => readonly ColumnType[]): void {
-  columnTypes.set(info, typesOf);
 }
 
 /** The field that converts a value to compare with a column or a foreign key, if the store has told its type. */

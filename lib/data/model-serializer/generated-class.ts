@@ -4,6 +4,7 @@ import type { Field } from '../../core/contracts/field';
 import type { Model } from '../../core/contracts/store';
 import { fieldOf } from '../../core/fields/declare';
 import { NestedField } from '../../core/composites/nested';
+import { mistakeIn } from '../../core/metadata/mistakes';
 import { editRecord, emptyDeclaration } from '../../core/metadata/registry';
 import { transformationOf } from '../../core/metadata/transformer';
 import { suggest } from '../../core/support/names';
@@ -17,9 +18,12 @@ import {
   relationBehind,
   type ColumnDescription,
   type ModelDescription,
+  type RelationDescription,
   type UniqueIndex,
 } from '../model/description';
+import { STANDS_FOR, type ForeignKey } from '../lookups/key-columns';
 import { identityField, LINK, relatedField } from './relation-fields';
+import { acceptingStoredText } from './stored-text';
 import { addUniqueness, type UniquenessRecipe } from './uniqueness';
 
 export interface Recipe extends UniquenessRecipe {
@@ -44,8 +48,14 @@ export function generatedClass(name: string, recipe: () => Recipe): Class {
 export function defaultFields(source: ModelDescription, isHyperlinked: boolean): string[] {
   const isLeftOut = (property: string): boolean =>
     source.relations.some((relation) => relation.property === property && !relation.isOwner) ||
+    isGeneratedWithoutField(columnNamed(source, property)) ||
     (isHyperlinked && source.primaryKey.includes(property) && columnNamed(source, property)?.isGenerated === true);
   return [...(isHyperlinked ? [LINK] : []), ...propertiesOf(source).filter((property) => !isLeftOut(property))];
+}
+
+/** Such as a `tsvector` for search: no client sets it, and no field could write it. */
+function isGeneratedWithoutField(column: ColumnDescription | undefined): boolean {
+  return column?.isGenerated === true && mistakeIn(fieldOf(columnField(column, {}))!) !== undefined;
 }
 
 function wholeRecipe(
@@ -99,7 +109,11 @@ function generate(recipe: Recipe, property: string, indexes: UniqueIndex[]): Par
   }
   if (!column) return { field: embeddedField(recipe, property, indexes, options), note: 'embedded' };
   const defaultNote = storedDefault === undefined ? '' : `, default ${JSON.stringify(storedDefault)}`;
-  return { storedDefault, field: fieldOf(columnField(column, options)), note: `${column.type} column${defaultNote}` };
+  return {
+    storedDefault,
+    field: fieldOf(acceptingStoredText(columnField(column, options), column, options)),
+    note: `${column.type} column${defaultNote}`,
+  };
 }
 
 /** As in DRF, `fields` may also name a computed attribute, or a field that the class declares. */
@@ -133,15 +147,14 @@ function optionsFor(
   overrides: Row,
 ): object | undefined {
   const relation = source.relations.find((one) => one.property === property);
-  const behind = relationBehind(source, property);
+  const foreignKeys = column && !relation ? listedKeysWith(source, fields, column) : [];
+  const isReadOnlyByChoice = overrides.readOnly ?? (readOnlyFields.includes(property) || column?.isGenerated);
   const isSingle = relation?.kind.endsWith('one');
   // A relation whose foreign key is declared as a column is as strict as that column.
   const stored = column ?? (relation && foreignKeyColumn(source, relation));
   const isNullable = stored ? stored.isNullable : isSingle && relation!.isNullable;
   const isOptional = isNullable || stored?.hasDefault || (relation && !isSingle);
-  const isReadOnly =
-    overrides.readOnly ??
-    (readOnlyFields.includes(property) || (behind && fields.includes(behind.property)) || column?.isGenerated);
+  const isReadOnly = overrides.readOnly ?? (isReadOnlyByChoice || foreignKeys.length > 0);
   const isWriteOnly = overrides.writeOnly ?? (column?.isHidden || isExcluded(source, property));
   if (isReadOnly && isWriteOnly && !(overrides.readOnly && overrides.writeOnly)) return undefined;
 
@@ -149,11 +162,28 @@ function optionsFor(
   return {
     ...(isNullable && { allowNull: true }),
     ...(isReadOnly ? { readOnly: true } : isOptional && { required: false }),
+    ...(isReadOnly && !isReadOnlyByChoice && { [STANDS_FOR]: foreignKeys }),
     ...(isWriteOnly && { writeOnly: true }),
     ...(!isReadOnly && isFixed && { createOnly: true }),
     ...(column?.comment && { helpText: column.comment }),
     ...overrides,
   };
+}
+
+/** The foreign keys of listed relations that set a column, which the column's own field therefore must not. */
+function listedKeysWith(source: ModelDescription, fields: readonly string[], column: ColumnDescription): ForeignKey[] {
+  const behind = relationBehind(source, column.property);
+  if (behind && !fields.includes(behind.property)) return [];
+  const setsIt = (relation: RelationDescription): boolean =>
+    relation === behind ||
+    (!relation.isLoose &&
+      relation.foreignKey.length > 1 &&
+      relation.foreignKey.some((part) => part.column === column.property) &&
+      // An optional relation may be absent, and a column that needs a value must then come from the client.
+      (!relation.isNullable || column.isNullable === true || behind !== undefined));
+  return source.relations
+    .filter((relation) => fields.includes(relation.property) && setsIt(relation))
+    .map(({ property, foreignKey }) => ({ relation: property, parts: foreignKey }));
 }
 
 const nestedClasses = new Map<Model, Map<string, Class>>();

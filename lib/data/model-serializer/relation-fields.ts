@@ -4,6 +4,7 @@ import { fieldOf } from '../../core/fields/declare';
 import { HyperlinkedIdentityField, HyperlinkedRelatedField, PrimaryKeyRelatedField } from '../lookups/related-fields';
 import type { Class, Row } from '../../core/support/objects';
 import { keyFieldFor } from './column-field';
+import { compositeKeyField } from './composite-key-field';
 import {
   columnNamed,
   foreignKeyColumn,
@@ -51,6 +52,7 @@ export function relatedField(
   const keyAttribute =
     ((options as Row).lookupField as string | undefined) ?? (keepsKey ? referenced : soleKeyOf(target));
   const key = columnNamed(target, keyAttribute);
+  const isComposite = keyAttribute === undefined && target.primaryKey.length > 1;
   if (nested && !keepsKey && target.columns.length === 0) {
     throw new DefinitionError(
       `${source.name}.${relation!.property}: depth needs the columns of ${target.name}, which is known only by name. Make its store before the DTO is used.`,
@@ -60,7 +62,7 @@ export function relatedField(
   const shared = {
     model: target.model,
     ...(relation?.kind.endsWith('many') && { many: true }),
-    keyField: key && keyFieldFor(key),
+    keyField: key ? keyFieldFor(key) : isComposite ? compositeKeyField(target) : undefined,
     represent: nested && !keepsKey ? () => nested(target) : undefined,
   };
   const field = fieldOf(
@@ -72,12 +74,29 @@ export function relatedField(
   const ownColumn = relation && referenced === keyAttribute ? foreignKeyColumn(source, relation)?.property : undefined;
   const isPrimaryKey = keyAttribute === soleKeyOf(target);
   const isNameTaken = columnNamed(source, conventionalHolder(relation?.property ?? '')) !== undefined;
-  const keyHolder = ownColumn ?? (isPrimaryKey ? relation?.keyCopy : undefined) ?? (isNameTaken ? null : undefined);
+  const keyHolder = isComposite
+    ? null
+    : (ownColumn ?? (isPrimaryKey ? relation?.keyCopy : undefined) ?? (isNameTaken ? null : undefined));
+  const keyHolders = isComposite && relation && !nested ? keyHoldersOf(relation, target) : undefined;
   const withKey = (one: Field): Field => ({
     ...one,
-    type: { ...(one.type as RelatedType), keyAttribute, isPrimaryKey, keepsKey, keyHolder },
+    type: { ...(one.type as RelatedType), keyAttribute, isPrimaryKey, keepsKey, keyHolder, keyHolders },
   });
   return field.type.kind === 'list'
     ? { ...field, type: { ...field.type, child: withKey(field.type.child) } }
     : withKey(field);
+}
+
+/** The model's own column for each part of the related row's key, if it has them all. */
+function keyHoldersOf(
+  { foreignKey }: RelationDescription,
+  target: ModelDescription,
+): Record<string, string> | undefined {
+  const holders = target.primaryKey.map((part) => [
+    part,
+    foreignKey.find(({ references }) => references === part)?.column,
+  ]);
+  return holders.every(([, column]) => column !== undefined)
+    ? (Object.fromEntries(holders) as Record<string, string>)
+    : undefined;
 }

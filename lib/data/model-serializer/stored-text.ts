@@ -1,3 +1,4 @@
+import type { FieldType } from '../../core/contracts/field';
 import type { KeepsStoredText } from '../../core/engine/steps/stored-text';
 import { declareField, fieldOf } from '../../core/fields/declare';
 import { familyOf, type ColumnType } from '../model/column-types';
@@ -14,6 +15,10 @@ export function acceptingStoredText(decorator: Decorator, column: ColumnType, gi
   );
   if (!isText || hasDemands) return decorator;
   const { type, options } = fieldOf(decorator)!;
-  const marked: typeof type & KeepsStoredText = { ...type, keepsStoredText: true };
-  return declareField(marked, options);
+  return declareField(marked(type), options);
+}
+
+function marked(type: FieldType): FieldType & KeepsStoredText {
+  const { withOptions } = type;
+  return { ...type, keepsStoredText: true, withOptions: withOptions && ((more) => marked(withOptions(more))) };
 }

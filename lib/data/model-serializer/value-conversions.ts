@@ -5,7 +5,7 @@ import { declareField, fieldOf, type FieldDecorator } from '../../core/fields/de
 import { pad } from '../../core/fields/formats/calendar';
 import { readIsoDateTime, readIsoTime } from '../../core/fields/formats/iso-8601';
 import { isDate } from '../../core/support/objects';
-import { dayOf, type ColumnType } from '../model/column-types';
+import { dayOf, fitsDouble, type ColumnType } from '../model/column-types';
 
 export type Decorator = FieldDecorator<never>;
 type Transform = NonNullable<ColumnType['transform']>;
@@ -62,12 +62,6 @@ export function asMomentText(decorator: Decorator): Decorator {
   };
   const release = (held: unknown): unknown => (typeof held === 'string' && lacksZone(held) ? `${held}Z` : held);
   return holding(decorator, (moment: Date) => moment.toISOString(), release);
-}
-
-function fitsDouble(decimal: string): boolean {
-  const digitsOf = (text: string): string => text.split('e')[0].replace(/\D/g, '').replace(/^0+/, '');
-  const [given, kept] = [digitsOf(decimal), digitsOf(Number(decimal).toExponential())];
-  return Number.isFinite(Number(decimal)) && given === kept.padEnd(given.length, '0');
 }
 
 /** Refuses a decimal that a double would round, and gives any other as a number or as its text. */
@@ -136,4 +130,11 @@ export function onMySql(usual: Decorator, there: Decorator): Decorator {
       ((more) => either(plain.withOptions!(more) as ScalarType, (other.withOptions?.(more) ?? other) as ScalarType)),
   });
   return type.kind === 'scalar' ? declareField(either(type, fieldOf(there)!.type as ScalarType), options) : usual;
+}
+
+/** MySQL reads 1 to 99 as years of two digits, so those are out of bounds. But it has a year 0, which stands for none. */
+export function withZeroYear(decorator: Decorator): Decorator {
+  return changed(decorator, ({ parse }) => ({
+    parse: (input, environment) => (input === 0 ? 0 : parse(input, environment)),
+  }));
 }

@@ -4,7 +4,7 @@ import type { Frame } from '../../core/engine/frame';
 import { originOf } from '../../core/engine/validated-rows';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { SAVE_STEPS, type OwnOptions } from '../scopes/call-options';
-import type { Environment } from '../../core/plan/environment';
+import { storeFor, type Environment } from '../../core/plan/environment';
 import { isRecord, toList } from '../../core/support/objects';
 import { draftFor, type Draft } from './draft';
 import { explainViolation } from './refusals';
@@ -17,8 +17,11 @@ export async function saveWith(
 ): Promise<unknown> {
   const roots = toList(data).map((row) => rootFrameOf(environment, row));
   if (roots.length === 0) return [];
-  // The store that validation asked is the one that its answers hold for.
-  const store = options.store ?? roots[0].run.store ?? environment.store;
+  // A store function is asked again, since a transaction may have begun since the validation.
+  const { run } = roots[0];
+  const store =
+    storeFor(run.environment, { ...run.options, store: options.store ?? run.options.store }) ??
+    storeFor(environment, run.options);
   const { extras, beforeCommit } = options[SAVE_STEPS] ?? {};
 
   let drafts: Draft[] = [];

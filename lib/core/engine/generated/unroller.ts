@@ -145,6 +145,8 @@ export class Unroller {
 
   /** Adds nothing, or an `if` whose `else` is still open. */
   private addNested({ field }: ValueSteps, holder: Place, key: string, accept: Keep): void {
+    // Under a class with a model, the object may stand for a stored row even in a create.
+    if (this.enclosing.some((outer) => outer.shape.model !== undefined)) return;
     const shape = this.environment.shapes.of(targetOf(field)!);
     const { inlinable: steps } = this.planner.entryOf(shape, this.environment);
     if (!steps || Object.keys(shape.meta.actions ?? {}).length > 0 || this.enclosing.includes(steps)) return;

@@ -1,6 +1,6 @@
 import type { CompositeType } from '../../contracts/field';
 import { Failure, problem } from '../../errors/problem';
-import { keyAttributeOf } from '../../plan/keys';
+import { relatedIdentity } from '../../plan/keys';
 import { targetOf, type BoundField, type HasParts } from '../../plan/shape';
 import { tagOfInstance } from '../../plan/unions';
 import { getAttribute, getPath, isRecord, type Row } from '../../support/objects';
@@ -74,10 +74,9 @@ function isSameComposite(field: BoundField, value: object, stored: object, run: 
   return same && compared > 0;
 }
 
-function relatedKey({ type, label }: BoundField, value: unknown, run: Run): string {
-  return identityOf(
-    isRecord(value) && type.kind === 'related' ? getPath(value, keyAttributeOf(type, label, run.store)) : value,
-  );
+function relatedKey({ type }: BoundField, value: unknown, run: Run): string {
+  const isRow = type.kind === 'related' && !type.keepsKey && isRecord(value);
+  return isRow ? relatedIdentity(type, run.store, value) : identityOf(value);
 }
 
 function haveSameItems(left: unknown, right: unknown, identify: (item: unknown) => string): boolean {

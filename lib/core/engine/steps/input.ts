@@ -17,12 +17,22 @@ const UNKNOWN = problem('unknown');
 /** Reads a field's input: by wire name, or by property from an instance of the class. */
 export type Reader = (input: Row, isInstance: boolean) => unknown;
 
-/** Whether plain `input[key]` does all that the field's reader would. */
-export function isReadDirectly({ key, property, type }: BoundField): boolean {
-  return key === property && !isBuiltInKey(key) && type.kind !== 'hidden';
+/** What a type brings if its input may also stand under the keys of other fields. */
+export interface HasFallbackInput {
+  withFallback(this: void, shape: Shape, field: BoundField, read: Reader): Reader;
 }
 
-export function readerOf({ declared }: Shape, field: BoundField): Reader {
+/** Whether plain `input[key]` does all that the field's reader would. */
+export function isReadDirectly({ key, property, type }: BoundField): boolean {
+  return key === property && !isBuiltInKey(key) && type.kind !== 'hidden' && !('withFallback' in type);
+}
+
+export function readerOf(shape: Shape, field: BoundField): Reader {
+  const read = ownReaderOf(shape, field);
+  return (field.type as Partial<HasFallbackInput>).withFallback?.(shape, field, read) ?? read;
+}
+
+function ownReaderOf({ declared }: Shape, field: BoundField): Reader {
   const { key, property } = field;
   if (field.type.kind === 'hidden') return () => undefined;
   if (isReadDirectly(field)) return (input) => input[key];

@@ -19,9 +19,9 @@ export function nestedStep(field: BoundField, planner: Planner): ValueStep {
     run.checkDepth(frame.depth + 1);
     const shape = shapeFor(planner, target, run);
     const { enter } = planner.entryOf(shape, planner.environment);
-    if (frame.instance === undefined) return enter(input, run, frame, key, undefined, frame.mode);
-    return storedObjectsAt(frame).enterChild(field, shape, input, frame, key, (instance, mode) =>
-      enter(input, run, frame, key, instance, mode),
-    );
+    const { enterChild, enterNewChild } = storedObjectsAt(frame);
+    const through = frame.instance === undefined ? enterNewChild : enterChild;
+    if (!through) return enter(input, run, frame, key, undefined, frame.mode);
+    return through(field, shape, input, frame, key, (instance, mode) => enter(input, run, frame, key, instance, mode));
   };
 }

@@ -1,7 +1,7 @@
 import { problem } from '../../errors/problem';
-import { keyAttributeOf } from '../../plan/keys';
+import { relatedIdentity } from '../../plan/keys';
 import type { BoundField } from '../../plan/shape';
-import { getPath, isPlainObject, isRecord } from '../../support/objects';
+import { isPlainObject, isRecord } from '../../support/objects';
 import { FAILED, Signal } from '../../support/signal';
 import { identityOf } from '../../support/values';
 import type { Frame } from '../frame';
@@ -31,8 +31,7 @@ function contentOf(value: unknown, field: BoundField | undefined, run: Run): str
   if (typeof value === 'string' && field?.type.kind === 'scalar' && field.type.identify)
     return field.type.identify(value as never);
   if (!isRecord(value)) return typeof value + identityOf(value);
-  if (field?.type.kind === 'related' && !field.type.keepsKey)
-    return identityOf(getPath(value, keyAttributeOf(field.type, field.label, run.store)));
+  if (field?.type.kind === 'related' && !field.type.keepsKey) return relatedIdentity(field.type, run.store, value);
   const { shapes } = run.environment;
   const type = isPlainObject(value) ? undefined : (Object.getPrototypeOf(value) as object).constructor;
   const shape = shapes.isDto(type) ? shapes.of(type) : undefined;
