@@ -66,7 +66,9 @@ export async function checkWithOwnRules(
 
 function optionsOf({ validatorOptions }: PipeMembers, { errorDefaults }: NestSteps): ValidatorOptions {
   if (!errorDefaults) return validatorOptions;
-  return { ...validatorOptions, validationError: { ...errorDefaults, ...validatorOptions.validationError } };
+  const validationError = { ...errorDefaults, ...validatorOptions.validationError };
+  // Several times faster than a spread that is followed by a key.
+  return Object.assign({}, validatorOptions, { validationError });
 }
 
 function exceptionFor(pipe: PipeMembers, errors: ValidationError[]): unknown {

@@ -31,11 +31,20 @@ export interface ClassRecords {
   readonly byProperty: Readonly<Record<string, { length: number } | undefined>>;
 }
 
-/** Gives the records of a class that apply under these groups. */
-export const recordsUnder = cachedByOptions((selection: Selection) => {
+type RecordsOf = (dto: Class) => ClassRecords;
+
+function selecting(selection: Selection): RecordsOf {
   const known = new WeakMap<Class, ClassRecords>();
-  return (dto: Class): ClassRecords => known.get(dto) ?? getOrCreate(known, dto, () => recordsOf(dto, selection));
-});
+  return (dto) => known.get(dto) ?? getOrCreate(known, dto, () => recordsOf(dto, selection));
+}
+
+const allRecordsOf = selecting({});
+const selectingOnce = cachedByOptions(selecting);
+
+/** Gives the records of a class that apply under the groups of these options. */
+export function recordsUnder({ groups, always, strictGroups }: Selection): RecordsOf {
+  return groups || always || strictGroups ? selectingOnce({ groups, always: always || false, strictGroups }) : allRecordsOf;
+}
 
 function recordsOf(dto: Class, selection: Selection): ClassRecords {
   const byProperty = getMetadataStorage().groupByPropertyName(metadataOf(dto, selection));

@@ -21,8 +21,8 @@ export function treeOf(
   wholeKey: string,
   options: ValidatorOptions,
 ): ValidationError[] {
-  const { groups, always, strictGroups, whitelist, forbidNonWhitelisted } = options;
-  const recordsOf = recordsUnder({ groups, always, strictGroups });
+  const { whitelist, forbidNonWhitelisted } = options;
+  const recordsOf = recordsUnder(options);
   const isStray = ({ code }: Issue): boolean =>
     code === 'whitelistValidation' || (code === 'unknown' && Boolean(whitelist && forbidNonWhitelisted));
   // An error on a nested object as a whole is one on the property that holds it.

@@ -12,10 +12,12 @@ export function isPlainData(value: unknown, depth = 0): boolean {
       if (value[index] === undefined || !isPlainData(value[index], depth + 1)) return false;
     return true;
   }
-  if (!isPlainObject(value)) return false;
+  // Reading the constructor is much faster than asking for the prototype.
+  if (value.constructor !== Object && !isPlainObject(value)) return false;
   for (const key in value) {
     if (key === '__proto__' || key === 'constructor' || key === 'prototype') return false;
-    if (!isPlainData(value[key], depth + 1)) return false;
+    const part = (value as Row)[key];
+    if (typeof part !== 'string' && typeof part !== 'number' && !isPlainData(part, depth + 1)) return false;
   }
   return true;
 }
@@ -31,6 +33,9 @@ export function mayHoldGapsOrBytes(value: unknown, depth = 0): boolean {
   }
   // Typed arrays, array buffers, sets and maps all have a tag.
   if (Symbol.toStringTag in value) return true;
-  for (const key in value) if (mayHoldGapsOrBytes((value as Row)[key], depth + 1)) return true;
+  for (const key in value) {
+    const part = (value as Row)[key];
+    if (typeof part === 'object' && mayHoldGapsOrBytes(part, depth + 1)) return true;
+  }
   return false;
 }

@@ -1,5 +1,5 @@
 import type { ClassTransformOptions } from 'class-transformer';
-import { getOrCreate, isDate, type Class, type Row } from '../../core/support/objects';
+import { getOrCreate, type Class, type Row } from '../../core/support/objects';
 import { shapesOutput, transformedProperties, typingOf } from '../transform/metadata';
 import { CASTS } from '../transform/values';
 import { DEEPEST } from './plain-data';
@@ -27,15 +27,16 @@ function copyOf(value: unknown, type: unknown, depth: number): unknown {
   }
   if (depth > DEEPEST) return GIVEN_UP;
   if (Array.isArray(value)) return copyOfList(value, type, depth);
-  if (isDate(value)) return type === undefined || type === Date ? new Date(value.getTime()) : GIVEN_UP;
-  if (Symbol.toStringTag in value || 'then' in value || CASTS.has(type)) return GIVEN_UP;
+  if (value instanceof Date) return type === undefined || type === Date ? new Date(value.getTime()) : GIVEN_UP;
+  if (Symbol.toStringTag in value || 'then' in value) return GIVEN_UP;
 
   const dto = type ?? value.constructor ?? Object;
   const types = typeof dto === 'function' && getOrCreate(typesByClass, dto as Class, () => typesOf(dto as Class));
   if (!types) return GIVEN_UP;
   const copy: Row = {};
-  for (const key of Object.keys(value)) {
-    const item = copyOf((value as Row)[key], types.get(key), depth + 1);
+  for (const key in value) {
+    if (!Object.prototype.hasOwnProperty.call(value, key)) continue;
+    const item = copyOf((value as Row)[key], types.size === 0 ? undefined : types.get(key), depth + 1);
     if (item === GIVEN_UP || key === '__proto__' || key === 'constructor') return GIVEN_UP;
     copy[key] = item;
   }
@@ -53,9 +54,9 @@ function copyOfList(list: unknown[], type: unknown, depth: number): unknown {
 }
 
 function typesOf(dto: Class): Map<string, unknown> | false {
-  if (shapesOutput(dto)) return false;
+  if (CASTS.has(dto) || shapesOutput(dto)) return false;
   const typings = transformedProperties(dto).map((property) => [property, typingOf(dto, property, {})] as const);
   if (typings.some(([, { choose, discriminator, container }]) => choose || discriminator || container === Map))
     return false;
-  return new Map(typings.map(([property, { type }]) => [property, type]));
+  return new Map(typings.filter(([, { type }]) => type).map(([property, { type }]) => [property, type]));
 }

@@ -36,8 +36,7 @@ export class TreeWalk {
     private readonly options: ValidatorOptions,
     private readonly checkOwn: CheckOwn,
   ) {
-    const { groups, always, strictGroups } = options;
-    this.recordsOf = recordsUnder({ groups, always: always || false, strictGroups: strictGroups || false });
+    this.recordsOf = recordsUnder(options);
   }
 
   errorsOf(object: object): Promise<ValidationError[]> {
@@ -57,26 +56,35 @@ export class TreeWalk {
       this.last = this.recordsOf(dto);
     }
 
-    const { properties, byProperty } = this.last;
+    const { properties } = this.last;
     if (properties.length === 0 && options.forbidUnknownValues !== false) {
       const node = errorNode(object, undefined, undefined, options);
       node.constraints = { unknownValue: UNKNOWN_VALUE_TEXT };
       return void errors.push(node);
     }
-    if (options.whitelist) {
-      for (const key of Object.keys(object)) {
-        const records = byProperty[key];
-        if (records !== undefined && records.length !== 0) continue;
-        if (options.forbidNonWhitelisted) errors.push(strayNode(object, object[key], key, options));
-        else delete object[key];
-      }
-    }
-    for (const records of properties) {
+    if (options.whitelist) this.sweep(object, this.last, errors);
+    for (let index = 0; index < properties.length; index++) {
+      const records = properties[index];
       const value = object[records.property];
-      if (records.awaitsValue && value instanceof Promise)
-        this.waiting.push(value.then((late) => this.checkValue(object, records.property, late, records, errors)));
+      if (records.awaitsValue && value instanceof Promise) this.checkLater(object, value, records, errors);
       else this.checkValue(object, records.property, value, records, errors);
     }
+  }
+
+  private sweep(object: Row, { properties, byProperty }: ClassRecords, errors: ValidationError[]): void {
+    let index = 0;
+    for (const key in object) {
+      // Keys mostly come in the order of their properties, which spares the look-up.
+      if (index < properties.length && key === properties[index++].property) continue;
+      const records = byProperty[key];
+      if ((records !== undefined && records.length !== 0) || !Object.hasOwn(object, key)) continue;
+      if (this.options.forbidNonWhitelisted) errors.push(strayNode(object, object[key], key, this.options));
+      else delete object[key];
+    }
+  }
+
+  private checkLater(object: Row, value: Promise<unknown>, records: PropertyRecords, errors: ValidationError[]): void {
+    this.waiting.push(value.then((late) => this.checkValue(object, records.property, late, records, errors)));
   }
 
   private join(found: Promise<ValidationError[]>, errors: ValidationError[]): void {
