@@ -3,7 +3,7 @@ import { isOwnMessage } from '../class-validator/pipe';
 
 /**
  * Puts the property before each of fieldwise's messages. Nest's default answer is a flat list, in which
- * "This field is required." would not say which. Errors that have no such message stay the same objects.
+ * "Enter a whole number." would not say which. Errors that have no such message stay the same objects.
  */
 export function withNamedMessages(errors: ValidationError[]): ValidationError[] {
   const named = errors.map((error) => {
