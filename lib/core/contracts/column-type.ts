@@ -26,6 +26,8 @@ export interface ColumnType {
   readonly holds?: 'string' | 'number' | 'bigint' | 'boolean' | 'Date' | 'custom' | 'unknown';
   /** The user's own code converts between row and database, so the column's bounds say nothing of the property. */
   readonly transform?: {
+    /** The row's value may be a list, which is then one on the wire too. `false` by default. */
+    readonly mayMakeList?: boolean;
     /** From the row's value to the database's. */
     to(this: void, value: unknown): unknown;
     /** From the database's value to the row's. */

@@ -65,6 +65,10 @@ export interface ModelInfo {
   version?: string;
   /** The attributes that a query computes and a list can be sorted by, such as TypeORM's `@VirtualColumn`. */
   virtual?: string[];
+  /** Where `insert` cannot add a row at all: why not, and what to do instead. */
+  insertRefusal?: string;
+  /** The attributes that `insert` and `update` refuse to write, each with why and what to do instead. */
+  writeRefusals?: Record<string, string | undefined>;
   /** What a column holds, or each column of a relation's foreign key. Empty for any other name. */
   typesOf?(property: string): readonly ColumnInfo[];
 }

@@ -5,7 +5,7 @@ import { LONGEST_NUMBER, NUMBER_TEXT } from '../../core/fields/numbers';
 import { parseUuid } from '../../core/fields/uuid';
 import { familyOf, type Family } from '../../data/model/column-types';
 import { getOrCreate, isDate, isPlainObject } from '../../core/support/objects';
-import { intervalText } from './intervals';
+import { fitsIntervalColumn, readInterval, writePostgresInterval } from '../../data/model/intervals';
 import type { Sql } from './statement';
 import type { Column } from './table';
 
@@ -82,7 +82,7 @@ export function holdable(sql: Sql, column: Column, value: unknown): unknown {
   if (isDate(value)) return READERS[family] && !Number.isNaN(value.getTime()) ? value : MALFORMED;
   if (family === 'binary')
     return ArrayBuffer.isView(value) ? value : typeof value === 'string' ? Buffer.from(value) : MALFORMED;
-  if (family === 'interval') return intervalText(value) ?? MALFORMED;
+  if (family === 'interval') return intervalValue(value);
   if (typeof value === 'object') return OBJECT_FAMILIES.includes(family) ? value : MALFORMED;
   const text = `${value as string}`;
   if (family === 'boolean') return /^(?:true|1)$/.test(text) || (/^(?:false|0)$/.test(text) ? false : MALFORMED);
@@ -121,7 +121,14 @@ function numberValue(text: string, isSingle: boolean): unknown {
   if (!match) return MALFORMED;
   const stored = isSingle ? Math.fround(Number(text)) : Number(text);
   if (!/[1-9]/.test(match[2] + (match[3] ?? ''))) return '0';
-  return stored === 0 || !Number.isFinite(stored) ? UNHOLDABLE : text;
+  if (stored === 0 || !Number.isFinite(stored)) return UNHOLDABLE;
+  // MySQL compares a FLOAT as a double, which 0.1 is not.
+  return isSingle ? String(stored) : text;
+}
+
+function intervalValue(value: unknown): unknown {
+  const interval = readInterval(value);
+  return !interval ? MALFORMED : fitsIntervalColumn(interval) ? writePostgresInterval(interval) : UNHOLDABLE;
 }
 
 function isRealMoment(moment: Moment | undefined): boolean {

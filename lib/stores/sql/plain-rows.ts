@@ -33,9 +33,11 @@ export function columnValues(table: Table, values: Values): Row {
 
 /** SQLite keeps a decimal as a double, and would round it without a word. The error is SQL's for a number out of range. */
 export function refuseRounding({ dialect }: Driver, table: Table, rows: Values[]): void {
+  // A larger whole number is stored as an integer, which some drivers refuse to read.
+  const isKept = (text: string): boolean => fitsDouble(text) && Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER;
   for (const column of DIALECTS[dialect].isLooselyTyped ? table.columns : []) {
     if (familyOfColumn(column) !== 'decimal' || column.holds === 'number' || column.transform) continue;
-    if (rows.every((row) => fitsDouble(`${(column.read(row) ?? 0) as string}`))) continue;
+    if (rows.every((row) => isKept(`${(column.read(row) ?? 0) as string}`))) continue;
     throw Object.assign(new RangeError(`SQLite cannot hold a value of ${table.name}.${column.property} exactly.`), {
       code: '22003',
       column: column.name,
@@ -105,7 +107,9 @@ function withRelated(table: Table, values: Values, instance: Row, row: Row): Row
       hasRelation(holder, property) &&
       identityOf(relation.targetColumns.map((column) => column.read(related))) === identityOf(key);
     if (isCurrent || key.includes(null)) setOwn(row, property, isCurrent ? related : null);
-    else if (property in instance) setOwn(row, property, undefined);
+    // A relation may have the name of its own column.
+    else if (property in instance && !ownColumns.some((column) => column.property === property))
+      setOwn(row, property, undefined);
   }
   return row;
 }

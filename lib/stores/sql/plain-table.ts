@@ -87,7 +87,7 @@ function pick<Own extends Column>(columns: readonly Own[], properties: readonly 
 function plainRelation(columns: readonly Column[], source: StoredRelation): Relation {
   const { property, kind, heldBy, isImplied, junction } = source;
   const ownColumns = pick(columns, source.ownColumns);
-  // A foreign key is stored as what it refers to is.
+  // A foreign key column uses the type of the column that it references.
   const like = (referenced: readonly Column[], names: readonly string[]): Column[] =>
     referenced.map((column, position) => ({ ...column, name: names[position] }));
   let targetColumns: Column[] | undefined;

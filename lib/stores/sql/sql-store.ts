@@ -26,6 +26,7 @@ import { saveLinks, type WantedChange } from './links';
 import { count, list } from './list';
 import { countRelated, load } from './load';
 import { lockRows } from './lock';
+import { removeRows } from './remove';
 import { describeTable, isInOwnTable, relationNamed, type Table } from './table';
 import { queued, Transaction } from './transaction';
 import { isTransient, noteFailedWrite, violationOf } from './violations';
@@ -152,7 +153,7 @@ export class SqlStore<Own extends Driver = Driver> implements Required<Omit<Stor
       // The database may carry a delete on to other rows.
       open!.forgetLockedRows();
       open!.noteRead();
-      return ownDriver.remove(ownDriver.tableOf(model), objects);
+      return removeRows(ownDriver, ownDriver.tableOf(model), objects);
     });
   }
 

@@ -4,8 +4,6 @@ import { familyOf } from '../../data/model/column-types';
 import type { Dialect, DialectName } from './dialects/dialect';
 import { DIALECTS } from './dialects/index';
 
-export type { DialectName as Dialect };
-
 /** What a statement needs to know of a column. */
 interface Named extends ColumnType {
   readonly name: string;

@@ -6,7 +6,7 @@ import { identityOf } from '../../core/support/values';
 import type { Sql } from './statement';
 
 /** A model as the database has it. A driver makes each once. */
-export interface Table {
+export interface Table extends Readonly<Pick<ModelInfo, 'insertRefusal' | 'writeRefusals'>> {
   readonly model: Model;
   /** The model's name, for messages. */
   readonly name: string;
@@ -94,6 +94,8 @@ export function describeTable(table: Table): ModelInfo {
       ]
         .filter(({ columns }) => columns.length > 0)
         .map(({ columns }) => [...new Set(columns.map((column) => nameOf(table, column)))]),
+      insertRefusal: table.insertRefusal,
+      writeRefusals: table.writeRefusals,
       version: table.columns.find((column) => column.isVersion)?.property,
       virtual: propertiesIn(table.virtualColumns ?? []),
       typesOf: (property) => columnsNamed(table, property) ?? [],

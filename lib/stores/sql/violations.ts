@@ -14,6 +14,16 @@ export interface FailedWrite {
   readonly rows: Values[];
 }
 
+/** Stands for a refusal that the database makes without an error. */
+export class PolicyRefusal extends Error {
+  readonly model: Model;
+
+  constructor({ model, name }: Table) {
+    super(`Row-level security has kept a row of ${name} from being deleted.`);
+    this.model = model;
+  }
+}
+
 const failedWrites = new WeakMap<object, FailedWrite>();
 const userErrors = new WeakSet<object>();
 
@@ -35,6 +45,7 @@ export function isTransient(driver: Driver, error: unknown): boolean {
 
 /** What an error means, if it is the database refusing a write. */
 export function violationOf(driver: Driver, error: unknown): Violation | undefined {
+  if (error instanceof PolicyRefusal) return { kind: 'policy', model: error.model };
   if (isTransient(driver, error)) return { kind: 'busy' };
   const refusal = refusalOf(DIALECTS[driver.dialect], driver.causeOf(error));
   if (!refusal) return undefined;

@@ -1,4 +1,5 @@
-import { heldAfter, type ColumnType } from '../../data/model/column-types';
+import type { ColumnType } from '../../core/contracts/store';
+import { familyOf } from '../../data/model/column-types';
 import { toList } from '../../core/support/objects';
 
 interface Transformer {
@@ -14,6 +15,7 @@ export interface Declared {
   scale?: number;
   unsigned?: boolean;
   array?: boolean;
+  collation?: string;
   enum?: unknown;
   transformer?: Transformer | Transformer[];
 }
@@ -38,6 +40,10 @@ export function columnTypeOf(declared: Declared, reflected: unknown): ColumnType
   const type = typeName(declared.type ?? reflected);
   const transformers = declared.transformer && toList(declared.transformer);
   const transform = transformers && {
+    mayMakeList:
+      familyOf(type) === 'text' &&
+      !declared.array &&
+      (reflected === Array || reflected === Object || reflected === undefined),
     to: (value: unknown) => transformers.reduce((current, one) => one.to(current), value),
     from: (stored: unknown) => transformers.reduceRight((current, one) => one.from(current), stored),
   };
@@ -49,9 +55,10 @@ export function columnTypeOf(declared: Declared, reflected: unknown): ColumnType
     precision: declared.precision || undefined,
     scale: declared.scale ?? undefined,
     isUnsigned: declared.unsigned,
+    collation: declared.collation,
     isArray: declared.array,
     members: declared.enum as ColumnType['members'],
-    holds: HELD_BY_CONSTRUCTORS.get(reflected) ?? (transform && (isClass ? 'custom' : heldAfter(transform, type))),
+    holds: HELD_BY_CONSTRUCTORS.get(reflected) ?? (transform && (isClass ? 'custom' : 'unknown')),
     transform,
   };
 }

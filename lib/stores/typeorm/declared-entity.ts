@@ -19,6 +19,7 @@ export interface DeclaredRelation {
   target: unknown;
   isNullable: boolean;
   hasJoinTable: boolean;
+  hasConstraint: boolean;
   joinColumns: { name?: string; referencedColumnName?: string }[];
 }
 
@@ -105,6 +106,7 @@ function fromDecorators(type: Class): DeclaredEntity {
         kind: relationType,
         target,
         isNullable: options.nullable !== false,
+        hasConstraint: options.createForeignKeyConstraints !== false,
         hasJoinTable: joinTables.some((join) => join.propertyName === property),
         joinColumns: joins.filter((join) => join.target === joins.at(-1)!.target),
       };
@@ -156,14 +158,17 @@ function fromSchema(schema: EntitySchema): DeclaredEntity {
       options: options,
       generation: options.generated === true ? 'increment' : options.generated || undefined,
     })),
-    relations: entriesOf(relations).map(([property, { type, target: related, nullable, joinTable, joinColumn }]) => ({
-      property,
-      kind: type,
-      target: related,
-      isNullable: nullable !== false,
-      hasJoinTable: Boolean(joinTable),
-      joinColumns: joinColumn === true ? [{}] : toList(joinColumn || []),
-    })),
+    relations: entriesOf(relations).map(
+      ([property, { type, target: related, nullable, joinTable, joinColumn, createForeignKeyConstraints }]) => ({
+        property,
+        kind: type,
+        target: related,
+        isNullable: nullable !== false,
+        hasConstraint: createForeignKeyConstraints !== false,
+        hasJoinTable: Boolean(joinTable),
+        joinColumns: joinColumn === true ? [{}] : toList(joinColumn || []),
+      }),
+    ),
     embeddeds: entriesOf(embeddeds).map(([property, embedded]) => ({ property, entity: fromSchema(embedded.schema) })),
     uniques: [...uniques, ...indices.filter((index) => index.unique)] as DeclaredEntity['uniques'],
     discriminators: inheritance ? [discriminator ?? 'type'] : [],

@@ -22,12 +22,15 @@ export function describeEntity(entity: DeclaredEntity): ModelDescription {
   const prototypes = rowClass ? lineageOf(rowClass).map((type) => type.prototype as object) : [];
   const members = prototypes.flatMap((prototype) => Object.entries(Object.getOwnPropertyDescriptors(prototype)));
   const getters = members.filter(([, member]) => 'get' in member).map(([property]) => property);
+  const described: RelationDescription[] = relations.map((relation) =>
+    describeRelation(entity, relation, () => described),
+  );
   return {
     model,
     name,
     rowClass,
     columns: columns.map((column) => describeColumn(entity, column)),
-    relations: relations.map((relation) => describeRelation(entity, relation)),
+    relations: described,
     embeddeds: embeddeds.map(({ property, entity: inner }) => ({ property, description: describeEntity(inner) })),
     primaryKey: primaryKeyOf(entity),
     uniqueIndexes: uniqueIndexesOf(entity),
@@ -89,7 +92,11 @@ function plain(name: string): string {
   return name.replace(/["'()_`\s]/g, '').toLowerCase();
 }
 
-function describeRelation(entity: DeclaredEntity, relation: DeclaredRelation): RelationDescription {
+function describeRelation(
+  entity: DeclaredEntity,
+  relation: DeclaredRelation,
+  siblings: () => RelationDescription[],
+): RelationDescription {
   const { property, kind, isNullable, joinColumns } = relation;
   const pick = (chooser: unknown): unknown =>
     typeof chooser === 'function' ? (chooser as (map: Row) => unknown)(pathMap(entity)) : chooser;
@@ -126,6 +133,13 @@ function describeRelation(entity: DeclaredEntity, relation: DeclaredRelation): R
     target: () => describeEntity(relatedEntity(entity, relation)),
     get foreignKey() {
       return (foreignKey ??= hasForeignKey(relation) ? findForeignKey() : []);
+    },
+    // Without a constraint, and on a column that also refers to something else, as in a polymorphic relation.
+    get isLoose() {
+      const column = this.foreignKey.length === 1 && !relation.hasConstraint ? this.foreignKey[0].column : undefined;
+      const sharesColumn = (other: RelationDescription): boolean =>
+        other.property !== property && other.foreignKey.length === 1 && other.foreignKey[0].column === column;
+      return column !== undefined && siblings().some(sharesColumn);
     },
     keyCopy: entity.relationIds.find((one) => pick(one.relation) === property)?.property,
   };

@@ -2,17 +2,23 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { nameOfModel } from '../../data/model/model-info';
-import type { Change, Driver, RowQuery } from '../sql/driver';
-import type { Dialect, Sql } from '../sql/statement';
+import { unsupportedPeer } from '../../core/support/peer-version';
+import { storedForeignKey } from './foreign-keys';
+import { layoutOf } from './layout';
+import { runText } from './transaction-driver';
+import type { Change, Driver, RowQuery, SelectedRow } from '../sql/driver';
+import type { DialectName } from '../sql/dialects/dialect';
+import type { Sql } from '../sql/statement';
 import type { Table } from '../sql/table';
 import type { Row } from '../../core/support/objects';
-import { copyEntity, setRelated } from './entities';
+import { copyEntity } from './copies';
+import { setRelated } from './entities';
 import { insertEntities } from './insert';
 import { selectEntities } from './select';
 import { tableOf, type EntityTable } from './tables';
 import { updateEntities } from './update';
 
-const DIALECTS: Record<string, Dialect | undefined> = {
+const DIALECT_NAMES: Record<string, DialectName | undefined> = {
   postgres: 'postgres',
   mariadb: 'mysql',
   mysql: 'mysql',
@@ -20,27 +26,46 @@ const DIALECTS: Record<string, Dialect | undefined> = {
   sqlite: 'sqlite',
   'better-sqlite3': 'sqlite',
 };
+/** These have one connection for all work. */
+const SINGLE_CONNECTION = ['sqljs', 'sqlite', 'better-sqlite3'];
 
 /** TypeORM finds the rows to remove by one OR each, and SQLite nests no expression deeper than 1,000. */
 const REMOVED_AT_ONCE = 250;
 
 export class TypeormDriver implements Driver {
-  readonly dialect: Dialect;
+  readonly dialect: DialectName;
   readonly dataSource: DataSource;
+  readonly storedValue = storedForeignKey;
 
-  constructor(readonly manager: EntityManager) {
+  constructor(private readonly source: DataSource | EntityManager) {
+    const { manager } = this;
     // TypeORM 0.3 has only the second.
     this.dataSource = manager.dataSource ?? (manager as unknown as { connection: DataSource }).connection;
+    if (typeof this.dataSource.defaultReplicationModeForReads !== 'function')
+      throw new DefinitionError(unsupportedPeer('typeorm', 'typeorm', undefined, '0.3.20 or later'));
     const { type } = this.dataSource.options;
-    if (!DIALECTS[type])
+    if (!DIALECT_NAMES[type])
       throw new DefinitionError(
         `typeormStore knows PostgreSQL, MariaDB and SQLite, but not "${type}". Write a Store for it.`,
       );
-    this.dialect = DIALECTS[type];
+    this.dialect = DIALECT_NAMES[type];
+  }
+
+  /** Asked each time, since typeorm-transactional makes a data source's manager that of the running transaction. */
+  get manager(): EntityManager {
+    return 'manager' in this.source ? this.source.manager : this.source;
   }
 
   get connection(): object | undefined {
-    return this.manager.queryRunner ?? (this.dialect === 'sqlite' ? this.dataSource : undefined);
+    return (
+      this.manager.queryRunner ??
+      (SINGLE_CONNECTION.includes(this.dataSource.options.type) ? this.dataSource : undefined)
+    );
+  }
+
+  /** A subscriber is given the transaction's manager. An entity's own listener is not. */
+  get runsUserCode(): boolean {
+    return this.dataSource.subscribers.length > 0;
   }
 
   get isReady(): boolean {
@@ -69,14 +94,15 @@ export class TypeormDriver implements Driver {
   }
 
   query(sql: Sql, text: string, { mayLag }: Pick<RowQuery, 'mayLag'> = {}): Promise<Row[]> {
-    const { driver } = this.dataSource;
-    // TypeORM 0.3 takes a third argument.
-    const escape = driver.escapeQueryWithParameters.bind(driver) as (...args: unknown[]) => [string, unknown[]];
-    return this.withRunner(mayLag, (runner) => runner.query(...escape(text, sql.parameters, {})) as Promise<Row[]>);
+    return this.withRunner(mayLag, (runner) => runText(this.dataSource, runner, sql, text));
   }
 
-  select(query: RowQuery): Promise<{ row: object; extras: Row }[]> {
+  select(query: RowQuery): Promise<SelectedRow[]> {
     return this.withRunner(query.mayLag, (runner) => selectEntities(this.dataSource, runner, query));
+  }
+
+  canJoin(table: Table, target: Table): boolean {
+    return [table, target].every((one) => layoutOf(one as EntityTable, this.dataSource) !== undefined);
   }
 
   transaction<Result>(work: (driver: Driver) => Promise<Result>): Promise<Result> {

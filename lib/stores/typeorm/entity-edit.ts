@@ -1,10 +1,13 @@
 import type { ObjectLiteral } from 'typeorm';
 import { familyOf } from '../../data/model/column-types';
+import { intervalText } from '../../data/model/intervals';
 import type { Change } from '../sql/driver';
 import type { Column } from '../sql/table';
-import { isDate, isPlainObject } from '../../core/support/objects';
+import { getPath, isDate, isPlainObject, type Row } from '../../core/support/objects';
 import { cloneValue, identityOf } from '../../core/support/values';
-import { assign, copyEntity, detachEmbeddeds, lendUnstored } from './entities';
+import { copyEntity, detachEmbeddeds, privateProperties } from './copies';
+import { assign, lendUnstored, setRelated } from './entities';
+import { foreignKeysOf, keepForeignKeys } from './foreign-keys';
 import {
   withDaysAsText,
   type ColumnMetadata,
@@ -15,14 +18,17 @@ import {
 
 /**
  * One entity on its way through an update. As under TypeORM's own `save`, listeners are shown the caller's very object,
- * which alone has its `#private` state. It is put back as it was afterwards, since the transaction may still fail.
+ * which alone has its `#private` state, or the locked entity if that object is out of date. It is put back as it was afterwards, since the transaction may still fail.
  */
 export class EntityEdit {
   readonly entity: ObjectLiteral;
   readonly stored: ObjectLiteral;
+  /** No other object was read for the row, which is gone or is the caller's object itself. */
+  readonly isGone: boolean;
   /** The columns to write, with their values. */
   written = new Map<EntityColumn, unknown>();
   private readonly original: PropertyDescriptorMap | undefined;
+  private readonly privateValues: [name: string, value: unknown][];
   private submitted = new Set<Column>();
   private before: string[] = [];
   private takeBack: (() => void) | undefined;
@@ -32,12 +38,21 @@ export class EntityEdit {
     private readonly change: Change,
     isListenedTo: boolean,
   ) {
+    const { metadata } = table;
     const { instance, stored } = change;
-    const isBorrowed = isListenedTo && !isPlainObject(instance) && Object.isExtensible(instance);
-    this.original = isBorrowed ? Object.getOwnPropertyDescriptors(instance) : undefined;
-    this.entity = isBorrowed ? instance : copyEntity(table.metadata, instance);
-    this.stored = stored === instance ? copyEntity(table.metadata, stored) : stored;
-    if (isBorrowed) detachEmbeddeds(table.metadata, instance);
+    this.isGone = stored === instance;
+    const isOutdated = isListenedTo && !this.isGone && this.isOutdated();
+    const subject = isOutdated ? stored : instance;
+    const isBorrowed = isListenedTo && !isPlainObject(subject) && Object.isExtensible(subject);
+    this.stored = stored === subject ? copyEntity(metadata, stored) : stored;
+    if (stored === subject) keepForeignKeys(this.stored, foreignKeysOf(stored));
+    this.original = isBorrowed ? Object.getOwnPropertyDescriptors(subject) : undefined;
+    this.privateValues = isBorrowed
+      ? privateProperties(metadata, subject).map((name) => [name, (subject as Row)[name]])
+      : [];
+    this.entity = isBorrowed ? subject : copyEntity(metadata, subject);
+    if (isOutdated) this.takeOverUnstored();
+    if (isBorrowed) detachEmbeddeds(metadata, subject);
     if (isListenedTo) this.detachValues();
   }
 
@@ -74,13 +89,8 @@ export class EntityEdit {
     this.table.columns.forEach((column, index) => {
       const value = column.read(this.entity);
       if (value === undefined || !column.metadata.isUpdate) return;
-      const own = fingerprint(column, value);
-      const isMeant = this.submitted.has(column) || own !== this.before[index];
-      // To TypeORM a relation that is set to null has changed, whatever it was.
-      const isUnlinked =
-        column.metadata.relationMetadata?.getEntityValue(this.entity) === null && this.isSubmitted(column);
-      if (isUnlinked || (isMeant && own !== fingerprint(column, column.read(this.stored))))
-        this.written.set(column, value);
+      const isMeant = this.submitted.has(column) || fingerprint(column, value) !== this.before[index];
+      if (isMeant && !isSameValue(column, value, column.read(this.stored))) this.written.set(column, value);
     });
   }
 
@@ -94,10 +104,33 @@ export class EntityEdit {
     if (!original) return;
     for (const key of Object.keys(entity)) if (!Object.hasOwn(original, key)) Reflect.deleteProperty(entity, key);
     Object.defineProperties(entity, original);
+    for (const [name, value] of this.privateValues) if (entity[name] !== value) entity[name] = value;
   }
 
-  private isSubmitted({ metadata }: EntityColumn): boolean {
-    return Object.hasOwn(this.change.values, metadata.relationMetadata!.propertyPath);
+  /** Listeners that compute one column from others must not go by values that another writer has replaced. */
+  private isOutdated(): boolean {
+    const { instance, stored, values } = this.change;
+    return this.table.columns.some((column) => {
+      const { property, isHidden, metadata } = column;
+      if (property === undefined || isHidden || Object.hasOwn(values, property)) return false;
+      const own = getPath(instance, property);
+      const isStamp = metadata.isUpdateDate || metadata.isVersion;
+      return !isStamp && !isSameValue(column, own, getPath(stored, property));
+    });
+  }
+
+  /** Gives the locked entity what only the caller's object has, such as its loaded relations. */
+  private takeOverUnstored(): void {
+    const { entity, table, change } = this;
+    const instance = change.instance as Row;
+    for (const key of Object.keys(instance)) if (entity[key] === undefined) entity[key] = instance[key];
+    for (const relation of table.metadata.relationsWithJoinColumns) {
+      const { ownColumns } = table.relations.get(relation.propertyPath)!;
+      const isSameRow = ownColumns.every((column) =>
+        isSameValue(column, column.read(instance), column.read(this.stored)),
+      );
+      setRelated(relation, entity, isSameRow ? relation.getEntityValue(instance) : undefined);
+    }
   }
 
   /** A listener may change a value in place, which must not reach the caller before the commit. */
@@ -123,10 +156,22 @@ function isOpaque(value: unknown): boolean {
   );
 }
 
+/** A driver gives a decimal or a big integer as text, also where the entity was made with a number. */
+function isSameValue(column: Column, own: unknown, stored: unknown): boolean {
+  const isNumeric =
+    typeof own === 'number' &&
+    typeof stored === 'string' &&
+    ['integer', 'decimal'].includes(familyOf(column.type)) &&
+    !column.transform;
+  return (isNumeric && own === Number(stored)) || fingerprint(column, own) === fingerprint(column, stored);
+}
+
 /** Text that is the same for values that would be stored alike. */
 function fingerprint(column: Column, value: unknown): string {
   if (value === undefined || value === null) return String(value);
   const plain = isOpaque(value) ? column.toDatabase(value) : withDaysAsText(column, value);
+  if (familyOf(column.type) === 'interval' && !column.transform && !column.isArray)
+    return intervalText(value) ?? identityOf(value);
   // In JSON, 1 and '1' differ.
   if (familyOf(column.type) === 'json' && !column.transform) return JSON.stringify(plain, sortedKeys);
   return identityOf(typeof plain === 'boolean' ? Number(plain) : plain);

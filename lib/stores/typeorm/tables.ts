@@ -7,6 +7,8 @@ import { columnTypeOf } from './column-types';
 export type ColumnMetadata = EntityMetadata['columns'][number];
 export type RelationMetadata = EntityMetadata['relations'][number];
 
+type ForeignKeyMetadata = EntityMetadata['foreignKeys'][number];
+
 export interface EntityColumn extends Column {
   readonly metadata: ColumnMetadata;
 }
@@ -41,7 +43,13 @@ export function tableOf(metadata: EntityMetadata, dataSource: DataSource): Entit
         columns: index.columns.map(own),
         where: 'where' in index ? index.where : undefined,
       })),
-      relations: new Map(metadata.relations.map((one) => [one.propertyPath, relationOf(one, dataSource)])),
+      relations: new Map(
+        [
+          ...metadata.relations.map((one) => relationOf(one, dataSource)),
+          ...bareForeignKeys(metadata).map((key) => impliedRelation(key, dataSource)),
+        ].map((one) => [one.property, one]),
+      ),
+      ...refusalsOf(metadata),
       dependents: dependentsOf(metadata, dataSource),
       subtypes: childEntityMetadatas.map(({ target }) => target),
       deletedAt: deleteDateColumn && own(deleteDateColumn),
@@ -53,16 +61,94 @@ export function tableOf(metadata: EntityMetadata, dataSource: DataSource): Entit
   });
 }
 
+/** What only TypeORM's own `save` can write: a tree's paths, bounds or closure table. A `@RelationId` is never written. */
+function refusalsOf({
+  name,
+  treeType,
+  treeParentRelation,
+  relationIds,
+}: EntityMetadata): Pick<Table, 'insertRefusal' | 'writeRefusals'> {
+  const writeRefusals = Object.fromEntries(
+    relationIds.map(({ propertyName, relation }) => [
+      propertyName,
+      `${name}.${propertyName} is a @RelationId, which TypeORM does not write. Make its field readOnly, and take the key as "${relation.propertyPath}".`,
+    ]),
+  );
+  if (!treeType || treeType === 'adjacency-list') return { writeRefusals };
+  const refusal = `${name} is a ${treeType} tree, in which save cannot add or move a node. Give the DTO static create and update methods that call the tree repository's save.`;
+  const { propertyPath, inverseRelation, joinColumns = [] } = treeParentRelation ?? {};
+  for (const property of [
+    propertyPath,
+    inverseRelation?.propertyPath,
+    ...joinColumns.map((column) => column.propertyPath),
+  ])
+    if (property) writeRefusals[property] = refusal;
+  return { insertRefusal: refusal, writeRefusals };
+}
+
+/** Those that `@ForeignKey` declares, and no relation stands for. */
+function bareForeignKeys({
+  foreignKeys,
+  relationsWithJoinColumns,
+  isJunction,
+  isClosureJunction,
+}: EntityMetadata): ForeignKeyMetadata[] {
+  const standsFor = (relation: RelationMetadata, key: ForeignKeyMetadata): boolean =>
+    relation.inverseEntityMetadata.tablePath === key.referencedEntityMetadata.tablePath &&
+    key.columns.every(({ databaseName }) =>
+      relation.joinColumns.some((column) => column.databaseName === databaseName),
+    );
+  return isJunction || isClosureJunction
+    ? []
+    : foreignKeys.filter((key) => !relationsWithJoinColumns.some((relation) => standsFor(relation, key)));
+}
+
+function impliedName({ columns, referencedEntityMetadata }: ForeignKeyMetadata): string {
+  return `${columns.map(({ propertyName }) => propertyName).join('+')}:${referencedEntityMetadata.name}`;
+}
+
+function impliedRelation(key: ForeignKeyMetadata, dataSource: DataSource): Relation {
+  const own = (all: ColumnMetadata[]): Column[] => all.map((column) => columnOf(column, dataSource));
+  return {
+    property: impliedName(key),
+    kind: 'many-to-one',
+    isImplied: true,
+    get target() {
+      return tableOf(key.referencedEntityMetadata, dataSource);
+    },
+    ownColumns: own(key.columns),
+    targetColumns: own(key.referencedColumns),
+  };
+}
+
 function dependentsOf({ tablePath }: EntityMetadata, { entityMetadatas }: DataSource): Table['dependents'] {
   return entityMetadatas
-    .flatMap((metadata) => metadata.relationsWithJoinColumns.map((relation) => ({ metadata, relation })))
-    .filter(({ relation }) => relation.inverseEntityMetadata.tablePath === tablePath)
-    .filter(({ relation }) => relation.onDelete === 'CASCADE' || relation.onDelete === 'SET NULL')
-    .map(({ metadata, relation }) => ({
-      model: metadata.target,
-      relation: relation.propertyPath,
-      onDelete: relation.onDelete === 'CASCADE' ? 'cascade' : 'unlink',
-    }));
+    .flatMap((metadata) =>
+      [
+        ...metadata.relationsWithJoinColumns.map((one) => ({
+          relation: one.propertyPath,
+          target: one.inverseEntityMetadata,
+          action: realAction(metadata, one),
+        })),
+        ...bareForeignKeys(metadata).map((key) => ({
+          relation: impliedName(key),
+          target: key.referencedEntityMetadata,
+          action: key.onDelete,
+        })),
+      ].map((reference) => ({ ...reference, model: metadata.target })),
+    )
+    .filter(({ target, action }) => target.tablePath === tablePath && (action === 'CASCADE' || action === 'SET NULL'))
+    .map(({ model, relation, action }) => ({ model, relation, onDelete: action === 'CASCADE' ? 'cascade' : 'unlink' }));
+}
+
+/** A `@ForeignKey` on the relation's columns outranks what the relation says. */
+function realAction({ foreignKeys }: EntityMetadata, relation: RelationMetadata): RelationMetadata['onDelete'] {
+  const key = foreignKeys.find(
+    ({ columns, referencedEntityMetadata }) =>
+      referencedEntityMetadata === relation.inverseEntityMetadata &&
+      columns.every((column) => relation.joinColumns.includes(column)),
+  );
+  return key?.onDelete ?? relation.onDelete;
 }
 
 function relationOf(relation: RelationMetadata, dataSource: DataSource): Relation {
@@ -88,7 +174,7 @@ function relationOf(relation: RelationMetadata, dataSource: DataSource): Relatio
 
 function columnOf(metadata: ColumnMetadata, { driver }: DataSource): EntityColumn {
   return getOrCreate(columns, metadata, () => {
-    // A foreign key is stored as what it refers to is.
+    // A foreign key column uses the type of the column that it references.
     const source = metadata.referencedColumn ?? metadata;
     const { prototype } = (source.target ?? {}) as { prototype?: object };
     const type = columnTypeOf(

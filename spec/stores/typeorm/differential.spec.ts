@@ -85,7 +85,10 @@ describe.each(DATABASES)('on %s', (type) => {
       });
 
       const throughUs = (doc, given) => (doc ? patch(DocDto, doc, given) : create(DocDto, given));
-      const throughTypeorm = (stored, { owner, labels, size, ...columns }) => {
+      const throughTypeorm = async (stored, { owner, labels, size, ...columns }) => {
+        // TypeORM takes null over null for a change, and raises the version for it.
+        if (owner === null && stored && (await repository.existsBy({ id: stored.id, owner: orm.IsNull() })))
+          owner = undefined;
         const doc = Object.assign(stored ?? repository.create(), structuredClone(columns));
         if (size) doc.size = Object.assign(doc.size ?? new Size(), size);
         if (owner !== undefined) doc.owner = owner && { id: owner };

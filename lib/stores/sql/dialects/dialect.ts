@@ -107,14 +107,17 @@ export interface Dialect {
   lockClause(purpose: LockPurpose): string;
   /** Where a shared lock takes more rights than reading: selects `fw_may`, which says whether a table allows one. */
   mayShareQuery?(table: string, bind: Bind): string;
+  /** Where the database has row-level security: a test of whether it applies to the current user on a table. */
+  hasRowPolicies?(table: string): string;
   /** Plain reads in a transaction see the data of its first read, and only locking reads see later commits. */
   readonly readsFromSnapshot: boolean;
   /** Ends an INSERT so that it skips the rows that are there already. `column` is any of the table's. */
   skipDuplicates(column: string): string;
   /** Where a COMMIT can succeed although the transaction was undone: statements that fail in such a one. */
   readonly commitCheck?: { readonly statements: readonly string[]; meansUndone(cause: Row): boolean };
-  /** Where an UPDATE has RETURNING: a test for that list, of whether a trigger may still change the returned row. */
-  hasLaterTrigger?(tableName: string): string;
+  /** Where an UPDATE has RETURNING: a test for that list, of whether the table has a trigger of the user's. */
+  hasTrigger?(table: string, timing: 'after' | 'any'): string;
+  hasLaterTrigger?(row: string): string;
   /** A trigger changes a row only after RETURNING has reported it. */
   readonly triggersRunAfterReturning: boolean;
 

@@ -29,7 +29,7 @@ export const mysql: Dialect = {
   hex: (expression) => `HEX(${expression})`,
 
   integerRange: ({ type, isUnsigned }) => integerRange(type, isUnsigned),
-  isSinglePrecision: () => false,
+  isSinglePrecision: ({ type, precision = 0, scale }) => type === 'float' && (precision <= 24 || scale !== undefined),
   isLooselyTyped: false,
   limitsUnsizedColumns: true,
   spellingsOf: (_, value) => [value],

@@ -58,12 +58,15 @@ export const postgres: Dialect = {
   lockClause: (purpose) => LOCKS[purpose],
   mayShareQuery: (table, bind) =>
     `SELECT relkind IN ('r', 'p') AND has_any_column_privilege(oid, 'UPDATE') AS fw_may FROM pg_class WHERE oid = to_regclass(${bind(table)})`,
+  hasRowPolicies: (table) => `row_security_active(to_regclass(${postgres.literal(table)}))`,
   readsFromSnapshot: false,
   skipDuplicates: () => ' ON CONFLICT DO NOTHING',
   commitCheck: { statements: ['SELECT 1'], meansUndone: ({ code }) => code === '25P02' },
   // The second bit of the type marks a BEFORE trigger.
-  hasLaterTrigger: (tableName) =>
-    `EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = ${tableName}.tableoid AND NOT tgisinternal AND tgtype & 2 = 0)`,
+  hasLaterTrigger: (row) =>
+    `EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = ${row}.tableoid AND NOT tgisinternal AND tgtype & 2 = 0)`,
+  hasTrigger: (table, timing) =>
+    `EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass(${postgres.literal(table)}) AND NOT tgisinternal${timing === 'after' ? ' AND tgtype & 2 = 0' : ''})`,
   triggersRunAfterReturning: false,
 
   refusalOf(cause) {

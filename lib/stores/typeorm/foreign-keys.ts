@@ -1,0 +1,19 @@
+// An entity need not have a property for a foreign key. Keeping the key spares output a query for the related row.
+import type { Row } from '../../core/support/objects';
+import type { Column } from '../sql/table';
+
+const foreignKeys = new WeakMap<object, Row>();
+
+/** `values` go by the names of their columns. */
+export function keepForeignKeys(entity: object, values: Row | undefined): void {
+  if (values) foreignKeys.set(entity, values);
+  else foreignKeys.delete(entity);
+}
+
+export function storedForeignKey(entity: object, { name }: Column): unknown {
+  return foreignKeys.get(entity)?.[name];
+}
+
+export function foreignKeysOf(entity: object): Readonly<Row> | undefined {
+  return foreignKeys.get(entity);
+}
