@@ -54,6 +54,8 @@ export { ComputedField, CountField, ExistsField } from './data/loading/late-fiel
 export { HiddenField, ReadOnlyField, SerializerMethodField } from './core/fields/server-side';
 export { CharField } from './core/fields/text';
 export { UUIDField } from './core/fields/uuid';
+export { VersionField, type VersionOptions } from './core/fields/version';
+export { WriteConflictError } from './data/save/retries';
 
 // Every type that a public signature reaches, since a user's own declaration files must be able to name it.
 export type { ForeignSchema } from './core/composites/schema';

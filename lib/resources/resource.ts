@@ -4,19 +4,20 @@ import type { Joined, Match, Model, RelationStep } from '../core/contracts/store
 import { DefinitionError } from '../core/errors/definition-error';
 import { toErrorMap, type Issue, type Path } from '../core/errors/issue';
 import type { Problem } from '../core/errors/problem';
-import { errorFor, ValidationError } from '../core/errors/validation-error';
+import { errorFor } from '../core/errors/validation-error';
 import { needStore, storeFor, type Environment } from '../core/plan/environment';
 import { OutputLoader } from '../data/loading/output-loader';
 import { readCondition } from '../data/scopes/conditions';
 import { findWithin, intersect, UNRESTRICTED } from '../data/scopes/restriction';
 import { CallerScopes, callInfo, isSameModel, SCOPES } from '../data/scopes/scopes';
+import { noteLoadedRelations } from '../data/scopes/seen-rows';
 import { environmentOf, type Validator } from '../validator';
 import { Attributes } from './attributes';
 import { inputWithin, openBody } from './envelope';
 import { lendRelations } from './lent-relations';
 import type { ActionInfo, ViewSetSettings } from './options';
 import { findParents, parentRestrictionOf, type FoundParent } from './parents';
-import { conflict, forbidden, notFound } from './refusal';
+import { forbidden, notFound } from './refusal';
 import type { Body, Hooks, ResourceRequest } from './request';
 import { shownClassOf } from './settings';
 import { STORE_METHODS } from './store-option';
@@ -123,7 +124,7 @@ export class Resource {
   async findAll(keys: unknown[], join: RelationStep[] = []): Promise<Match[]> {
     const { store, model, scope, keyProperty } = this;
     const wanted = keys.map((key) => ({ [keyProperty]: key }));
-    const matches = await findWithin(join.length > 0 ? joining(store, join) : store, model, scope, wanted);
+    const matches = await findWithin(store, model, scope, wanted, join.length > 0 ? { join } : undefined);
     if (matches.some(({ rows }) => rows.length > 1))
       throw new DefinitionError(`Several rows have one "${keyProperty}". Use a unique lookupField, or add a scope.`);
     return matches;
@@ -160,6 +161,7 @@ export class Resource {
     ]);
     const load = async (): Promise<void> => {
       for (const shape of shapes) await new OutputLoader(environment, shape, scoped).loadInto(rows);
+      noteLoadedRelations(store.describe(this.model), rows, [...shapes]);
     };
     return lendRelations(store.describe(this.model), rows, load, hook);
   }
@@ -173,14 +175,6 @@ export class Resource {
   /** Throws the `ValidationError` for these issues, if there are any. */
   refuseFor(issues: Issue[]): void {
     if (issues.length > 0) throw errorFor({ issues, errors: toErrorMap(issues, this.environment.wholeKey) });
-  }
-
-  /** Answers a write that a foreign key refuses with a 409. */
-  asConflict<Result>(writing: Promise<Result>, detail: string): Promise<Result> {
-    return writing.catch((error: unknown) => {
-      const refusal = error instanceof ValidationError ? (error.cause ?? error) : error;
-      throw this.store.violation?.(refusal)?.kind === 'reference' ? conflict(detail, error) : error;
-    });
   }
 
   private askForStore(action: string): FullStore {
@@ -208,9 +202,4 @@ export class Resource {
     }
     this.scope = intersect(this.ownScope, await this.scopes.of(model));
   }
-}
-
-function joining(store: Store, join: RelationStep[]): Store {
-  const { understandsPredicates } = store;
-  return { understandsPredicates, describe: (model) => store.describe(model), find: (query) => store.find({ ...query, join }) };
 }

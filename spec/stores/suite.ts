@@ -1,14 +1,17 @@
 import { Validator } from 'fieldwise';
 import { codes } from '../support/helpers';
 import { checks } from './suite/checks';
+import { concurrency } from './suite/concurrency';
 import { conditions } from './suite/conditions';
+import { output } from './suite/output';
 import { saves } from './suite/saves';
 import { scopes } from './suite/scopes';
+import { transactions } from './suite/transactions';
 
 /** What a store must do. README.md describes the harness that `open` gives. */
 export function storeSuite(title, open, { hasManyToMany = true } = {}) {
   describe(title, () => {
-    const on = { hasManyToMany };
+    const on = { hasManyToMany, title };
     beforeAll(async () => {
       const harness = await open();
       const validator = new Validator({ store: harness.store });
@@ -48,5 +51,8 @@ export function storeSuite(title, open, { hasManyToMany = true } = {}) {
     describe('saves', () => saves(on));
     describe('conditions', () => conditions(on));
     describe('scopes', () => scopes(on));
+    describe('output', () => output(on));
+    describe('concurrency', () => concurrency(on));
+    describe('transactions', () => transactions(on));
   });
 }

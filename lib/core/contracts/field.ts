@@ -129,6 +129,8 @@ export interface ScalarType extends TypeBase {
   readonly blank?: 'skips-rules' | 'allowed';
   /** The input is a list, whose entries count towards `limits.maxItems`. A form gives all values under the key. */
   readonly isList?: boolean;
+  /** The field is a `VersionField`: a create ignores it, and an update must repeat the stored value. */
+  readonly isVersion?: boolean;
   /** Sees the field's input when that comes from a form. */
   readonly fromForm?: (value: unknown) => unknown;
 }

@@ -2,6 +2,7 @@ import type { Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';
 import { toList, type Row } from '../support/objects';
 import { Frame } from './frame';
+import { noteReturned } from './returned-data';
 import type { Run } from './run';
 
 const origins = new WeakMap<object, Frame>();
@@ -22,6 +23,7 @@ export function recordOrigins(
 ): void {
   for (const frame of matched) record(frame);
   const { many, instance } = run.options;
+  noteReturned(run, shape, data);
   const list = many
     ? new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, data as Row, 0)
     : undefined;

@@ -2,7 +2,7 @@ import type { Predicate } from '../../core/contracts/condition';
 import type { Model, ModelInfo, Store } from '../../core/contracts/store';
 import { readCondition } from './conditions';
 import { is } from './operators';
-import { asPredicate, isUnrestricted } from './restriction';
+import { asPredicate, isUnrestricted, readsOtherTables } from './restriction';
 import type { CallerScopes } from './scopes';
 import { needStore } from '../../core/plan/environment';
 import { rowIdentity } from '../../core/plan/keys';
@@ -21,6 +21,18 @@ export async function removalReachesHiddenRow(
   rows: object[],
 ): Promise<boolean> {
   return !store.describe(model).softDeletes && new Cascade(store, scopes).reachesHiddenRow(model, rows);
+}
+
+/** The models whose scopes `removalReachesHiddenRow` may ask for. */
+export function modelsReachedByRemoval(store: Store, model: Model): Set<Model> {
+  const [reached, deleted] = [new Set<Model>(), new Set([model])];
+  for (const one of store.describe(model).softDeletes ? [] : deleted) {
+    for (const { model: dependent, onDelete } of store.describe(one).dependents ?? []) {
+      reached.add(dependent);
+      if (onDelete === 'cascade') deleted.add(dependent);
+    }
+  }
+  return reached;
 }
 
 class Cascade {
@@ -47,8 +59,25 @@ class Cascade {
     const refers = asPredicate(readCondition(this.store, model, { [relation]: is.in(rows) }, 'A delete'));
     const scope = await this.scopes.of(model);
     const isHidden: Predicate = { kind: 'and', parts: [refers, { kind: 'not', part: asPredicate(scope) }] };
-    if (!isUnrestricted(scope) && (await this.rowsOf(model, isHidden, 1)).length > 0) return true;
-    return this.leadsToScopes(this.beyond(dependent)) && this.reachesHiddenRow(model, await this.rowsOf(model, refers));
+    const [isScoped, goesOn] = [!isUnrestricted(scope), this.leadsToScopes(this.beyond(dependent))];
+    if (!isScoped && !goesOn) return false;
+    if (isScoped && (await this.rowsOf(model, isHidden, 1)).length > 0) return true;
+    if (!goesOn && !this.store.lockRows) return false;
+
+    // Under their locks, none of them can leave the scope, or gain a dependent of its own, before it is deleted.
+    const dependents = await this.rowsOf(model, refers);
+    if (dependents.length === 0) return false;
+    await this.store.lockRows?.({ model, objects: dependents, purpose: 'delete' });
+    if (isScoped && this.store.lockRows && (await this.hasLeft(model, dependents, isHidden))) return true;
+    return goesOn && this.reachesHiddenRow(model, dependents);
+  }
+
+  /** A locking read sees what was committed a moment ago. Only a list looks through relations to soft-deleted rows. */
+  private async hasLeft(model: Model, objects: object[], isHidden: Predicate): Promise<boolean> {
+    const hidden = readsOtherTables(isHidden)
+      ? await this.rowsOf(model, isHidden, 1)
+      : await this.store.lockRows!({ model, objects, predicate: isHidden, purpose: 'delete' });
+    return hidden.some(Boolean);
   }
 
   /** The database deletes a soft-deleted row like any other. */

@@ -3,6 +3,7 @@ import type { Run } from '../../core/engine/run';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate } from '../../core/support/objects';
 import type { Restriction } from './restriction';
+import { IS_RETRY, noteAsFetched } from './seen-rows';
 
 /** A row that a related field has looked up. A save checks it again, under a lock. */
 export interface Link {
@@ -25,6 +26,7 @@ export function noteLink(
   frame: Frame,
   key: Key,
 ): void {
+  if (row && IS_RETRY in frame.run.options) noteAsFetched(row);
   const byValue = getOrCreate(frame.run.use(links), field, () => new Map<unknown, Link[]>());
   const known = byValue.get(value);
   if (!known) byValue.set(value, [{ row, restriction, frame, key }]);

@@ -46,6 +46,13 @@ export function both(first: Restriction, second: Restriction): Restriction {
   return isUnrestricted(second) ? first : isUnrestricted(first) ? second : intersect(first, second);
 }
 
+/** Whether a predicate leads through a relation. */
+export function readsOtherTables(predicate: Predicate | undefined): boolean {
+  if (!predicate || predicate.kind === 'comparison') return false;
+  if (predicate.kind === 'related') return true;
+  return predicate.kind === 'not' ? readsOtherTables(predicate.part) : predicate.parts.some(readsOtherTables);
+}
+
 /** Refuses a predicate for a store that would ignore it, and so see every row. */
 export function checkUnderstood(store: Store, { predicate }: Restriction, label: string): void {
   if (!predicate || store.understandsPredicates) return;
@@ -77,10 +84,11 @@ export async function findWithin(
   model: Model,
   restriction: Restriction,
   wanted: Values[],
+  more?: Partial<KeyQuery>,
 ): Promise<Match[]> {
   const { keys, predicate } = keysWithin(store, restriction, wanted);
   const askable = keys.filter((key) => key !== undefined);
-  const query: KeyQuery = { model, keys: askable, ignoreCase: [], purpose: 'reference' };
+  const query: KeyQuery = { model, keys: askable, ignoreCase: [], purpose: 'reference', ...more };
   const matches = askable.length > 0 ? await store.find(predicate ? { ...query, predicate } : query) : [];
   let next = 0;
   return keys.map((key) => (key ? matches[next++] : { rows: [] }));

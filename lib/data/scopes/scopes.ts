@@ -6,7 +6,6 @@ import { DefinitionError } from '../../core/errors/definition-error';
 import { NO_CONTEXT, type Environment } from '../../core/plan/environment';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate, isThenable } from '../../core/support/objects';
-import { WRITE_SCOPE, type OwnOptions } from './call-options';
 import { readCondition } from './conditions';
 import { aliasesOf, nameOfModel } from '../model/model-info';
 import { both, intersect, isUnrestricted, UNRESTRICTED, type Restriction } from './restriction';
@@ -174,19 +173,4 @@ export class CallerScopes {
 
 function then(resolving: Resolving, next: (restriction: Restriction) => Resolving): Resolving {
   return resolving instanceof Promise ? resolving.then(next) : next(resolving);
-}
-
-export function scopeLabel(model: Model): string {
-  return `The scopes setting for ${nameOfModel(model)}`;
-}
-
-/** A view set's own scope, if it is about this model. `via` is the relation through which a parent holds the rows. */
-export function writeScopeOf(options: object, store: Store, model: Model, via?: RelationInfo): Restriction {
-  const scope = (options as OwnOptions)[WRITE_SCOPE];
-  if (!scope || !isSameModel(store, scope.model, model)) return UNRESTRICTED;
-  if (!via?.heldBy) return scope.restriction;
-  // A scope such as "the roots" says where the parent stands. Its children stand under it.
-  const parentKey = aliasesOf(store.describe(model), via.heldBy);
-  const values = Object.entries(scope.restriction.values).filter(([property]) => !parentKey.includes(property));
-  return { ...scope.restriction, values: Object.fromEntries(values) };
 }

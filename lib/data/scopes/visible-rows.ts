@@ -1,13 +1,29 @@
-import type { Info } from '../../core/contracts/info';
 import type { Model, Store } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { readCondition } from './conditions';
 import { nameOfModel } from '../model/model-info';
-import { checkUnderstood, findWithin, isUnrestricted, UNRESTRICTED, type Restriction } from './restriction';
+import { checkUnderstood, findWithin, isUnrestricted, type Restriction } from './restriction';
 import { keyOf, rowIdentity } from '../../core/plan/keys';
-import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
+
+/** Fetches live rows again by their keys. One that is gone or outside the restriction is `undefined`. */
+export async function findRowsWithin(
+  store: Store,
+  model: Model,
+  restriction: Restriction,
+  rows: object[],
+): Promise<(object | undefined)[]> {
+  const { primaryKey } = store.describe(model);
+  if (rows.some((row) => rowIdentity(row, primaryKey) === undefined)) throw lacksKey(model);
+  const keys = rows.map((row) => keyOf(row, primaryKey));
+  return (await findWithin(store, model, restriction, keys)).map((match) => match.rows.at(0));
+}
+
+function lacksKey(model: Model): DefinitionError {
+  return new DefinitionError(
+    `A ${nameOfModel(model)} without its primary key cannot be held to its scope. Fetch or return it with its key.`,
+  );
+}
 
 /** Stored rows of one model, and what they must be within. */
 export interface Claim {
@@ -31,9 +47,7 @@ export async function rowsOutside(store: Store, model: Model, claims: Claim[]): 
   const identify = (row: object): string => {
     const identity = rowIdentity(row, primaryKey);
     if (identity !== undefined) return identity;
-    throw new DefinitionError(
-      `A ${nameOfModel(model)} without its primary key cannot be held to its scope. Fetch or return it with its key.`,
-    );
+    throw lacksKey(model);
   };
 
   const outside = claims.map(() => new Set<object>());
@@ -56,14 +70,4 @@ export async function rowsOutside(store: Store, model: Model, claims: Claim[]): 
       for (const row of claims[index].rows) if (hidden.has(identify(row))) outside[index].add(row);
   }
   return outside;
-}
-
-/**
- * What a related field's own scope hides of the stored rows. A single key that is written as it is stays: such a scope
- * often says what may be chosen now, as in "only active plans", and the key is the row's own column.
- */
-export async function fieldScope(store: Store, field: BoundField | undefined, info: () => Info): Promise<Restriction> {
-  const type = (field?.child ?? field)?.type;
-  if (type?.kind !== 'related' || !type.scope || !type.model || !(field!.child || type.represent)) return UNRESTRICTED;
-  return readCondition(store, type.model, await type.scope(info()), `${field!.label}: its scope`);
 }

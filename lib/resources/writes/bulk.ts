@@ -39,8 +39,6 @@ export async function storedRowsFor(
     issues.push(resource.issueAt([index, keyName], fault.withParams({ input: '…' })));
     return undefined;
   });
-  for (const [index, row] of stored.entries())
-    if (row) await resource.authorize(resource.info(row, { index, input: input[index] }));
   return { stored, issues };
 }
 
@@ -81,7 +79,5 @@ export async function rowsToDestroy(resource: Resource): Promise<object[]> {
   if (matches.some(({ rows }) => rows.length === 0)) throw notFound();
 
   const isRepeat = repeatFinder(resource);
-  const rows = matches.map(({ rows: [row] }) => row).filter((row) => !isRepeat(row));
-  for (const row of rows) await resource.authorize(resource.info(row));
-  return rows;
+  return matches.map(({ rows: [row] }) => row).filter((row) => !isRepeat(row));
 }

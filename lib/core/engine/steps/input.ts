@@ -3,7 +3,7 @@ import { formNodeOf, FormReader } from '../../forms/form-reader';
 import { isStructured } from '../../forms/form-values';
 import { TO_CLASS } from '../../metadata/transformer';
 import type { BoundField, Shape } from '../../plan/shape';
-import { getAttribute, hasNamedFields, isBuiltInKey, setOwn, type Row } from '../../support/objects';
+import { getAttribute, getPath, hasNamedFields, isBuiltInKey, setOwn, type Row } from '../../support/objects';
 import { ABSENT, after, FAILED, Signal } from '../../support/signal';
 import { PARTIAL, REJECTS_UNKNOWN, type Frame, type ValueStep } from '../frame';
 import { checkSize } from './json';
@@ -12,6 +12,7 @@ import { allOf, pipe, trace } from './compose';
 import { callForValue } from './user-code';
 
 const REQUIRED = problem('required');
+const STALE = problem('stale');
 const UNKNOWN = problem('unknown');
 
 /** Reads a field's input: by wire name, or by property from an instance of the class. */
@@ -49,6 +50,7 @@ function ownReaderOf({ declared }: Shape, field: BoundField): Reader {
 /** Decides on an absent value: leaves it out, gives the default or asks for it. Any other goes to `present`. */
 export function presenceStep(field: BoundField, present: ValueStep): ValueStep {
   const { type, options, label, required, makeDefault } = field;
+  if (type.kind === 'scalar' && type.isVersion) return versionStep(field, present);
   const useDefault = makeDefault && callForValue(`${label}: its default`, (_, info) => makeDefault(info), field);
 
   const step: ValueStep = (input, frame, key) => {
@@ -69,6 +71,20 @@ export function presenceStep(field: BoundField, present: ValueStep): ValueStep {
       (frame.note().omitted ??= []).push(field);
       return ABSENT;
     });
+}
+
+/** A save compares the version again under its lock, which also covers an instance that was fetched without it. */
+function versionStep(field: BoundField, present: ValueStep): ValueStep {
+  return (input, frame, key) => {
+    if (frame.instance === undefined) return ABSENT;
+    if (input === undefined) return trace(1, field.type.name, report(frame, key, REQUIRED, field), frame, key);
+    const stored = getPath(frame.instance, field.source);
+    return after(present(input, frame, key), (sent) =>
+      sent instanceof Signal || stored === undefined || Number(stored) === sent
+        ? sent
+        : report(frame, key, STALE, field),
+    );
+  };
 }
 
 function absentIfUndefined(value: unknown): unknown {

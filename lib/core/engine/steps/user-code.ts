@@ -11,6 +11,7 @@ import { FrameInfo } from '../frame-info';
 import { reportOnValue, reportThrown, type Blame } from '../report';
 import type { Run } from '../run';
 import { trace, type Phase } from './compose';
+import { keepInput } from '../returned-data';
 
 type UserFunction = (this: unknown, value: unknown, info: Info) => unknown;
 
@@ -117,7 +118,17 @@ function hookStep(
 export function prepareStep({ dto, prepare }: Shape): ValueStep | undefined {
   const accept = (returned: unknown, input: unknown, refuse: () => never): unknown =>
     typeof returned === 'boolean' && returned !== input ? refuse() : returned;
-  return prepare && hookStep(0, dto.name, prepare, () => dto, accept);
+  if (!prepare) return undefined;
+  const step = hookStep(0, dto.name, prepare, () => dto, accept);
+  // A save may validate again, and `prepare` may change its input in place.
+  return (input, frame, key) => {
+    if (isForSaving(frame)) keepInput(input, frame.run);
+    return step(input, frame, key);
+  };
+}
+
+function isForSaving(frame: Frame | undefined): boolean {
+  return frame !== undefined && (Boolean(frame.shape?.isSaveable) || isForSaving(frame.parent));
 }
 
 export function fieldHookStep({ dto }: Shape, field: BoundField): ValueStep | undefined {
