@@ -4,29 +4,49 @@ import type { Class, Row } from '../support/objects';
 import type { Info, InfoFunction, Rule, Scope } from './info';
 import type { Model, Store } from './store';
 
+/** A JSON Schema, as a plain object. */
 export type JsonSchema = Record<string, unknown>;
+/** Which side a schema describes: what a client sends, or what it gets back. */
 export type Direction = 'input' | 'output';
 
 /** The options that every field takes, apart from those that decide the property's type. */
 export interface CommonOptions<Value = unknown> {
-  /** Written out, and ignored in input. */
+  /** Written out, and ignored in input. `false` by default. */
   readOnly?: boolean;
-  /** Read in, and never written out. */
+  /** Read in, and never written out. `false` by default, except over a column that is not selected. */
   writeOnly?: boolean;
-  /** With an `instance` the field may be left out or repeated, but not changed. */
+  /** With an `instance` the field may be left out or repeated, but not changed. `false` by default. */
   createOnly?: boolean;
-  /** `false` leaves the field out, in both directions. */
+  /**
+   * Where this gives `false`, the field is left out, in both directions. By default it is always there.
+   *
+   * @example
+   * ```ts
+   * class Account {
+   *   @IntegerField({ when: (info) => info.context.isAdmin }) credit!: number;
+   * }
+   * ```
+   */
   when?: InfoFunction<unknown>;
-  /** The key on the wire. */
+  /** The key on the wire. By default the property's name, as `naming` spells it. */
   name?: string;
-  /** The attribute of the stored object: a dotted path, a method's name, or `'*'` for the whole object. */
+  /**
+   * The attribute of the stored object: a dotted path, a method's name, or `'*'` for the whole object. By default the
+   * property's name.
+   */
   source?: string;
-  /** `false` takes only the field's own JSON type: no `"42"` for 42, and no 42 for text. Forms still convert. */
+  /**
+   * `false` takes only the field's own JSON type: no `"42"` for 42, and no 42 for text. Forms still convert. `true` by
+   * default.
+   */
   convert?: boolean;
+  /** Rules for the converted value, which run before those of `@ValidateWith`. */
   validators?: readonly Rule<Value>[];
-  /** Texts by code. */
+  /** Texts by code, in place of the built-in ones, as in `{ required: 'Tell us your name.' }`. */
   errorMessages?: Messages;
+  /** The field's `title` in JSON Schema and Swagger. */
   label?: string;
+  /** The field's `description` in JSON Schema and Swagger. */
   helpText?: string;
 }
 
@@ -39,18 +59,23 @@ export interface PresenceOptions {
 
 /** Bounds a list or a dictionary. */
 export interface SizeOptions {
-  /** `true` by default. */
+  /** Accepts a collection without items. `true` by default. */
   allowEmpty?: boolean;
+  /** The fewest items that pass. No limit by default. */
   minLength?: number;
-  /** A longer input is refused before its items are read. */
+  /** The most items that pass. A longer input is refused before its items are read. No limit by default. */
   maxLength?: number;
 }
 
 /** Options for every field that takes them and does not set them. All but `convert` are those of text fields. */
 export interface FieldDefaults {
+  /** Removes the spaces around text. `true` by default. */
   trimWhitespace?: boolean;
+  /** Accepts `''` as text. `false` by default. */
   allowBlank?: boolean;
+  /** `false` takes only each field's own JSON type. `true` by default. */
   convert?: boolean;
+  /** The Unicode form that text is brought into. None by default. */
   normalize?: 'NFC' | 'NFKC';
 }
 
