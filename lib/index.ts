@@ -67,6 +67,7 @@ export type {
   UniqueOptions,
   UniqueTogetherOptions,
 } from './core/contracts/declarations';
+export type { SavedAs, SavedLike, SavedRow } from './core/contracts/saved-row';
 export type { ValidatorPlugin } from './core/contracts/plugin';
 export type { CommonOptions, Direction, FieldDefaults, JsonSchema, SizeOptions } from './core/contracts/field';
 export type {
@@ -77,6 +78,7 @@ export type {
   RuleClass,
   RuleFunction,
   SaveInfo,
+  SaveInfoWith,
   Scope,
 } from './core/contracts/info';
 export type {

@@ -1,5 +1,6 @@
 import { CALL_OPTIONS, checkOptions } from './call-options';
 import type { CallOptions, DataOf, OptionsOf, ValidationResult } from './core/contracts/settings';
+import type { SavedRow } from './core/contracts/saved-row';
 import { defaultValidator } from './default-validator';
 import { DefinitionError } from './core/errors/definition-error';
 import type { ErrorMap } from './core/errors/issue';
@@ -63,9 +64,7 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
   }
 
   /** Stores the validated data, with `extra` laid over it. */
-  async save<Stored = Many extends true ? Record<string, unknown>[] : Record<string, unknown>>(
-    extra?: object,
-  ): Promise<Stored> {
+  async save<Stored = Many extends true ? SavedRow<Dto>[] : SavedRow<Dto>>(extra?: object): Promise<Stored> {
     const data = this.#validData('save()');
     if (this.#isSaved)
       throw this.#misuse('save() has run already. Make a new Serializer with the instance to update it.');

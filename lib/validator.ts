@@ -20,6 +20,7 @@ import type {
   ShapeOptions,
   ValidationResult,
 } from './core/contracts/settings';
+import type { SavedAs } from './core/contracts/saved-row';
 import type { Result } from './core/engine/results';
 import { describeShape, type DtoDescription } from './core/output/describe';
 import type { JsonSchemaOptions } from './core/output/json-schema';
@@ -126,7 +127,12 @@ export class Validator {
   }
 
   /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */
+  save<Stored = Record<string, unknown>>(
+    data: readonly (object & SavedAs<Stored>)[],
+    options?: SaveOptions,
+  ): Promise<Stored[]>;
   save<Stored = Record<string, unknown>>(data: readonly object[], options?: SaveOptions): Promise<Stored[]>;
+  save<Stored = Record<string, unknown>>(data: object & SavedAs<Stored>, options?: SaveOptions): Promise<Stored>;
   save<Stored = Record<string, unknown>>(data: object, options?: SaveOptions): Promise<Stored>;
   save(data: object, options?: SaveOptions): Promise<unknown> {
     return saveIn(this.#environment, data, options);

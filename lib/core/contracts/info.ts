@@ -30,6 +30,28 @@ export interface SaveInfo<OwnContext = unknown, Stored = unknown> extends Info<O
   readonly store: Store | undefined;
 }
 
+/**
+ * `SaveInfo` for a class that is saved through one kind of store, whose ORM can then be reached without a cast.
+ *
+ * @example
+ * ```ts
+ * class Invitation {
+ *   @EmailField() email!: string;
+ *
+ *   static async create(data: Invitation, info: SaveInfoWith<TypeormStore>) {
+ *     return info.store.manager.save('Member', { email: data.email });
+ *   }
+ * }
+ * ```
+ */
+export interface SaveInfoWith<OwnStore extends Store, OwnContext = unknown, Stored = unknown> extends SaveInfo<
+  OwnContext,
+  Stored
+> {
+  /** The store inside the save's transaction. */
+  readonly store: OwnStore;
+}
+
 /** A function of `info`. Being a method lets its author annotate `info` more narrowly. */
 export type InfoFunction<Result> = { call(info: Info): Result }['call'];
 

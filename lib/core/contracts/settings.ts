@@ -3,6 +3,7 @@ import type { ErrorMap, Issue, Path } from '../errors/issue';
 import type { FieldDefaults, SizeOptions } from './field';
 import type { Context, Info, RuleClass, Scope } from './info';
 import type { ValidatorPlugin } from './plugin';
+import type { SavedLike } from './saved-row';
 import type { Model, Store } from './store';
 
 export type UnknownKeys = 'drop' | 'reject';
@@ -124,9 +125,9 @@ export type ValidationResult<Data> =
 
 /** The type of `data` under the call's `many` and `partial`. */
 export type DataOf<Dto, Many extends boolean, IsPartial extends boolean> = Many extends true
-  ? (true extends IsPartial ? Partial<Dto> : Dto)[]
+  ? (true extends IsPartial ? Partial<Dto> & SavedLike<Dto> : Dto)[]
   : true extends IsPartial
-    ? Partial<Dto>
+    ? Partial<Dto> & SavedLike<Dto>
     : Dto;
 
 /** Call options whose `many` and `partial` are known to the compiler. */

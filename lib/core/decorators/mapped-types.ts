@@ -1,4 +1,5 @@
 import type { ActionShape, Declaration, MetaOptions } from '../contracts/declarations';
+import type { SavedLike } from '../contracts/saved-row';
 import { DefinitionError } from '../errors/definition-error';
 import { declarationOf, mergeMeta } from '../metadata/inheritance';
 import { badFlags, badNames, firstMistake, unknownOption } from '../metadata/mistakes';
@@ -71,7 +72,7 @@ function derive<Instance>(derivation: Derivation): Derived<Instance> {
 export function PartialType<Dto extends object>(
   source: Class<Dto>,
   options: PartialOptions & { deep: true },
-): Derived<DeepPartial<Dto> & object>;
+): Derived<DeepPartial<Dto> & object & SavedLike<Dto>>;
 /**
  * The class with every field optional and without defaults. `null` stays refused.
  *
@@ -84,7 +85,10 @@ export function PartialType<Dto extends object>(
  * class UpdateUser extends PartialType(CreateUser) {}
  * ```
  */
-export function PartialType<Dto extends object>(source: Class<Dto>, options?: PartialOptions): Derived<Partial<Dto>>;
+export function PartialType<Dto extends object>(
+  source: Class<Dto>,
+  options?: PartialOptions,
+): Derived<Partial<Dto> & SavedLike<Dto>>;
 export function PartialType(source: Class, options: PartialOptions = {}): Class {
   checkArguments('PartialType', [source], options, ['deep']);
   const { deep, objectRules = true } = options;
@@ -136,7 +140,7 @@ export function PickType<Dto extends object, const Key extends keyof Dto & strin
   source: Class<Dto>,
   properties: readonly Key[],
   options?: DeriveOptions,
-): Derived<Pick<Dto, Key>> {
+): Derived<Pick<Dto, Key> & SavedLike<Dto>> {
   return narrow('Pick', source, properties, options);
 }
 
@@ -156,7 +160,7 @@ export function OmitType<Dto extends object, const Key extends keyof Dto & strin
   source: Class<Dto>,
   properties: readonly Key[],
   options?: DeriveOptions,
-): Derived<Omit<Dto, Key>> {
+): Derived<Omit<Dto, Key> & SavedLike<Dto>> {
   return narrow('Omit', source, properties, options);
 }
 

@@ -12,10 +12,10 @@ import { callInfo, hidesByOwnScope, scopesFor, type ScopedOptions } from '../sco
 import { keySuffices, runsUserCode } from './key-only';
 import { isCount } from './late-fields';
 import { answerCounts, groupByPlace, loadComputed } from './late-requests';
-import { firstRelationOn } from './model-paths';
+import { attributeFieldsOf, firstRelationOn } from './model-paths';
 import { OutputScopes } from './output-scopes';
 import { KnownRows } from './relation-reader';
-import { attributeFieldsOf, RelationWalk, type Loading } from './relation-walk';
+import { RelationWalk, type Loading } from './relation-walk';
 import { resolveScopesAhead } from './scopes-ahead';
 
 /** For `serializeAsync`: rows of a model that the store does not know are written as they are, and not refused. */

@@ -88,10 +88,14 @@ export class RelationReader {
   }
 
   /** The relation's value, where that takes no query. */
-  private heldBy(object: Row, { name, related }: RelationAt): unknown {
+  private heldBy(object: Row, { model, name, related }: RelationAt): unknown {
     const { visible } = this.loaded.of(object, name);
     if (visible !== undefined) return visible;
-    if (hasRelation(object, name)) return relationOf(object, name);
+    if (hasRelation(object, name)) {
+      const held = relationOf(object, name);
+      // A relation may have the name of its own column, which holds a key until the relation is loaded.
+      if (typeof held === 'object' || !this.store.describe(model).columns.includes(name)) return held;
+    }
     const joined = this.known.joined.get(object);
     return joined && this.adopt(related, getOwn(joined, name));
   }

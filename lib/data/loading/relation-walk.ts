@@ -1,7 +1,6 @@
 import type { CompositeType } from '../../core/contracts/field';
 import type { SerializeOptions } from '../../core/contracts/settings';
 import type { Model, Store } from '../../core/contracts/store';
-import { isLate } from '../../core/output/late-values';
 import type { BoundField, HasParts, Shape } from '../../core/plan/shape';
 import { classesIn, type Shapes } from '../../core/plan/shapes';
 import { knownTag, tagOfInstance, tagPlaceOf } from '../../core/plan/unions';
@@ -10,7 +9,7 @@ import { isUnrestricted } from '../scopes/restriction';
 import { hidesByOwnScope } from '../scopes/scopes';
 import { keySuffices, referenceIn, runsUserCode } from './key-only';
 import { LoadedRelations } from './loaded-relations';
-import { firstRelationOn, pathOf, staysInModel } from './model-paths';
+import { attributeFieldsOf, firstRelationOn, pathOf, staysInModel } from './model-paths';
 import type { OutputScopes } from './output-scopes';
 import { RelationReader, rowsIn, type KnownRows } from './relation-reader';
 
@@ -28,11 +27,6 @@ interface Place {
   model: Model | undefined;
   objects: Row[];
   path: string;
-}
-
-/** The fields of a shape that write out an attribute of the object. */
-export function attributeFieldsOf({ fields }: Shape): BoundField[] {
-  return fields.filter((field) => field.writesOutput && !field.getter && !isLate(field));
 }
 
 /** Loads the relations that shapes write out, with one query per relation for all objects together. */

@@ -16,6 +16,7 @@ import { familyOf, integerRange, type ColumnType } from '../model/column-types';
 import type { ColumnDescription } from '../model/description';
 import { intervalField } from './interval-field';
 import { convertedField } from './converted-field';
+import { takingLists } from './list-in-text';
 import {
   asDay,
   asMomentText,
@@ -35,6 +36,8 @@ type Column = ColumnType & Pick<ColumnDescription, 'default' | 'onMySql'>;
 /** The field for a column's type and bounds, under the given options. Its values are of the type that a row has. */
 export function columnField(column: Column, options: object): Decorator {
   const { type, members, transform, holds } = column;
+  if (transform?.mayMakeList)
+    return takingLists(columnField({ ...column, transform: { ...transform, mayMakeList: false } }, options), column);
   if (transform && holds === 'unknown') return convertedField(column, options, columnField);
   if (transform && holds === 'custom') {
     const stored = columnField({ ...column, transform: undefined, holds: transform.storedAs }, options);

@@ -1,4 +1,5 @@
 import type { UniqueOptions } from '../../core/contracts/declarations';
+import type { SavedAs } from '../../core/contracts/saved-row';
 import { DefinitionError } from '../../core/errors/definition-error';
 import type { SizeOptions } from '../../core/contracts/field';
 import type { DateTimeOptions } from '../../core/fields/dates';
@@ -46,7 +47,9 @@ export interface ModelOptions<Entity> {
 }
 
 /** Not a `Pick`, whose properties a subclass could not declare again without the word `declare`. */
-export type ModelClass<Entity, Key extends keyof Entity> = new () => { [Name in Key & string]: Awaited<Entity[Name]> };
+export type ModelClass<Entity, Key extends keyof Entity> = new () => {
+  [Name in Key & string]: Awaited<Entity[Name]>;
+} & SavedAs<Entity>;
 
 /** Lists the fields. */
 export type ListedFields<Key> = { fields: readonly Key[]; exclude?: undefined };

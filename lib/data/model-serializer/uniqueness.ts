@@ -19,6 +19,13 @@ export interface UniquenessRecipe {
   overrides: Readonly<Record<string, Row | undefined>>;
 }
 
+/** The key under which a model's class tells its subclasses which of its fields check that their column is unique. */
+export const UNIQUE_PROPERTIES = Symbol('fieldwise.uniqueProperties');
+
+export interface HasUniqueProperties {
+  [UNIQUE_PROPERTIES]?: readonly string[];
+}
+
 /** Mirrors each index that the class can write to as a `@Unique` or a `@UniqueTogether`. */
 export function addUniqueness(
   { source, model, prefix, overrides }: UniquenessRecipe,
@@ -64,4 +71,6 @@ export function addUniqueness(
     const uniques = declaration.properties.get(property)?.uniques;
     if (unique && uniques?.length === 0) uniques.push(uniqueRule({ model, ...(unique as UniqueOptions) }));
   }
+  const checked = [...declaration.properties].filter(([, { uniques }]) => uniques.length > 0);
+  (declaration.meta as HasUniqueProperties)[UNIQUE_PROPERTIES] = checked.map(([property]) => property);
 }
