@@ -39,8 +39,13 @@ const NORMALIZERS: Record<Exclude<ScalarName, 'Enum'>, Convert> = {
     /^(?:true|1)$/.test(textOf(value)) ? true : /^(?:false|0)$/.test(textOf(value)) ? false : undefined,
   DateTime: dateOf,
   Json: (value) => value,
-  Bytes: (value) => (ArrayBuffer.isView(value) ? value : undefined),
+  Bytes: (value) => (ArrayBuffer.isView(value) ? ownBytes(value) : undefined),
 };
+
+/** A small Buffer is a window on a shared one, and the edge runtime of Prisma 6 would store all of that. */
+function ownBytes({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array {
+  return new Uint8Array(byteLength === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + byteLength));
+}
 
 /** Text without an offset is UTC, and a time of day is on 1970-01-01. */
 function dateOf(value: unknown): Date | undefined {
@@ -102,11 +107,7 @@ export function conversionsOf(schema: Schema, facts: ColumnFacts, { type }: Colu
 function comparableOf({ runtime: { Decimal } }: Schema, scalar: ScalarName): Convert {
   if (scalar === 'Decimal') return (value) => new Decimal(textOf(value)).toFixed();
   if (scalar === 'Json') return (value): unknown => JSON.parse(JSON.stringify(value));
-  if (scalar !== 'Bytes') return (value) => value;
-  return (value) => {
-    const { buffer, byteOffset, byteLength } = value as Uint8Array;
-    return Buffer.from(buffer, byteOffset, byteLength);
-  };
+  return (value) => (ArrayBuffer.isView(value) ? ownBytes(value) : value);
 }
 
 function castOf(scalar: ScalarName, native: string | undefined, isList = false): string | undefined {
@@ -121,6 +122,8 @@ function encoderOf({ scalar, spellings }: ColumnFacts, type: string): Convert {
       return (value) => getOwn(spellings!, textOf(value)) ?? value;
     case 'Json':
       return (value) => (nullNameOf(value) === 'DbNull' ? null : JSON.stringify(nullNameOf(value) ? null : value));
+    case 'Bytes':
+      return (value) => (ArrayBuffer.isView(value) ? ownBytes(value) : value);
     case 'Decimal':
       return (value) => (typeof value === 'object' ? (value as { toFixed(): string }).toFixed() : value);
     case 'DateTime': {
