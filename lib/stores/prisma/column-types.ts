@@ -26,7 +26,6 @@ const ALIKE: Record<string, Native | undefined> = {
   Money: ['Decimal', 19, 2],
   Oid: ['BigInt'],
   Timetz: ['Time'],
-  Year: ['SmallInt'],
 };
 
 const HELD: Partial<Record<ScalarName, ColumnType['holds']>> = { Int: 'number', BigInt: 'bigint', DateTime: 'Date' };

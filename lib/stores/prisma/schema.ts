@@ -6,10 +6,22 @@ import type { Row } from '../../core/support/objects';
 /** Goes up when output of an earlier generator can no longer be read. */
 export const FORMAT = 1;
 
-/** A model as the generator `fieldwise-prisma` writes it, such as `models.Album`. */
+/**
+ * A model as the generator `fieldwise-prisma` writes it, such as `models.Album`. Give it wherever fieldwise asks for a model.
+ *
+ * @example
+ * ```ts
+ * declare const models: { Album: PrismaModel }; // from './generated/fieldwise'
+ *
+ * class Review {
+ *   @PrimaryKeyRelatedField({ model: models.Album }) album!: object;
+ * }
+ * ```
+ */
 export interface PrismaModel<Data = object, Unowned extends string = string> {
+  /** As the Prisma schema spells it, whatever `@@map` says. */
   readonly name: string;
-  /** Not for use. */
+  /** What the generator has written down for the store. It is no public API. */
   readonly schema: object;
   /** For the compiler only: what validation gives for each field, and the relations without a foreign key on this side. */
   readonly '~types'?: { data: Data; unowned: Unowned };

@@ -43,8 +43,6 @@ export interface PrismaStoreOptions {
    *
    * @example
    * ```ts
-   * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
-   *
    * declare const prisma: { $queryRawUnsafe: unknown };
    * declare const models: Record<string, PrismaModel>;
    *
@@ -64,8 +62,6 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1;
  *
  * @example
  * ```ts
- * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
- *
  * declare const prisma: { $queryRawUnsafe: unknown }; // new PrismaClient({ adapter })
  * declare const models: Record<string, PrismaModel>; // from './generated/fieldwise'
  *
@@ -75,8 +71,6 @@ const LONGEST_TIMEOUT = 2 ** 31 - 1;
  * @example
  * A store of a transaction's client saves within that transaction, and is cheap to make.
  * ```ts
- * import { prismaStore, type PrismaModel } from 'fieldwise/prisma';
- *
  * declare const prisma: { $transaction<T>(work: (tx: { $queryRawUnsafe: unknown }) => Promise<T>): Promise<T> };
  * declare const models: Record<string, PrismaModel>;
  * declare class AlbumDto {}

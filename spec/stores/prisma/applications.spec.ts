@@ -96,6 +96,20 @@ describe.each(PROVIDERS)('on %s', (provider) => {
   describe('relations that share a column', () => {
     const goats = () => prisma.goat.findMany({ select: { farmId: true, barnId: true } });
 
+    test('must agree on it', async () => {
+      const Dto = dto('Goat', ['name', 'farm', 'barn']);
+      await expect(write(prisma, Dto, { name: 'Clover', farm: -1, barn: -2 })).rejects.toThrow(ValidationError);
+      const instance = await write(prisma, Dto, { name: 'Clover', farm: -2, barn: -2 });
+      await expect(write(prisma, Dto, { barn: -1 }, { instance })).rejects.toThrow(ValidationError);
+      expect(await goats()).toEqual([{ farmId: -2, barnId: -2 }]);
+    });
+
+
+    test('the columns of a composite foreign key are not needed beside their relation', async () => {
+      const stall = await write(prisma, dto('Stall', ['id', 'barnId', 'farmId', 'barn']), { barn: -2 });
+      expect(await prisma.stall.findMany()).toEqual([{ id: stall.id, barnId: -2, farmId: -2 }]);
+    });
+
     test('keep it when the optional one is null', async () => {
       const Dto = dto('Goat', ['name', 'farm', 'barn']);
       await write(prisma, Dto, { name: 'Clover', farm: -1, barn: null });

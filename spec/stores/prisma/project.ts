@@ -85,7 +85,7 @@ export function generated(provider, models, datasource = '') {
     });
   };
   const file = join(projectOf(schema, bundle), 'index.cjs');
-  if (!IS_SIX) return jest.requireActual(file);
+  if (!HAS_ENGINE) return jest.requireActual(file);
   // Its runtime keeps the first engine that it loads, and each database has its own.
   let loaded;
   jest.isolateModules(() => (loaded = jest.requireActual(file)));

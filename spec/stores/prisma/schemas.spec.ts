@@ -109,8 +109,8 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     ).toBe(1);
   });
 
-  test('bytes need a declared field, and are kept', async () => {
-    await expect(on.check(on.dto('Sample', ['bytes']), {})).rejects.toThrow('no field fits');
+  test('bytes are base64 on the wire, and are kept', async () => {
+    expect([...(await on.write(on.dto('Sample', ['bytes']), { bytes: 'AP8H' })).bytes]).toEqual([0, 255, 7]);
     const bytes = new Uint8Array([0, 255, 7]);
     const rows = await on.write(on.dto('Sample', ['id']), [{}, {}]);
     await on.write(
