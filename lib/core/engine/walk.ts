@@ -147,12 +147,14 @@ function valueStepsOf(field: BoundField, step: ValueStep, planner: Planner): Val
   const isPure = type.kind === 'scalar' && !type.mayWait && !type.parseOwn && !type.forStore && !type.isList;
   const scalar = isBare && isPure ? type : undefined;
   const isPlainList = isBare && type.kind === 'list' && !type.unique && child!.type.kind !== 'related';
+  // Only the step knows the stored row.
+  const needsStep = 'keepsStoredText' in type;
   return {
     field,
     step,
     isBare,
-    parse: options.convert === false ? undefined : scalar?.parse,
+    parse: options.convert === false || needsStep ? undefined : scalar?.parse,
     usual: scalar?.usual,
-    item: isPlainList ? valueStepsOf(child!, valueStep(child!, planner), planner) : undefined,
+    item: isPlainList && !needsStep ? valueStepsOf(child!, valueStep(child!, planner), planner) : undefined,
   };
 }
