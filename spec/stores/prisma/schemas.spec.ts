@@ -360,8 +360,8 @@ describe.each(PROVIDERS)('on %s', (provider) => {
     expect(instance).toMatchObject({ rank: 7, goneAt: new Date('2024-02-29T00:00:00Z') });
     expect(await refusalOf(on.write(Dto, { title: 'x', rank: 2.5 }))).toBe('non_field_errors: overflow');
     await expect(on.write(Dto, { title: 'x', rank: { increment: 1 } }, { instance })).rejects.toThrow(DefinitionError);
-    expect(await refusalOf(on.write(on.dto('Sample', ['id']), {}, { extra: { role: 'writer' } }))).toBe(
-      'non_field_errors: overflow',
+    await expect(on.write(on.dto('Sample', ['id']), {}, { extra: { role: 'writer' } })).rejects.toThrow(
+      '"role" cannot hold',
     );
     for (const input of [{}, [{}, {}]]) {
       await expect(on.write(on.dto('Post', ['rank']), input)).rejects.toThrow(
