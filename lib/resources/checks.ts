@@ -5,7 +5,7 @@ import { firstMistake } from '../core/metadata/mistakes';
 import { isLate } from '../core/output/late-values';
 import type { BoundField } from '../core/plan/shape';
 import { classesIn } from '../core/plan/shapes';
-import type { Class } from '../core/support/objects';
+import { getOwn, type Class } from '../core/support/objects';
 import { nameOfModel } from '../data/model/model-info';
 import { holdsForeignKey } from '../data/scopes/conditions';
 import { isSameModel, scopesOf } from '../data/scopes/scopes';
@@ -26,12 +26,30 @@ import { fixedStoreOf, isChosenPerRequest, STORE_METHODS } from './store-option'
 export function checkStore(controller: string, { dto, options }: ActionInfo, host: Host): void {
   const { model } = host.validator.describe(dto);
   if (!model)
-    throw new DefinitionError(`${controller}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`);
+    throw new DefinitionError(
+      `${controller}: ${dto.name} has no model. Use a ModelSerializer, or add @Meta({ model }).`,
+    );
   const store = fixedStoreOf(host, options);
   if (!isChosenPerRequest(host, options) && !STORE_METHODS.every((method) => method in store))
     throw new DefinitionError(
       `${controller} needs a store with ${STORE_METHODS.join(', ')}. Pass one to FieldwiseModule, or in the view set's store option.`,
     );
+}
+
+/** Refuses an action whose every write, or every write of one field, the store would refuse. */
+export function checkWritable(controller: string, { action, dto, options }: ActionInfo, host: Host): void {
+  const { store, model } = new Attributes(host, options, dto);
+  if (!['create', 'update', 'partialUpdate'].includes(action) || !isDescribed(store, model)) return;
+  const shape = environmentOf(host.validator).shapes.forCall(dto, { action });
+  const isCreate = action === 'create';
+  if (isCreate ? shape.create : shape.update) return;
+  const { insertRefusal, writeRefusals = {} } = store.describe(model);
+  const written = shape.fields.filter((field) => field.readsInput && (isCreate || !field.options.createOnly));
+  const refusal = firstMistake(
+    isCreate && insertRefusal,
+    ...written.map(({ source }) => getOwn(writeRefusals, source)),
+  );
+  if (refusal) throw new DefinitionError(`${controller}.${action}: ${refusal}`);
 }
 
 const checked = new WeakSet<ActionInfo>();
@@ -56,11 +74,7 @@ export function checkAgainstModel(controller: string, route: ActionInfo, host: H
 
   // A route of the user's own may list, even where there is no such action.
   const listed = new Attributes(host, options, dtoOfAction(options, 'list'), chosen);
-  const mistake = firstMistake(
-    badKey(route, attributes),
-    badFilter(listed, validator),
-    parentMistakeIn(attributes),
-  );
+  const mistake = firstMistake(badKey(route, attributes), badFilter(listed, validator), parentMistakeIn(attributes));
   if (mistake) throw new DefinitionError(`${controller}: ${mistake}`);
   if (action === 'list') ordersOf(listed);
 
@@ -80,7 +94,9 @@ export function checkAgainstModel(controller: string, route: ActionInfo, host: H
 function badKey({ action, options: { lookupField } }: ActionInfo, { store, model }: Attributes): string | undefined {
   const { columns, relations, primaryKey } = store.describe(model);
   if (lookupField === undefined)
-    return takesKey(action) && primaryKey.length > 1 ? 'the model has a composite key. Name a lookupField, which must be unique within the scope.' : undefined;
+    return takesKey(action) && primaryKey.length > 1
+      ? 'the model has a composite key. Name a lookupField, which must be unique within the scope.'
+      : undefined;
   const relation = relations[lookupField];
   if (columns.includes(lookupField) || (relation && holdsForeignKey(relation))) return undefined;
   return `"${lookupField}" is no column, so rows cannot be found by it. Use one of: ${columns.join(', ')}.`;
@@ -114,7 +130,14 @@ function fieldsBeyondScope({ action, dto }: ActionInfo, attributes: Attributes, 
     return shapes.forCall(type, { action }).fields.flatMap((field) => {
       const { type: item } = itemOf(field);
       const readsInput = takesInput && field.readsInput;
-      if (seen.has(field) || field.getter || isLate(field) || item.kind === 'hidden' || !(readsInput || field.writesOutput)) return [];
+      if (
+        seen.has(field) ||
+        field.getter ||
+        isLate(field) ||
+        item.kind === 'hidden' ||
+        !(readsInput || field.writesOutput)
+      )
+        return [];
       seen.add(field);
       const path = field.source === '*' ? prefix.slice(0, -1) : prefix + field.source;
       const behind = item.kind === 'related' ? relationBehind(store.describe(model), path) : undefined;

@@ -1,7 +1,7 @@
 // What a framework's layer needs to serve view sets. It is no entry point of the package.
 export { sparseParametersOf } from './answer';
 export { Attributes } from './attributes';
-export { checkAgainstModel, checkStore } from './checks';
+export { checkAgainstModel, checkStore, checkWritable } from './checks';
 export { listKeysOf } from './envelope';
 export { filterParametersOf } from './list/filters';
 export { pageOf } from './list/listing';
@@ -22,7 +22,7 @@ export {
   type ViewSetSettings,
 } from './options';
 export { openResource } from './open';
-export { orderingFieldsOf, orderingNamesOf } from './list/ordering';
+export { orderingNamesOf } from './list/ordering';
 export {
   byCursor,
   byOffset,

@@ -11,7 +11,7 @@ import { follow, ownRows, plainStore, STORES, usingApps, valuesIn, viewSet } fro
 const EVERY = ['exact', 'in', 'gt', 'gte', 'lt', 'lte', 'isnull'];
 const TEXTUAL = ['exact', 'in', 'contains', 'icontains', 'startswith', 'isnull'];
 
-describe.each(STORES)('filters and search on $name', ({ open, keepsDaysAsText }) => {
+describe.each(STORES)('filters and search on $name', ({ open, keepsDaysAsText, hasWideIntegers }) => {
   let db, BookDto, listed, authors, tags, books;
   const start = usingApps(() => ({ store: db.store }));
   const titles = (call) => async (query) => {
@@ -113,8 +113,10 @@ describe.each(STORES)('filters and search on $name', ({ open, keepsDaysAsText })
   test('a bad value is a 400 under its parameter, in the language of the request', async () => {
     const api = await start([viewSet('books', listed)], { locales: { de } });
     await expectAnswers(api.call, {
-      'pageCount=abc&price__gt=x&published=2020-02-30': { 400: ['pageCount', 'price__gt', ...(keepsDaysAsText ? [] : ['published'])] },
-      'pageCount__gt=99999999999': { 400: ['pageCount__gt'] },
+      'pageCount=abc&price__gt=x&published=2020-02-30': {
+        400: ['pageCount', 'price__gt', ...(keepsDaysAsText ? [] : ['published'])],
+      },
+      'pageCount__gt=99999999999': hasWideIntegers ? '' : { 400: ['pageCount__gt'] },
       'title=a%00&title__icontains=%00&search=a%00': { 400: ['title', 'title__icontains', 'search'] },
       'author=x&tags=1.5&author__isnull=perhaps': { 400: ['author', 'author__isnull', 'tags'] },
       [`search=${'a+'.repeat(51)}`]: { 400: ['search'] },

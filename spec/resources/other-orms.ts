@@ -6,20 +6,25 @@ function drizzleTables(kit, isSqlite) {
   const { table, id, string, integer, primaryKey } = kit;
   const tenant = () => string(20).notNull().default('');
   const named = (type) => kit.customType({ dataType: () => type })();
-  const Author = table('author', {
+  const Author = table('Author', {
     id: id(),
     tenant: tenant(),
     fullName: string(40).notNull(),
     password: string(40).notNull().default(''),
     handle: string(20).unique(),
   });
-  const Tag = table('tag', { id: id(), tenant: tenant(), label: string(40).notNull(), slug: string(20).unique() });
-  const Book = table('book', {
+  const Tag = table('Tag', {
+    id: id(),
+    tenant: tenant(),
+    label: string(40).notNull().default('new'),
+    slug: string(20).unique(),
+  });
+  const Book = table('Book', {
     id: id(),
     tenant: tenant(),
     title: string(40).notNull(),
     code: string(20).unique(),
-    pageCount: isSqlite ? named('int') : integer(),
+    pageCount: integer(),
     price: (isSqlite ? named('decimal(6, 2)') : kit.decimal({ precision: 6, scale: 2 })).notNull().default('0'),
     published: isSqlite ? named('date') : kit.date({ mode: 'string' }),
     addedAt: isSqlite ? integer({ mode: 'timestamp_ms' }) : (kit.datetime?.({ fsp: 6 }) ?? kit.timestamp()),
@@ -28,7 +33,10 @@ function drizzleTables(kit, isSqlite) {
     authorId: integer().references(() => Author.id, { onDelete: 'cascade' }),
     prequelId: integer().references(() => Book.id, { onDelete: 'set null' }),
   });
-  const link = (target) => integer().notNull().references(() => target.id, { onDelete: 'cascade' });
+  const link = (target) =>
+    integer()
+      .notNull()
+      .references(() => target.id, { onDelete: 'cascade' });
   const BookTag = table('book_tag', { bookId: link(Book), tagId: link(Tag) }, (own) => [
     primaryKey({ columns: [own.bookId, own.tagId] }),
   ]);
@@ -65,6 +73,7 @@ export const DRIZZLE_STORES = DATABASES.map((database) => ({
   // In 0.45 a junction table is a model like any other.
   hasManyToMany: process.env.FIELDWISE_DRIZZLE === '1',
   hidesColumns: false,
+  hasWideIntegers: database === 'sqlite',
   async open() {
     const support = require('../support/drizzle');
     const driver = database === 'sqlite' ? 'libsql' : database;
@@ -75,7 +84,10 @@ export const DRIZZLE_STORES = DATABASES.map((database) => ({
     const ModelSerializer = (model, options) => {
       const secrets = ['cost', 'password'].filter((name) => options.fields.includes(name));
       const overrides = Object.fromEntries(secrets.map((name) => [name, { writeOnly: true }]));
-      return require('fieldwise/drizzle').ModelSerializer(model, { ...options, overrides: { ...overrides, ...options.overrides } });
+      return require('fieldwise/drizzle').ModelSerializer(model, {
+        ...options,
+        overrides: { ...overrides, ...options.overrides },
+      });
     };
     return { ...tables, store, ModelSerializer, queriesOf, close };
   },
@@ -93,7 +105,7 @@ const prismaModels = (isSqlite) => `
   model Tag {
     id     Int     @id @default(autoincrement())
     tenant String  @default("")
-    label  String
+    label  String  @default("new")
     slug   String? @unique
     books  Book[]
   }
@@ -138,7 +150,10 @@ export const PRISMA_STORES = DATABASES.map((database) => ({
     const provider = { sqlite: 'sqlite', postgres: 'postgresql', mariadb: 'mysql' }[database];
     const isSqlite = provider === 'sqlite';
     const project = { models: prismaModels(isSqlite), tables: prismaTables(isSqlite) };
-    const { connect, models, queriesOf, close } = await require('../stores/prisma/project').openPrisma(provider, project);
+    const { connect, models, queriesOf, close } = await require('../stores/prisma/project').openPrisma(
+      provider,
+      project,
+    );
     const store = prismaStore(connect({ omit: { author: { password: true }, book: { cost: true } } }), models);
     return { ...models, store, ModelSerializer, queriesOf, close };
   },

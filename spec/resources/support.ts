@@ -19,7 +19,7 @@ class Author {
 class Tag {
   @PrimaryGeneratedColumn() id!: number;
   @Column({ length: 20, default: '' }) tenant!: string;
-  @Column({ length: 40 }) label!: string;
+  @Column({ length: 40, default: 'new' }) label!: string;
   @Column({ type: 'varchar', length: 20, nullable: true, unique: true }) slug!: string | null;
   @ManyToMany(() => Book, (book) => book.tags) books;
 }

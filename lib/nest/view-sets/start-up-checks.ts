@@ -2,7 +2,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { HttpAdapterHost, ModulesContainer, type ApplicationConfig } from '@nestjs/core';
 import { DefinitionError } from '../../index';
-import { ACTION_INFO, checkAgainstModel, takesKey, type ActionInfo } from '../../resources/index';
+import { ACTION_INFO, checkAgainstModel, checkWritable, takesKey, type ActionInfo } from '../../resources/index';
 import { versionsOf } from '../links/versions';
 import { metadataOf } from '../options';
 import { refOf } from '../providers';
@@ -27,7 +27,11 @@ export function viewSetWarnings(routes: Route[], runtime: Runtime, config: Appli
     return info ? [{ ...route, info }] : [];
   });
   return actions.flatMap((action) => {
-    const later = routes.slice(routes.findIndex(({ name, handler }) => name === action.name && handler === action.handler) + 1);
+    // An override may do the writing itself.
+    if (!isOverridden(action, action.methodName)) checkWritable(action.controller.name, action.info, runtime);
+    const later = routes.slice(
+      routes.findIndex(({ name, handler }) => name === action.name && handler === action.handler) + 1,
+    );
     return [
       ...checkAgainstModel(action.controller.name, action.info, runtime),
       ...pathMistakes(action, config),
@@ -43,7 +47,9 @@ export function viewSetWarnings(routes: Route[], runtime: Runtime, config: Appli
 function basePathsOf({ home, module, controller }: Route, config: ApplicationConfig): string[] {
   const { applicationId } = refOf(home).get(ModulesContainer, { strict: false });
   const modulePath =
-    metadataOf<string>(`__module_path__${applicationId}`, module) ?? metadataOf<string>('__module_path__', module) ?? '';
+    metadataOf<string>(`__module_path__${applicationId}`, module) ??
+    metadataOf<string>('__module_path__', module) ??
+    '';
   return pathsOf(controller).map((path) => `${config.getGlobalPrefix()}/${modulePath}/${path}`);
 }
 
@@ -55,7 +61,8 @@ function pathMistakes(action: Action, config: ApplicationConfig): string[] {
     throw new DefinitionError(
       `${controller.name}: its parent is named by ":${lacking.param}", which the controller's path does not have. Add it there.`,
     );
-  const addsKey = takesKey(info.action) && !info.isBulk && pathsOf(action.handler).flatMap(parametersOfPath).includes(info.parameter);
+  const addsKey =
+    takesKey(info.action) && !info.isBulk && pathsOf(action.handler).flatMap(parametersOfPath).includes(info.parameter);
   if (!addsKey || !paths.flat().includes(info.parameter)) return [];
   return [
     `${controller.name} has ":${info.parameter}" in its path, and the key of its own rows takes that name too, so a scope would read the wrong one. Rename the controller's parameter.`,
@@ -65,7 +72,9 @@ function pathMistakes(action: Action, config: ApplicationConfig): string[] {
 function skippedOverride(action: Action): string[] {
   const { name, methodName, info } = action;
   if (!info.isBulk || !isOverridden(action, info.action) || isOverridden(action, methodName)) return [];
-  return [`${name} has the guards of ${info.action}, but does not run the code of its override. Override ${methodName} too.`];
+  return [
+    `${name} has the guards of ${info.action}, but does not run the code of its override. Override ${methodName} too.`,
+  ];
 }
 
 /** PUT and PATCH can make the same change, so a guard on one of them protects nothing. */
@@ -92,7 +101,9 @@ function protectionOf(handler: object): Map<unknown, string> {
     const type = typeof guard === 'function' ? guard : guard.constructor;
     return [type, `the guard ${type.name}`];
   });
-  const keys = (Reflect.getOwnMetadataKeys(handler) as (string | symbol)[]).filter((key) => !NEUTRAL_METADATA.test(String(key)));
+  const keys = (Reflect.getOwnMetadataKeys(handler) as (string | symbol)[]).filter(
+    (key) => !NEUTRAL_METADATA.test(String(key)),
+  );
   return new Map([...guards, ...keys.map((key): [unknown, string] => [key, `the metadata "${String(key)}"`])]);
 }
 
@@ -121,7 +132,9 @@ function shadowedRoutes(action: Action, later: Route[], config: ApplicationConfi
   const { httpAdapter } = refOf(action.home).get(HttpAdapterHost, { strict: false });
   if (httpAdapter?.getType() !== 'express') return [];
   const segmentsOf = (route: Route): string[][] =>
-    basePathsOf(route, config).flatMap((base) => pathsOf(route.handler).map((path) => `${base}/${path}`.split('/').filter(Boolean)));
+    basePathsOf(route, config).flatMap((base) =>
+      pathsOf(route.handler).map((path) => `${base}/${path}`.split('/').filter(Boolean)),
+    );
   const covers = (pattern: string[], path: string[]): boolean =>
     pattern.length === path.length &&
     /^[\w.~-]+$/.test(path.at(-1)!) &&
@@ -141,6 +154,7 @@ function sharesRequests(first: Route, second: Route, config: ApplicationConfig):
   const [firstVersions, secondVersions] = [first, second].map((route) => versionsOf(route, config));
   return (
     (firstHost === undefined || firstHost === secondHost) &&
-    (firstVersions.length + secondVersions.length === 0 || firstVersions.some((version) => secondVersions.includes(version)))
+    (firstVersions.length + secondVersions.length === 0 ||
+      firstVersions.some((version) => secondVersions.includes(version)))
   );
 }

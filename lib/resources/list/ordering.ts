@@ -52,14 +52,20 @@ export function ordersOf(attributes: Attributes): Orders {
   return getOrCreate(byShape, shape, () => {
     if (options.nulls && !store.understandsOrderTerms)
       throw new DefinitionError(`The view set for ${attributes.dto.name}: ${beyondStore('nulls')}`);
-    const listed = (options.orderingFields ?? []).map((path) => [path, sortableAt(attributes, 'orderingFields', path)] as const);
+    const listed = (options.orderingFields ?? []).map(
+      (path) => [path, sortableAt(attributes, 'orderingFields', path)] as const,
+    );
     // A path without a field has always gone by its own spelling, whatever the naming.
-    const unspelled = listed.filter(([path]) => !shape.declared.has(path)).map(([path, sortable]) => [parameterSpelledAs(path), sortable] as const);
+    const unspelled = listed
+      .filter(([path]) => !shape.declared.has(path))
+      .map(([path, sortable]) => [parameterSpelledAs(path), sortable] as const);
     const byWireName = listed.map(([, sortable]) => [sortable.shown!.named.name, sortable] as const);
     return {
       offered: new Map([...unspelled, ...byWireName]),
       usual: choicesIn(options.ordering ?? [], (path) => sortableAt(attributes, 'ordering', path)),
-      tieBreakers: store.describe(model).primaryKey.map((property) => ({ property, descending: false, isSecret: attributes.isSecret(property) })),
+      tieBreakers: store
+        .describe(model)
+        .primaryKey.map((property) => ({ property, descending: false, isSecret: attributes.isSecret(property) })),
     };
   });
 }
@@ -79,9 +85,16 @@ function sortableAt(attributes: Attributes, option: string, path: string): Sorta
   const { columns, virtual = [] } = store.describe(model);
   const isCounted = named.late && isCount(named.late) && !(named.late.type as CountType).existsOnly;
   const isStored = !named.late && (relation !== undefined || [...columns, ...virtual].includes(column));
-  const isSingle = [...shown.target.steps, ...(relation?.steps ?? [])].every((step) => step.relation.kind.endsWith('one'));
+  const isSingle = [...shown.target.steps, ...(relation?.steps ?? [])].every((step) =>
+    step.relation.kind.endsWith('one'),
+  );
   if (!isSingle || !(isCounted || isStored))
-    throw badPath(attributes, option, path, `but "${named.late ? path : named.source}" is no column, so rows cannot be ordered by it. Use a CountField, a path through to-one relations, or one of: ${columns.join(', ')}.`);
+    throw badPath(
+      attributes,
+      option,
+      path,
+      `but "${named.late ? path : named.source}" is no column, so rows cannot be ordered by it. Use a CountField, a path through to-one relations, or one of: ${columns.join(', ')}.`,
+    );
   if ((isCounted || shown.target.steps.length > 0 || virtual.includes(column)) && !store.understandsOrderTerms)
     throw badPath(attributes, option, path, `but ${beyondStore('such an order')}`);
 
@@ -101,7 +114,9 @@ export async function orderIn(visibility: Visibility): Promise<Order> {
   const names = [...query].flatMap(([key, text]) => (parameterSpelledAs(key) === 'ordering' ? text.split(',') : []));
   const asked = choicesIn(names, (name) => offered.get(name) ?? offered.get(parameterSpelledAs(name)));
   const all = [...(asked.length > 0 ? asked : usual), ...tieBreakers];
-  const choices = all.filter((choice, index) => all.findIndex(({ property }) => property === choice.property) === index);
+  const choices = all.filter(
+    (choice, index) => all.findIndex(({ property }) => property === choice.property) === index,
+  );
 
   let hidesValues = choices.some(({ isSecret }) => isSecret);
   const stored = new Map<string, Omit<OrderTerm, 'descending'>[]>();
@@ -111,12 +126,19 @@ export async function orderIn(visibility: Visibility): Promise<Order> {
     hidesValues ||= terms === undefined;
     // The lowest value comes last in a descending order, and first in an ascending one.
     const nulls = options.nulls && (options.nulls === 'last') === descending && { nullsLowest: true };
-    if (terms) stored.set(property, terms.map((term) => ({ ...term, ...nulls })));
+    if (terms)
+      stored.set(
+        property,
+        terms.map((term) => ({ ...term, ...nulls })),
+      );
   }
   return {
     terms: choices.map(({ property, descending }) => ({ property, descending })),
     hidesValues,
-    forStore: (terms) => terms.flatMap((term) => stored.get(term.property)?.map((own) => ({ ...own, descending: term.descending })) ?? term),
+    forStore: (terms) =>
+      terms.flatMap(
+        (term) => stored.get(term.property)?.map((own) => ({ ...own, descending: term.descending })) ?? term,
+      ),
   };
 }
 
@@ -140,8 +162,4 @@ async function storedTermsOf(
   const relation = store.describe(owner).relations[hiding.relation]!;
   const keyNames = relation.references ?? store.describe(relation.model).primaryKey;
   return keyNames.map((key) => ({ property: key, through: [...through, hiding] }));
-}
-
-export function orderingFieldsOf({ options }: { options: ViewSetSettings }, fields: { property: string; name: string }[]): { name: string }[] {
-  return (options.orderingFields ?? []).map((path) => fields.find(({ property }) => property === path) ?? { name: parameterSpelledAs(path) });
 }
