@@ -1,5 +1,5 @@
 import type { Column } from 'drizzle-orm';
-import { familyOf, heldAfter, type ColumnType, type Family } from '../../data/model/column-types';
+import { familyOf, type ColumnType, type Family } from '../../data/model/column-types';
 import type { DrizzleDialect } from './dialects';
 
 /** What Drizzle's subclasses of `Column` add. */
@@ -55,7 +55,7 @@ function singleType(column: Column, dialect: DrizzleDialect): ColumnType {
   const custom = (column as unknown as Details).config.customTypeParams;
   if (custom?.fromDriver && family in FROM_DRIVER) {
     const storedAs = family === 'integer' && dialect.hasRowId ? 'number' : undefined;
-    return { ...stored, transform: { ...transform, storedAs }, holds: heldAfter(transform, stored.type) };
+    return { ...stored, transform: { ...transform, storedAs }, holds: 'unknown' };
   }
   if (custom?.toDriver || custom?.fromDriver) return { ...stored, transform, holds: FROM_DRIVER[family] };
   // Drizzle reads the bytes of MySQL's binary types as UTF-8.

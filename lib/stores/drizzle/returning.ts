@@ -9,7 +9,7 @@ import { selectionOf } from './select';
 /** Runs a write with RETURNING. A row that no trigger can have changed since is marked, so that nobody reads it again. */
 export async function writtenRows(driver: Driver, table: Table, write: Write): Promise<object[]> {
   const sql = new Sql(driver.dialect);
-  const test = sql.dialect.hasLaterTrigger?.(sql.name(table.path.at(-1)!));
+  const test = sql.dialect.hasTrigger?.(sql.table(table), 'after');
   const returned = await write.returning({
     row: selectionOf(sql, table),
     ...(test && { mayChange: orm().sql.raw(test) }),

@@ -6,7 +6,7 @@ import { familyOf, type ColumnType, type Family } from '../../data/model/column-
 import type { StoredColumn } from '../sql/plain-table';
 import { isDate, isPlainObject } from '../../core/support/objects';
 import type { DrizzleDialect } from './dialects';
-import { SAME_TEXTS } from './same-values';
+import { comparisonFor } from './same-values';
 import { isSql } from './type-guards';
 import { respeltMoment } from './postgres-moments';
 
@@ -36,7 +36,7 @@ export function conversionsOf(column: Column, type: ColumnType, dialect: Drizzle
   return {
     // Drizzle 0.45 would parse a JSON string twice on PostgreSQL.
     isReadAsText: isJson || (isBuiltIn && isAlteredByDriver(type, dialect)),
-    isUnchanged: isBuiltIn && type.holds === 'string' ? SAME_TEXTS[familyOf(type.type)] : undefined,
+    isUnchanged: comparisonFor(type),
     toDrizzle,
     toDatabase(value) {
       if (value === null || isSql(value)) return value;

@@ -308,7 +308,7 @@ test('a type without a field must be declared or left out', () => {
     span: interval(),
   };
   const odd = table('odd', columns);
-  for (const name of Object.keys(columns))
+  for (const name of ['point', 'grid', 'vector'])
     expect(() => validateSync(ModelSerializer(odd, { fields: [name] }), {})).toThrow(DefinitionError);
   class Dto extends ModelSerializer(odd, { fields: ['span'] }) {
     @CharField() span;
