@@ -54,7 +54,7 @@ export function bindClaimed(dto: Class, bindClass: (reading: Reading) => Shape, 
   };
 }
 
-/** Warns of what looks validated, and is not. */
+/** Warns of a class that `whitelist` empties, and of a nested class with fields that lacks `@ValidateNested`. */
 function uncheckedIn(dto: Class, { whitelist, transformOptions }: Options): string[] {
   const all = metadataOf(dto);
   if (all.length === 0)
@@ -71,11 +71,11 @@ function uncheckedIn(dto: Class, { whitelist, transformOptions }: Options): stri
 function asStandIn(field: BoundField, rules: PropertyRules | undefined, hasOwnFields: boolean): BoundField {
   return {
     ...field,
-    // The naming setting is for fieldwise's fields.
+    // The `naming` setting applies only to fieldwise's fields.
     key: field.transformation.name ?? field.property,
     // Even under @Exclude, the constraints see the initial value.
     readsInput: true,
-    // Fields say what a class writes, and the plug-in must not add a password to that.
+    // A class with fields writes only those and what has @Expose, so that a constrained password does not get out.
     writesOutput: field.writesOutput && (!hasOwnFields || Boolean(field.transformation.isExposed)),
     required: false,
     rules: [...listed(rules), ...field.rules],

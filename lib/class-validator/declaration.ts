@@ -9,7 +9,7 @@ import { metadataOf, originsOf } from './constraints/metadata';
 import type { PropertyRules } from './constraints/property-rules';
 import { transformedProperties, type Typing } from './transform/metadata';
 
-/** A class with nothing but class-transformer's decorators is one too, since `ValidationPipe` transforms it. */
+/** Whether the plug-in reads a class. One with only class-transformer's decorators counts, as it does for `ValidationPipe`. */
 export function claims(dto: Class): boolean {
   if (metadataOf(dto).length > 0) return true;
   return transformedProperties(dto).length > 0 && declarationOf(dto).properties.size === 0;
@@ -46,7 +46,7 @@ export function hasFields(type: unknown): type is Class {
 
 /**
  * Nest's mapped types copy only class-validator's decorators. This gives their properties the rules and uniqueness
- * checks of the source back, and returns a warning for each source that has more to lose.
+ * checks of the source back, and returns a warning for each source whose fields, class rules or hooks are lost.
  */
 export function restoreMappedRules(dto: Class, declaration: Declaration): string[] {
   const warnings = new Set<string>();

@@ -23,7 +23,7 @@ export const VERDICT_OPTIONS = [
   ...['stopAtFirstError', 'dismissDefaultMessages'],
 ] as const;
 
-/** There is nothing for these to do: an issue holds no input, and a class without constraints is refused. */
+/** Accepted and ignored: an issue never holds the input, and a class without constraints is refused anyway. */
 const IDLE_OPTIONS = ['validationError', 'enableDebugMessages'];
 
 const USE_FORMAT = 'Give FieldwiseModule a format, such as validationPipeFormat().';
@@ -69,7 +69,7 @@ export function readOptions(given: ClassValidatorOptions): Options {
   return {
     ...given,
     whitelist: given.whitelist ?? true,
-    // Naming the option at all takes ValidationPipe's default away, and leaves class-validator's.
+    // As in ValidationPipe, an explicit `undefined` replaces Nest's default (false) by class-validator's (true).
     forbidUnknownValues: 'forbidUnknownValues' in given && given.forbidUnknownValues !== false,
     transformOptions: { ...TRANSFORM_DEFAULTS, ...given.transformOptions },
   };
@@ -81,7 +81,7 @@ interface PipeState {
   transformOptions?: ClassTransformOptions;
 }
 
-/** Names what a pipe was told to do and the plug-in was not. What only the plug-in was told is taken as meant. */
+/** Warns of the options that a pipe has and the plug-in lacks. An option that only the plug-in has is taken as intended. */
 export function differenceFrom(options: Options, pipe: PipeState): string | undefined {
   const differing = (theirs: object | undefined, ours: object, names: readonly string[]): string[] =>
     names.filter((name) => {

@@ -6,7 +6,7 @@ import {
 import type { Problem } from '../../core/errors/problem';
 import { isThenable, type Class } from '../../core/support/objects';
 import type { Options } from '../options';
-import { isWrapper, quickTestOf, type QuickTest } from './built-in';
+import { isWrapper, quickTestOf, type QuickTest } from './quick-tests';
 import { problemMaker } from './messages';
 import type { Condition, Metadata } from './metadata';
 

@@ -12,7 +12,7 @@ export function strayText(key: string): string {
 
 const NO_PARAMS: Params = Object.freeze({});
 
-/** An issue is known by its `params` as one that class-validator has worded. */
+/** The `params` objects of constraints' issues. They tell those issues from the ones that fieldwise has worded. */
 const constraintParams = new WeakSet<Params>([NO_PARAMS]);
 
 export function isConstraintIssue({ params }: Issue): boolean {
@@ -43,7 +43,7 @@ export function problemMaker(
   };
 }
 
-/** One kind of token after the other, so that a `$` in a value has the effect that it has in class-validator. */
+/** Replaces the tokens in class-validator's order, so that a `$` in a value has the same effect as there. */
 export function fillTokens(template: string, args: ValidationArguments): string {
   let text = template;
   const fill = (token: string, value: unknown): void => {

@@ -49,7 +49,7 @@ export function treeOf(
     for (const issue of found) getOrCreate(byKey, String(issue.path[depth]), (): Issue[] => []).push(issue);
     const nodes = [...byKey].map(([key, own]) => nodeOf(holder as object, key, own, depth));
 
-    const dto: unknown = isRecord(holder) && Object.getPrototypeOf(holder)?.constructor;
+    const dto: unknown = isRecord(holder) && (Object.getPrototypeOf(holder) as object | null)?.constructor;
     const order = typeof dto === 'function' ? recordsOf(dto as Class).properties.map(({ property }) => property) : [];
     // As in class-validator, refused keys come first. What it does not know comes last.
     const rankOf = ({ property, children }: ValidationError): number => {

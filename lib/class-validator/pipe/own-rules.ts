@@ -12,7 +12,7 @@ import { environmentOf, type Validator } from '../../validator';
 import { TRANSFORM_DEFAULTS, VERDICT_OPTIONS } from '../options';
 import { pluginWith } from '../plugin';
 import { builderIn } from '../transform/builder';
-import { inputOf, markPrebuilt } from '../transform/origins';
+import { inputOf, markPrebuilt } from '../transform/field-previews';
 import { Unconvertible } from '../transform/values';
 import { formReaderOf } from '../walk/form';
 import { treeOf } from './issue-tree';

@@ -6,7 +6,7 @@ import { metadataOf } from '../constraints/metadata';
 import { TRANSFORM_DEFAULTS } from '../options';
 import { Builder } from '../transform/builder';
 import { transformedProperties, typingOf } from '../transform/metadata';
-import { NO_PREVIEW } from '../transform/origins';
+import { NO_PREVIEW } from '../transform/field-previews';
 import { CASTS, Unconvertible } from '../transform/values';
 import { cachedByOptions } from './option-cache';
 import { isPlainData } from './plain-data';

@@ -7,7 +7,7 @@ import { getOrCreate, getOwn, isBuiltInKey, type Class, type Row } from '../../c
 import { SourceCode } from '../../core/support/source-code';
 import { metadataOf } from '../constraints/metadata';
 import { keyPolicyOf, transformedProperties, transformsOf, typingOf } from './metadata';
-import { previewOf, type Preview } from './origins';
+import { previewOf, type Preview } from './field-previews';
 import { converterOf, within, type Build, type Convert } from './values';
 
 /** What becomes of one key of the input. */

@@ -11,14 +11,14 @@ import { after, Signal } from '../../core/support/signal';
 import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';
 import { builderIn } from '../transform/builder';
-import { adoptPrebuilt, inputOf } from '../transform/origins';
+import { adoptPrebuilt, inputOf } from '../transform/field-previews';
 import { Unconvertible } from '../transform/values';
 import { formReaderOf } from './form';
 import { mixedWalk } from './mixed-class';
 import { nestedCheck, type EnterBuilt, type PluginEnter } from './nested';
 import { plainWalk } from './plain-class';
 import { PropertyCheck } from './property-check';
-import { Sweeper } from './strays';
+import { Sweeper } from './unknown-keys';
 
 /**
  * Validates the objects of a claimed class in class-validator's two passes. The first builds the instance and all that
@@ -105,7 +105,7 @@ function asWalked(shape: Shape): Shape {
   return { ...shape, fields: shape.fields.map(adapt), declared };
 }
 
-/** An instance has been through class-transformer, and must not be changed. */
+/** An instance that is given as input is transformed already. It is copied, since validation may remove keys. */
 function copyOf(instance: Row, copy: Row): Row {
   for (const key of Object.keys(instance)) setOwn(copy, key, instance[key]);
   return copy;

@@ -11,7 +11,7 @@ import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';
 import type { Walk } from './plain-class';
 import { PropertyCheck } from './property-check';
-import type { Sweeper } from './strays';
+import type { Sweeper } from './unknown-keys';
 
 /** The constraints that are about there being a value at all. */
 const PRESENCE = ['isDefined', 'isNotEmpty'];

@@ -12,9 +12,9 @@ import { constraintProblem, problemMaker } from '../constraints/messages';
 import type { PropertyRules } from '../constraints/property-rules';
 import type { Options } from '../options';
 import { transformsOf } from '../transform/metadata';
-import { inputOf } from '../transform/origins';
+import { inputOf } from '../transform/field-previews';
 import { isSkipped, type Check } from './property-check';
-import { sweepUnknown } from './strays';
+import { sweepUnknown } from './unknown-keys';
 
 /** Like `Enter`, for an object that this run has built from `input`, and may change. */
 export type EnterBuilt = (
@@ -51,7 +51,7 @@ export function nestedCheck(
   const { shapes } = environment;
   const NOT_AN_OBJECT = constraintProblem('nestedValidation', `nested property ${property} must be an object`, context);
   const word = problemMaker('nestedValidation', rules.nested!);
-  // What a user's function returns may be part of the input, or shared between calls.
+  // What a @Transform function returns may be part of the input or shared between calls, so it must not be changed.
   const isTransformed = transformsOf(dto, property, options.transformOptions).length > 0;
   let last: Target | undefined;
 

@@ -2,7 +2,7 @@ import { PARTIAL, TRACED, type Frame } from '../../core/engine/frame';
 import { FAILED, Pending } from '../../core/support/signal';
 import { SourceCode } from '../../core/support/source-code';
 import type { Outcome, PropertyCheck } from './property-check';
-import type { Sweeper } from './strays';
+import type { Sweeper } from './unknown-keys';
 
 /** Checks the instance in `frame.data`. Gives the data, `FAILED` or a `Pending`. */
 export type Walk = (frame: Frame) => unknown;

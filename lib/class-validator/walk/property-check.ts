@@ -62,7 +62,7 @@ export class PropertyCheck {
       if (isThenable(verdict)) (waiting ??= []).push([constraint, verdict]);
       else faults = this.judge(constraint, verdict, faults, value, frame);
     }
-    // An answer that comes later stops nothing.
+    // As in class-validator, an async constraint that fails does not trigger `stopAtFirstError`.
     const nested = isSpared || (faults && options.stopAtFirstError) ? undefined : this.nested;
     return waiting
       ? this.concludeLater(waiting, faults, nested, value, frame)
@@ -106,7 +106,7 @@ export class PropertyCheck {
   }
 }
 
-/** By constraint. Of two with one name, the later has the last word. */
+/** The problems of a value by constraint name. Of two constraints with one name, the later one's stays. */
 type Faults = Map<string, Problem>;
 
 const NOT_ASKED = Symbol('not asked');

@@ -52,7 +52,7 @@ export class Sweeper {
     }
   }
 
-  /** class-validator blames even a key that the constructor has made. By fieldwise's rules, only the client's count. */
+  /** class-validator reports even a key that the constructor has made. fieldwise reports only keys that were sent. */
   private isToBlame(key: string, fate: Problem, isWithheld: boolean, frame: Frame): boolean {
     if (fate !== UNKNOWN && !isWithheld) return true;
     const isReadOnly = isWithheld && this.shape.fields.some((field) => field.property === key);

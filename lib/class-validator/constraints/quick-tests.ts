@@ -19,7 +19,7 @@ import type { Metadata } from './metadata';
 export type QuickTest = (value: unknown) => boolean;
 
 interface BuiltIn {
-  /** Made with any arguments. */
+  /** A sample of the decorator, whose arguments do not matter. */
   readonly decorator: PropertyDecorator;
   quickTest(...constraints: never[]): QuickTest | undefined;
 }
@@ -104,12 +104,12 @@ export function isWrapper(constraintClass: { toString(): string }): constraintCl
 /** The quick test for a wrapped validator, if that is class-validator's own and not merely named like it. */
 export function quickTestOf({ name, constraints, each }: Metadata, validator: Validator): QuickTest | undefined {
   const builtIn = BUILT_INS.get(name);
-  // Some runtimes do not tell places apart.
+  // In a runtime whose stack traces give no positions, two different constraints would look the same.
   if (!builtIn || modelOf('min').place === modelOf('max').place) return undefined;
   const model = modelOf(name!);
   const args = { value: '', constraints, targetName: '', object: {}, property: '' };
   try {
-    // The words come first, since they tell most namesakes apart without running their check.
+    // The message is compared first, since that tells most constraints of the same name apart without running them.
     const isGenuine =
       validator.defaultMessage!(args) === (each ? 'each value in ' : '') + model.validator.defaultMessage!(args) &&
       placeOfCode(validator) === model.place;
