@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { format } from 'node:util';
 import { configure } from 'fieldwise';
 import { outputOf, ROOT, typeErrors } from './support/compiler';
@@ -52,4 +52,10 @@ test('the examples run, and a sign-up costs the queries that the README says', (
   expect([...signUps.matchAll(/queries: (\d+)/g)].map(([, count]) => Number(count))).toEqual([1, 1, 0, 1]);
   expect(signUps).toContain('errors:  {"username":');
   expect(run('examples/shapes.ts')).toContain('[{"id":1,"full_name":"Ann Example"}]');
+});
+
+test('the README lists every page, and the index of recipes every recipe', () => {
+  const indexOf = (page) => (/^docs\/recipes\/(?!README)/.test(page) ? 'docs/recipes/README.md' : 'README.md');
+  const isListed = (page) => textOf(indexOf(page)).includes(`](${relative(dirname(indexOf(page)), page)})`);
+  expect(PAGES.filter((page) => page !== 'README.md' && !isListed(page))).toEqual([]);
 });

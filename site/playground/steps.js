@@ -28,6 +28,8 @@ function belongsTo(step, { phase, rule }, path) {
 export function stepsOf(explanation, events) {
   const steps = plannedSteps(explanation);
   for (const event of events) {
+    // A nested list reports once for each row and once as a whole, which is the one to show.
+    if (event.rule === 'NestedField' && typeof event.path.at(-1) === 'number') continue;
     const path = event.path.filter((key) => typeof key === 'string').join('.');
     const fitting = steps.filter((step) => belongsTo(step, event, path));
     // Of rules with one name, it is the turn of the one that has run least.
