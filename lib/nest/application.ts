@@ -8,7 +8,7 @@ import { checkMetadataIsReadable } from './binding/probe';
 import { classWarnings } from './checks/classes';
 import { bypassedResponses, decoratorWarnings, strayDecorators } from './checks/decorators';
 import { graphQlWarnings } from './checks/graphql';
-import { parameterWarnings } from './checks/parameters';
+import { lateHandlerWarnings, parameterWarnings } from './checks/parameters';
 import { globalPipeWarnings, pipeWarnings } from './checks/pipes';
 import { requestVersion, versionsOf } from './links/versions';
 import type { DtoClass, FieldwiseOptions, HttpRequest } from './options';
@@ -37,6 +37,7 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
   private readonly classEnhancer = new ModuleEnhancer(this);
   /** Of several, the first serves every route. */
   private readonly isFirst: boolean;
+  private isPlanned = false;
 
   constructor(
     own: ModuleValidator,
@@ -63,7 +64,10 @@ export class Application implements Runtime, OnModuleInit, OnApplicationBootstra
    */
   async plan(): Promise<this> {
     if (!this.isFirst) return this;
+    const isAgain = this.isPlanned;
+    this.isPlanned = true;
     const routes = this.plans.discover();
+    if (isAgain) this.warnings.warn(routes.filter(isMessage).flatMap(lateHandlerWarnings));
     for (const route of routes) {
       if (isMessage(route)) bindToClass(route, this.classEnhancer);
       addParameterDecorators(route);

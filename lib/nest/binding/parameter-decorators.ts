@@ -57,14 +57,16 @@ function isScalar(type: unknown): boolean {
   return type === String || type === Number || type === Boolean;
 }
 
-function openRequest(_data: unknown, execution: ExecutionContext): void {
+/** The application's pipes see the value of this parameter too, and may expect an object. */
+function openRequest(_data: unknown, execution: ExecutionContext): object {
   const opened = currentRequest.getStore()?.execution as ExecutionContext | undefined;
   // Under `fieldResolverEnhancers`, the interceptor has opened it.
-  if (opened?.getArgs().every((argument, index) => argument === execution.getArgByIndex(index))) return;
+  if (opened?.getArgs().every((argument, index) => argument === execution.getArgByIndex(index))) return {};
   const state = stateOf(execution);
   state.opener = UNCLAIMED;
   // Nothing tells when this resolver ends, so the call lasts as long as its HTTP request.
   state.isSettled = state.response !== undefined;
   // A decorator cannot wrap what follows it. Each resolver that takes a class enters a state of its own.
   currentRequest.enterWith(state);
+  return {};
 }

@@ -28,6 +28,14 @@ export function parameterWarnings(route: PlannedRoute, validator: Validator, glo
     .map((warning) => `${route.name}: ${warning}`);
 }
 
+/** Nest has bound the message handlers of a lazily loaded module before the module hears of them. */
+export function lateHandlerWarnings({ name, readers }: PlannedRoute): string[] {
+  if (readers.length === 0) return [];
+  return [
+    `${name} was loaded lazily, so its payload is validated only where global pipes reach: not in a hybrid application without inheritAppConfig, nor in a gateway before Nest 12. Import its module.`,
+  ];
+}
+
 /** Says why nothing would validate a parameter, if that is so. */
 function unvalidated(
   parameter: Parameter,
