@@ -12,6 +12,7 @@ export { getOrCreate, isPlainObject, isRecord, isThenable } from './core/support
 export { unsupportedPeer } from './core/support/peer-version';
 export { needsLoading, WRITES_FOREIGN_ROWS } from './data/loading/output-loader';
 export { keyFieldFor } from './data/model-serializer/column-field';
+export { inputWarnings, outputWarnings } from './data/model-serializer/model-checks';
 export { exposureWarnings } from './data/model-serializer/warnings';
 export { defaultValidator } from './default-validator';
 export { environmentOf, startValidation } from './validator';

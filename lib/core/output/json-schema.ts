@@ -99,11 +99,14 @@ class SchemaBuilder {
     return Boolean(options.allowNull) || (this.io === 'output' && source !== property && source.includes('.'));
   }
 
-  private isRequired({ required, options, makeDefault }: BoundField): boolean {
+  private isRequired({ type, required, options, makeDefault }: BoundField): boolean {
     const { partial, action } = this.options;
+    const isUpdate = action === 'update' || action === 'partialUpdate';
+    // An update must send its version back, also under `partial`. A create ignores it.
+    if (type.kind === 'scalar' && type.isVersion && this.io === 'input') return isUpdate;
     if (partial || options.when) return false;
     if (this.io === 'output') return required || makeDefault !== undefined || options.allowNull === true;
-    return required && !(options.createOnly && (action === 'update' || action === 'partialUpdate'));
+    return required && !(options.createOnly && isUpdate);
   }
 
   private annotations(field: BoundField): JsonSchema {

@@ -1,5 +1,12 @@
 import type { Validator } from '../../index';
-import { environmentOf, exposureWarnings, type BoundField, type Shape } from '../../internal';
+import {
+  environmentOf,
+  exposureWarnings,
+  inputWarnings,
+  outputWarnings,
+  type BoundField,
+  type Shape,
+} from '../../internal';
 import { metadataOf, type DtoClass } from '../options';
 import { classValidatorProperties } from '../parameters/other-pipes';
 import { responseOptionsOf, type PlannedRoute } from '../routes';
@@ -10,12 +17,18 @@ import { ACTION_INFO, type ActionInfo } from '../../resources/index';
 /** The warnings of every class that a route reads or writes, nested ones too. */
 export function classWarnings(route: PlannedRoute, validator: Validator, rules: RuleResolver | undefined): string[] {
   const { handler, controller } = route;
-  const answer = (responseOptionsOf(handler, controller) ?? metadataOf<ActionInfo>(ACTION_INFO, handler))?.dto;
+  const [response, action] = [responseOptionsOf(handler, controller), metadataOf<ActionInfo>(ACTION_INFO, handler)];
+  const answer = (response ?? action)?.dto;
+  const store = action?.options.store ?? response?.store;
   const written = shapesOf([answer], validator);
   const read = shapesReadBy(route, validator);
   return [
     ...[...read, ...written].flatMap((shape) => shape.plugin?.warnings ?? []),
     ...(answer ? exposureWarnings(environmentOf(validator), answer) : []),
+    ...(validator.isDto(answer)
+      ? outputWarnings(environmentOf(validator), answer, typeof store === 'function' ? undefined : store)
+      : []),
+    ...read.flatMap((shape) => inputWarnings(environmentOf(validator), shape)),
     ...read.flatMap(halfMigrated),
     ...read.flatMap(rulesOf).flatMap((rule) => rules?.ambiguityOf(rule, route.home) ?? []),
   ];

@@ -113,8 +113,12 @@ export class FieldDocuments {
 }
 
 /** An update of the route's own object must send its version back, also under `partial`. A create ignores it. */
-function isNeeded({ type }: BoundField, { updates }: Usage, isRequired: boolean): boolean {
-  return 'isVersion' in type ? updates === 'route' : isRequired;
+function isNeeded(field: BoundField, { updates }: Usage, isRequired: boolean): boolean {
+  return isVersion(field) ? updates === 'route' : isRequired;
+}
+
+export function isVersion({ type }: BoundField): boolean {
+  return type.kind === 'scalar' && type.isVersion === true;
 }
 
 /** How the classes within a class are used. */

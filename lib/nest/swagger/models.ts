@@ -62,7 +62,8 @@ export class Models {
     const content = this.contentOf(dto, usage);
     const wanted = hasInput ? `${stem}Output` : stem;
     for (let attempt = 1; ; attempt++) {
-      const name = attempt === 1 ? wanted : `${wanted}${attempt}`;
+      const name =
+        usage.without && attempt > 1 ? numbered(`${wanted}WithoutParent`, attempt - 1) : numbered(wanted, attempt);
       const taken = this.byName.get(name);
       if (taken?.dto === dto && taken.content === content && taken.isOutput === isOutput) return taken.model;
       if (taken) continue;
@@ -93,15 +94,15 @@ export class Models {
       return true;
     };
     const isPartial = matters({ partial });
-    const isReshaped = matters({ action, updates: updates === 'route' ? updates : undefined });
+    const isReshaped = matters({ action, without, updates: updates === 'route' ? updates : undefined });
     const isNarrowed = matters({ fields, exclude });
     const isKeyed = matters({ keyedBy, ...(updates === 'nested' && { updates }) });
     const words = [
+      isKeyed && keyedBy !== undefined && 'bulk',
       isReshaped && (action ?? 'update'),
       ...(isNarrowed ? this.fields.of(dto, usage).map(({ field }) => field.property) : []),
       isPartial && !(isReshaped && action === 'partialUpdate') && 'partial',
-      isKeyed && 'withKey',
-      matters({ without }) && 'withoutParent',
+      isKeyed && keyedBy === undefined && 'withKey',
     ];
     return { words: words.filter((word) => word !== false), usage };
   }
@@ -177,10 +178,14 @@ export class Models {
   }
 
   private uniqueNameOf(dto: DtoClass, attempt = 1): string {
-    const name = attempt === 1 ? nameOf(dto) : `${nameOf(dto)}${attempt}`;
+    const name = numbered(nameOf(dto), attempt);
     if (!this.owners.has(name)) this.owners.set(name, dto);
     return this.owners.get(name) === dto ? name : this.uniqueNameOf(dto, attempt + 1);
   }
+}
+
+function numbered(name: string, attempt: number): string {
+  return attempt === 1 ? name : `${name}${attempt}`;
 }
 
 function capitalized(word: string): string {

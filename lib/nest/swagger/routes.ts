@@ -29,7 +29,10 @@ export class Documenter implements Catalog {
   document(routes: PlannedRoute[]): void {
     for (const route of routes) this.survey(route);
     const operations = routes.map((route) => new Operation(route, this));
-    for (const operation of operations) this.describeInput(operation);
+    // Where a class serves a nested route too, the plain route's inputs get the plain names.
+    const depthOf = ({ route }: Operation): number => actionOf(route)?.options.parents.length ?? 0;
+    for (const operation of operations.toSorted((left, right) => depthOf(left) - depthOf(right)))
+      this.describeInput(operation);
     for (const operation of operations) {
       const { route, parameters, responses, successStatus, used } = operation;
       describeAnswer(operation);

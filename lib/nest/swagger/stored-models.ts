@@ -27,6 +27,10 @@ export class StoredModels {
   /** The schema of a column by which rows are named. That is the primary key by default. */
   keySchemaOf(model: Model | undefined, property?: string): JsonSchema | undefined {
     const info = this.infoOf(model);
+    if (info && property === undefined && info.primaryKey.length > 1) {
+      const parts = info.primaryKey.map((part) => [part, this.keySchemaOf(model, part) ?? {}]);
+      return { type: 'object', properties: Object.fromEntries(parts), required: info.primaryKey };
+    }
     const columns = info?.typesOf?.(property ?? info.primaryKey.join()) ?? [];
     const type = columns.length === 1 ? fieldOf(keyFieldFor(columns[0]))?.type : undefined;
     return type?.kind === 'scalar' ? type.jsonSchema('output') : undefined;

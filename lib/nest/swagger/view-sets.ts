@@ -20,7 +20,7 @@ import { shapeOf, shapesReachedFrom } from '../shapes';
 import { parametersIn } from '../view-sets/paths';
 import { authorizerOf } from '../view-sets/serving';
 import { ViewSet } from '../view-sets/view-set';
-import type { Usage } from './fields';
+import { isVersion, type Usage } from './fields';
 import { listOf, objectOf, under, type Operation } from './operation';
 import { queryEntriesOf } from './parameters';
 
@@ -84,8 +84,7 @@ function describeRefusals(operation: Operation, { action, isBulk, dto, options }
   const isUpdate = action === 'update' || action === 'partialUpdate';
   const isScoped = options.scope !== undefined || environmentOf(validator).scopes.length > 0;
   const mayBeMissing = action === 'list' ? options.pagination : takesKey(action) && (!isBulk || action === 'destroy');
-  const hasVersion = (): boolean =>
-    shapesReachedFrom(validator, [dto]).some(({ fields }) => fields.some(({ type }) => 'isVersion' in type));
+  const hasVersion = (): boolean => shapesReachedFrom(validator, [dto]).some(({ fields }) => fields.some(isVersion));
 
   if (takesKey(action) && authorize !== undefined && authorize !== authorizerOf(ViewSet.prototype))
     operation.addRefusal(403, 'The caller may not do this with this object.');
@@ -94,7 +93,7 @@ function describeRefusals(operation: Operation, { action, isBulk, dto, options }
   if (mayBeMissing || options.parents.length > 0) operation.addRefusal(404, 'There is no such object or page.');
   if (action === 'create') operation.addRefusal(409, 'The object conflicts with other stored data.');
   if (action === 'destroy') operation.addRefusal(409, 'Other objects still refer to this one.');
-  if (isUpdate && hasVersion()) operation.addErrorMap(409, 'The object has changed since this version was read.');
+  if (isUpdate && hasVersion()) operation.addRefusal(409, 'The object has changed since this version was read.');
 }
 
 function describeBody(operation: Operation, info: ActionInfo): void {
