@@ -6,7 +6,7 @@ import { isLate } from '../core/output/late-values';
 import type { BoundField } from '../core/plan/shape';
 import { classesIn } from '../core/plan/shapes';
 import { getOwn, type Class } from '../core/support/objects';
-import { nameOfModel } from '../data/model/model-info';
+import { nameOfModel } from '../core/support/model-names';
 import { holdsForeignKey } from '../data/scopes/conditions';
 import { isSameModel, scopesOf } from '../data/scopes/scopes';
 import { environmentOf, type Validator } from '../validator';

@@ -4,6 +4,7 @@ import { checks } from './suite/checks';
 import { concurrency } from './suite/concurrency';
 import { conditions } from './suite/conditions';
 import { output } from './suite/output';
+import { queries } from './suite/queries';
 import { saves } from './suite/saves';
 import { scopes } from './suite/scopes';
 import { transactions } from './suite/transactions';
@@ -51,6 +52,7 @@ export function storeSuite(title, open, { hasManyToMany = true } = {}) {
     describe('saves', () => saves(on));
     describe('conditions', () => conditions(on));
     describe('scopes', () => scopes(on));
+    describe('queries', () => queries(on));
     describe('output', () => output(on));
     describe('concurrency', () => concurrency(on));
     describe('transactions', () => transactions(on));

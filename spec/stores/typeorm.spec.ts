@@ -12,7 +12,7 @@ import {
   PrimaryColumn,
   PrimaryGeneratedColumn,
 } from 'typeorm';
-import { DATABASES, openDatabase } from '../support/databases';
+import { ALL_DRIVERS, openDatabase } from '../support/databases';
 import { storeSuite } from './suite';
 
 function modelsFor(type) {
@@ -69,7 +69,7 @@ function modelsFor(type) {
   return { Team, Member, Tag, Profile, Seat, Item };
 }
 
-for (const type of DATABASES) {
+for (const type of ALL_DRIVERS) {
   storeSuite(`TypeORM on ${type}`, async () => {
     const models = modelsFor(type);
     const { dataSource, queriesOf, close } = await openDatabase(type, Object.values(models));

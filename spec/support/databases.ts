@@ -6,6 +6,9 @@ const URLS = { postgres: process.env.FIELDWISE_POSTGRES_URL, mariadb: process.en
 /** SQLite always, and each server whose URL is set. */
 export const DATABASES = ['sqljs', ...Object.keys(URLS).filter((type) => URLS[type])];
 
+/** Those, and better-sqlite3 where its native build is there. */
+export const ALL_DRIVERS = [...DATABASES, ...(process.env.FIELDWISE_BETTER_SQLITE ? ['better-sqlite3'] : [])];
+
 /** A database of its own, so that test files can share a server. `queries` is what TypeORM really sends. */
 export async function openDatabase(type, entities, options = {}) {
   const queries = [];
@@ -27,6 +30,7 @@ export async function openDatabase(type, entities, options = {}) {
   const dataSource = await new DataSource({
     type,
     url,
+    ...(type === 'better-sqlite3' && { database: ':memory:' }),
     entities,
     synchronize: true,
     logger,

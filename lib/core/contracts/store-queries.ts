@@ -3,7 +3,10 @@ import type { Predicate } from './condition';
 /** Whatever names a table to its store: an entity class, a name or a schema object. */
 export type Model = object | string;
 
-/** Values by property. A dotted name reaches into an embedded object, and a relation holds an object or its key. */
+/**
+ * Values by property. A dotted name reaches into an embedded object, and a relation holds an object or its key. In a
+ * write, the submitted fields without a column are under the non-enumerable key `Symbol.for('fieldwise.unstored')`.
+ */
 export type Values = Record<string, unknown>;
 
 /** A relation, limited to some of its live rows. */

@@ -12,7 +12,7 @@ import {
   type ModelDescription,
   type RelationDescription,
 } from '../model/description';
-import { conventionalHolder } from '../model/model-info';
+import { conventionalHolder } from '../../core/support/model-names';
 
 /** The field that holds an object's own link. */
 export const LINK = 'url';

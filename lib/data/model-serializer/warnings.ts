@@ -4,7 +4,7 @@ import type { Environment } from '../../core/plan/environment';
 import type { BoundField, Shape } from '../../core/plan/shape';
 import { classesIn } from '../../core/plan/shapes';
 import { getOwn, type Class } from '../../core/support/objects';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 
 /** Names each field that writes out what its model hides. A program may mean that, and says so by `writeOnly: false`. */
 export function exposureWarnings({ shapes, store }: Environment, dto: Class): string[] {

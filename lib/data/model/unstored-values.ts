@@ -1,12 +1,13 @@
 import type { Values } from '../../core/contracts/store';
 
-const unstored = new WeakMap<Values, Values>();
+/** Part of the Store contract: see `Values`. */
+const UNSTORED = Symbol.for('fieldwise.unstored');
 
-/** Keeps the submitted values that have no column beside those of a row, where a store that does not ask never sees them. */
+/** Adds the submitted values that have no column to those of a row, where a store that lists its keys never sees them. */
 export function noteUnstoredValues(row: Values, others: Values): void {
-  if (Object.keys(others).length > 0) unstored.set(row, others);
+  if (Object.keys(others).length > 0) Object.defineProperty(row, UNSTORED, { value: others, configurable: true });
 }
 
 export function unstoredValuesOf(row: Values): Values | undefined {
-  return unstored.get(row);
+  return Reflect.get(row, UNSTORED) as Values | undefined;
 }

@@ -2,7 +2,7 @@ import type { LockQuery, Match, Model, Store, Values } from '../../core/contract
 import { keyOf, rowIdentity } from '../../core/plan/keys';
 import { getOrCreate } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import {
   asPredicate,
   checkUnderstood,

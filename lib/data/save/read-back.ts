@@ -5,7 +5,7 @@ import { setRelation } from '../../core/support/relations';
 import { identityOf } from '../../core/support/values';
 import { checkUnderstood, isUnrestricted, type Restriction } from '../scopes/restriction';
 import { findRowsWithin } from '../scopes/visible-rows';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { hasKey } from './claims';
 import { linkedKeyOf } from './comparison';
 import type { Draft } from './draft';

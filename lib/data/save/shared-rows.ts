@@ -5,7 +5,7 @@ import { keyAttributeOf } from '../../core/plan/keys';
 import type { Shapes } from '../../core/plan/shapes';
 import { getOrCreate, getOwn, getPath, isPlainObject, isRecord, setOwn } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { findWithin, type Restriction } from '../scopes/restriction';
 import { draftFor, type Children, type Draft } from './draft';
 import type { UsedLink } from './linked-rows';

@@ -9,7 +9,7 @@ import { callForValue } from '../../core/engine/steps/user-code';
 import { needStore } from '../../core/plan/environment';
 import type { BoundField } from '../../core/plan/shape';
 import { after, Signal } from '../../core/support/signal';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { readCondition } from './conditions';
 import { both, UNRESTRICTED, type Restriction } from './restriction';
 import { SCOPES, scopesFor, type CallerScopes } from './scopes';

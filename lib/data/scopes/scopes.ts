@@ -7,7 +7,8 @@ import { NO_CONTEXT, type Environment } from '../../core/plan/environment';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate, isThenable } from '../../core/support/objects';
 import { readCondition } from './conditions';
-import { aliasesOf, nameOfModel } from '../model/model-info';
+import { aliasesOf } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { both, intersect, isUnrestricted, UNRESTRICTED, type Restriction } from './restriction';
 
 /** The entries of the `scopes` setting that hold for a model, also those of a class that it extends. */

@@ -1,6 +1,6 @@
 import type { Model, Store } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { checkUnderstood, findWithin, isUnrestricted, type Restriction } from './restriction';
 import { keyOf, rowIdentity } from '../../core/plan/keys';
 import { getOrCreate } from '../../core/support/objects';

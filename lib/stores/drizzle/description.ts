@@ -1,6 +1,6 @@
 import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import type { StoredColumn, StoredIndex, StoredModel, StoredRelation } from '../sql/plain-table';
 import { getOrCreate } from '../../core/support/objects';
 import { columnTypeOf } from './column-types';

@@ -1,7 +1,7 @@
 import type { Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { columnNamed, type ModelDescription } from '../../data/model/description';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import {
   modelSerializer,
   type AllFields,

@@ -1,6 +1,6 @@
 import type { Table } from 'drizzle-orm';
 import type { RelationInfo } from '../../core/contracts/store';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { getOrCreate } from '../../core/support/objects';
 import { hasMadeDefault } from './defaults';
 import type { DeclaredRelation, Schema } from './schema';

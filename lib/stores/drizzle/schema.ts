@@ -1,6 +1,6 @@
 import type { Column, Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { getOrCreate, isPlainObject, isRecord, type Row } from '../../core/support/objects';
 import { isTable, kindOf } from './type-guards';
 import { configOf, propertiesOf } from './table-config';

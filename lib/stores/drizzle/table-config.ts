@@ -1,6 +1,6 @@
 import type { Column, SQL, Table } from 'drizzle-orm';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { getOrCreate, getOwn } from '../../core/support/objects';
 import { DIALECTS, type DrizzleDialect } from './dialects';
 import { isSql, kindOf } from './type-guards';

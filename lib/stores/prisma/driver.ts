@@ -1,6 +1,6 @@
 import type { Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import type { Change, Driver, RowQuery, SelectedRow } from '../sql/driver';
 import { plainTable } from '../sql/plain-table';
 import type { DialectName } from '../sql/dialects/dialect';

@@ -49,7 +49,7 @@ export interface RowQuery {
 export interface Change {
   /** The caller's object, which must be left as it is. */
   readonly instance: object;
-  /** The row as it is stored now, under a lock. It is `instance` itself where the row is gone. */
+  /** The row as it is stored now, under a lock. It is `instance` itself where the row is gone, or is an entity from `lockRows`. */
   readonly stored: object;
   readonly values: Values;
 }

@@ -27,7 +27,8 @@ import { count, list } from './list';
 import { countRelated, load } from './load';
 import { lockRows } from './lock';
 import { removeRows } from './remove';
-import { describeTable, isInOwnTable, relationNamed, type Table } from './table';
+import { describeTable } from './model-info';
+import { isInOwnTable, relationNamed, type Table } from './table';
 import { queued, Transaction } from './transaction';
 import { isTransient, noteFailedWrite, violationOf } from './violations';
 

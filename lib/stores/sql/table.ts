@@ -1,15 +1,14 @@
-import type { ColumnInfo, ModelInfo, RelationInfo, Model, Values } from '../../core/contracts/store';
+import type { ColumnInfo, ModelInfo, Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { suggest } from '../../core/support/names';
-import { getOrCreate, isDate, isRecord } from '../../core/support/objects';
+import { isDate, isRecord } from '../../core/support/objects';
 import { identityOf } from '../../core/support/values';
+import type { ColumnDescription, ModelDescription, RelationDescription } from '../../data/model/description';
 import type { Sql } from './statement';
 
-/** A model as the database has it. A driver makes each once. */
-export interface Table extends Readonly<Pick<ModelInfo, 'insertRefusal' | 'writeRefusals'>> {
-  readonly model: Model;
-  /** The model's name, for messages. */
-  readonly name: string;
+/** A model's description with its names resolved to columns and tables, as SQL needs it. A driver makes each once. */
+export interface Table
+  extends Pick<ModelDescription, 'model' | 'name'>, Readonly<Pick<ModelInfo, 'insertRefusal' | 'writeRefusals'>> {
   /** The schema, if any, and the table's name. */
   readonly path: readonly string[];
   readonly columns: readonly Column[];
@@ -31,11 +30,9 @@ export interface Table extends Readonly<Pick<ModelInfo, 'insertRefusal' | 'write
   readonly discriminator?: { column: Column; values: readonly unknown[] };
 }
 
-export interface Column extends ColumnInfo {
+export interface Column extends ColumnInfo, Pick<ColumnDescription, 'isHidden' | 'isVersion'> {
   /** Missing for a foreign key that only its relation stands for. */
   readonly property: string | undefined;
-  readonly isHidden?: boolean;
-  readonly isVersion?: boolean;
   /** By its type or collation, outside MySQL, which is asked. */
   readonly ignoresCase?: boolean;
   /** Selected as text, since the driver would round its values or move them to another time zone. */
@@ -58,9 +55,7 @@ export interface VirtualColumn extends Column {
 }
 
 /** Rows are related where `ownColumns` equal `targetColumns`, directly or through the junction table. */
-export interface Relation {
-  readonly property: string;
-  readonly kind: RelationInfo['kind'];
+export interface Relation extends Pick<RelationDescription, 'property' | 'kind'> {
   readonly target: Table;
   /** The target's relation that holds the foreign key, where it is on that side. */
   readonly heldBy?: string;
@@ -76,68 +71,11 @@ export function isInOwnTable({ heldBy, kind }: Relation): boolean {
   return !heldBy && kind !== 'many-to-many';
 }
 
-const infos = new WeakMap<Table, ModelInfo>();
-
-export function describeTable(table: Table): ModelInfo {
-  return getOrCreate(infos, table, () => {
-    const info: ModelInfo = {
-      primaryKey: propertiesIn(table.primaryKey),
-      generatesKey: table.generatesKey,
-      softDeletes: table.deletedAt !== undefined,
-      subtypes: table.subtypes,
-      dependents: table.dependents,
-      columns: propertiesIn(table.columns),
-      hidden: propertiesIn(table.columns.filter((column) => column.isHidden)),
-      uniqueIndexes: [
-        { columns: table.primaryKey },
-        ...table.uniqueIndexes.filter((index) => !index.where && !index.isPartial),
-      ]
-        .filter(({ columns }) => columns.length > 0)
-        .map(({ columns }) => [...new Set(columns.map((column) => nameOf(table, column)))]),
-      insertRefusal: table.insertRefusal,
-      writeRefusals: table.writeRefusals,
-      version: table.columns.find((column) => column.isVersion)?.property,
-      virtual: propertiesIn(table.virtualColumns ?? []),
-      typesOf: (property) => columnsNamed(table, property) ?? [],
-      relations: Object.fromEntries([...table.relations].map(([name, one]) => [name, describeRelation(table, one)])),
-    };
-    return info;
-  });
-}
-
-function propertiesIn(columns: readonly Column[]): string[] {
+export function propertiesIn(columns: readonly Column[]): string[] {
   return columns.flatMap(({ property }) => property ?? []);
 }
 
-/** A foreign key without a property goes by its relation. */
-function nameOf({ relations }: Table, column: Column): string {
-  return (
-    column.property ??
-    [...relations.values()].find((one) => isInOwnTable(one) && one.ownColumns.includes(column))?.property ??
-    column.name
-  );
-}
-
-function describeRelation(table: Table, relation: Relation): RelationInfo {
-  const { kind, heldBy, ownColumns } = relation;
-  // Lazy, so that a relation which its driver refuses troubles only those who use it.
-  return {
-    kind,
-    get model() {
-      return relation.target.model;
-    },
-    heldBy,
-    get references() {
-      const [{ primaryKey }, referenced] = heldBy ? [table, ownColumns] : [relation.target, relation.targetColumns];
-      const isPrimaryKey =
-        referenced.length === primaryKey.length && referenced.every((one, at) => one === primaryKey[at]);
-      return isPrimaryKey || relation.junction ? undefined : propertiesIn(referenced);
-    },
-    foreignKey: isInOwnTable(relation) ? propertiesIn(ownColumns) : [],
-  };
-}
-
-function columnsNamed(table: Table, property: string): readonly Column[] | undefined {
+export function columnsNamed(table: Table, property: string): readonly Column[] | undefined {
   const relation = table.relations.get(property);
   if (relation && isInOwnTable(relation)) return relation.ownColumns;
   const column = table.columns.find((candidate) => candidate.property === property);

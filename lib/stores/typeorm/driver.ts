@@ -1,7 +1,7 @@
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import type { Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import { unsupportedPeer } from '../../core/support/peer-version';
 import { storedForeignKey } from './foreign-keys';
 import { layoutOf } from './layout';

@@ -23,8 +23,8 @@ import {
 export class EntityEdit {
   readonly entity: ObjectLiteral;
   readonly stored: ObjectLiteral;
-  /** No other object was read for the row, which is gone or is the caller's object itself. */
-  readonly isGone: boolean;
+  /** There is no locked row beside the caller's object: the row is gone, or that object is the locked row. */
+  readonly hasNoOtherRow: boolean;
   /** The columns to write, with their values. */
   written = new Map<EntityColumn, unknown>();
   private readonly original: PropertyDescriptorMap | undefined;
@@ -40,8 +40,8 @@ export class EntityEdit {
   ) {
     const { metadata } = table;
     const { instance, stored } = change;
-    this.isGone = stored === instance;
-    const isOutdated = isListenedTo && !this.isGone && this.isOutdated();
+    this.hasNoOtherRow = stored === instance;
+    const isOutdated = isListenedTo && !this.hasNoOtherRow && this.isOutdated();
     const subject = isOutdated ? stored : instance;
     const isBorrowed = isListenedTo && !isPlainObject(subject) && Object.isExtensible(subject);
     this.stored = stored === subject ? copyEntity(metadata, stored) : stored;

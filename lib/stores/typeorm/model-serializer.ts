@@ -1,6 +1,6 @@
 import type { EntitySchema } from 'typeorm';
 import { DefinitionError } from '../../core/errors/definition-error';
-import { nameOfModel } from '../../data/model/model-info';
+import { nameOfModel } from '../../core/support/model-names';
 import {
   modelSerializer,
   type AllFields,

@@ -144,7 +144,7 @@ async function catchUp(
     const row = written.size > 0 && returned.size > 0 ? returned.get(keyIdentity(table, entity)) : undefined;
     const isExact = adoptUnwritten(table, edit);
     if (written.size === 0) {
-      if (!edit.isGone && refresh(table, entity, edit.stored)) exact.add(edit);
+      if (!edit.hasNoOtherRow && refresh(table, entity, edit.stored)) exact.add(edit);
     } else if (row && !returning!.mayBeOutdated(row)) {
       if (returning!.adoptInto(entity, row) && isExact) exact.add(edit);
     } else if (row || mayDiffer(table, written.keys())) unsure.push(edit);
