@@ -15,6 +15,7 @@ import { UUIDField } from '../../core/fields/uuid';
 import { familyOf, integerRange, type ColumnType } from '../model/column-types';
 import type { ColumnDescription } from '../model/description';
 import { intervalField } from './interval-field';
+import { takingLists } from './list-in-text';
 import { convertedField } from './converted-field';
 import { takingLists } from './list-in-text';
 import {
