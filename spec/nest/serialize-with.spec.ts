@@ -108,6 +108,30 @@ test('a row with a list of others like it is no wrapper', async () => {
   expect((await api.call('/parent')).body).toEqual({ name: 'Sea' });
 });
 
+test('a relation that no store can load is refused, and not written as null', async () => {
+  class BookDto extends ModelSerializer(Book, { fields: ['id', 'shelf'] }) {}
+  const { manager } = databases[0].dataSource;
+  @Controller()
+  class Books {
+    @Get('bare') @SerializeWith(BookDto) bare() {
+      return manager.find(Book);
+    }
+    @Get('loaded') @SerializeWith(BookDto) loaded() {
+      return manager.find(Book, { relations: { shelf: true } });
+    }
+    @Get('named') @SerializeWith(BookDto, { store: stores[0] }) named() {
+      return manager.find(Book);
+    }
+  }
+  const other = await openDatabase('sqljs', []);
+  const imports = [FieldwiseModule.forRoot({ store: typeormStore(other.dataSource) })];
+  const books = await serve('express', { imports, controllers: [Books] });
+  const answers = [await books.call('/bare'), await books.call('/loaded'), await books.call('/named')];
+  await Promise.all([books.close(), other.close()]);
+  expect(answers).toMatchObject([{ status: 500 }, { body: [{ id: 1, shelf: 1 }] }, { body: [{ id: 1, shelf: 1 }] }]);
+  expect(String(books.errors[0])).toContain('does not know Book');
+});
+
 test("once Context is augmented, the module's context function must return it", () => {
   const source = `
     import { FieldwiseModule } from 'fieldwise/nest';

@@ -9,6 +9,7 @@ import { classesIn } from '../../core/plan/shapes';
 import { getOrCreate, isIterable, isRecord, type Row } from '../../core/support/objects';
 import { asPredicate, isUnrestricted, type Restriction } from '../scopes/restriction';
 import { callInfo, hidesByOwnScope, scopesFor, type ScopedOptions } from '../scopes/scopes';
+import { refuseUnloadedRelations } from './foreign-rows';
 import { keySuffices, runsUserCode } from './key-only';
 import { isCount } from './late-fields';
 import { answerCounts, groupByPlace, loadComputed } from './late-requests';
@@ -45,6 +46,7 @@ export function needsLoading(environment: Environment, shape: Shape): boolean {
 export class OutputLoader {
   private readonly known = new KnownRows();
   private loadingOrNone: Loading | null | undefined;
+  private isStoreForeign = false;
 
   constructor(
     private readonly environment: Environment,
@@ -115,6 +117,7 @@ export class OutputLoader {
     const store = models.length > 0 ? storeFor(environment, options) : undefined;
     const isForeign =
       options[WRITES_FOREIGN_ROWS] && !(store?.load && knowsAll(store, shape.model ? [shape.model] : models));
+    this.isStoreForeign = Boolean(isForeign && store?.load);
     return (this.loadingOrNone = store && !isForeign ? this.loadingFrom(store) : null);
   }
 
@@ -143,6 +146,7 @@ export class OutputLoader {
       const rows = (Array.isArray(objects) ? (many ? objects : []) : [objects]).filter(isRecord);
       await this.walkFor(call, loading, (walk) => walk.fill(shape, rows, false));
     }
+    if (this.isStoreForeign && !options.partial) refuseUnloadedRelations(environment.shapes, shape, objects);
     const output = writeCall(call, shape, objects);
     await this.answerCounts(call, loading);
     return { call, output };
