@@ -17,7 +17,6 @@ import type { ColumnDescription } from '../model/description';
 import { intervalField } from './interval-field';
 import { takingLists } from './list-in-text';
 import { convertedField } from './converted-field';
-import { takingLists } from './list-in-text';
 import {
   asDay,
   asMomentText,
