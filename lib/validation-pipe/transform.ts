@@ -30,6 +30,7 @@ export async function callOf({ transformOptions }: PipeMembers, form = false): P
 
 /** Goes on from the instance that the quick builder has made of plain data. */
 export async function checkBuilt(pipe: PipeMembers, value: unknown, instance: object): Promise<unknown> {
+  const validatorOptions = currentOptionsOf(pipe);
   const steps = (nestSteps ??= await observeNestSteps());
   let errors: ValidationError[] = [];
   // A @Transform function may have given anything.
@@ -37,7 +38,7 @@ export async function checkBuilt(pipe: PipeMembers, value: unknown, instance: ob
     if (steps.closesGapsInInstance) pipe.closeArrayGaps!(instance);
     errors = pipe.findNestedBinaryValues?.(instance) ?? [];
   }
-  if (errors.length === 0) errors = await pipe.validate(instance, optionsOf(pipe, steps));
+  if (errors.length === 0) errors = await pipe.validate(instance, withErrorDefaults(validatorOptions, steps));
   if (errors.length > 0) throw await exceptionFor(pipe, errors);
   return pipe.isTransformEnabled ? instance : untransformed(pipe, value, instance);
 }
@@ -49,11 +50,13 @@ export async function checkWithOwnRules(
   dto: Type,
   { type }: ArgumentMetadata,
 ): Promise<unknown> {
-  const options = optionsOf(pipe, (nestSteps ??= await observeNestSteps()));
+  const validatorOptions = currentOptionsOf(pipe);
+  const call = await callOf(pipe, type === 'query' || type === 'param');
+  const options = withErrorDefaults(validatorOptions, (nestSteps ??= await observeNestSteps()));
   const value = pipe.toEmptyIfNil(given, dto);
   pipe.closeArrayGaps?.(value);
   pipe.stripProtoKeys(value);
-  const rules = new OwnRules(dto, value, await callOf(pipe, type === 'query' || type === 'param'));
+  const rules = new OwnRules(dto, value, call);
   const instance = rules.build(options);
   ownRulesOf.set(instance, rules);
   const errors = await pipe.validate(instance, options);
@@ -64,7 +67,12 @@ export async function checkWithOwnRules(
   return value === given ? untransformed(pipe, value, rules.data as object) : given;
 }
 
-function optionsOf({ validatorOptions }: PipeMembers, { errorDefaults }: NestSteps): ValidatorOptions {
+/** A copy, taken before any wait: a subclass may set the options for one parameter, and Nest starts all at once. */
+function currentOptionsOf(pipe: PipeMembers): ValidatorOptions {
+  return { ...pipe.validatorOptions };
+}
+
+function withErrorDefaults(validatorOptions: ValidatorOptions, { errorDefaults }: NestSteps): ValidatorOptions {
   if (!errorDefaults) return validatorOptions;
   const validationError = { ...errorDefaults, ...validatorOptions.validationError };
   // Several times faster than a spread that is followed by a key.

@@ -41,6 +41,29 @@ afterEach(() => {
   jest.restoreAllMocks();
 });
 
+test('a subclass that sets the options for each parameter has them kept apart, from the first call on', async () => {
+  class Plain {
+    @cv.IsString({ groups: ['left'] }) left!: string;
+    @cv.IsString({ groups: ['right'] }) right!: string;
+  }
+  @ValidateWith(() => true)
+  class Ruled extends Plain {}
+  class ByGroup extends ValidationPipe {
+    transform(value, metadata) {
+      this.validatorOptions.groups = [metadata.data];
+      return super.transform(value, metadata);
+    }
+  }
+  const pipe = new ByGroup();
+  const calls = [Plain, Ruled].flatMap((dto) => ['left', 'right'].map((data) => answerOf(pipe, dto, {}, { data })));
+  expect((await Promise.all(calls)).map((messages) => messages.join().split(' must be a string')[0])).toEqual([
+    'left',
+    'right',
+    'left',
+    'right',
+  ]);
+});
+
 describe("on class-validator's classes", () => {
   class Line {
     @Transform(({ value }) => value.trim(), { toClassOnly: true }) @cv.Length(1, 9) sku!: string;
