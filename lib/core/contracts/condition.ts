@@ -33,7 +33,19 @@ export interface Comparison {
   asItem?: boolean;
 }
 
-/** A condition as a store gets it, with every name checked. It is true or false for each row, also where a column is NULL. */
+/**
+ * A condition as a store gets it, with every name checked. It is true or false for each row, also where a column is NULL.
+ *
+ * @example
+ * ```ts
+ * // What a store gets for the condition { 'owner.age': is.gte(18) }.
+ * const predicate: Predicate = {
+ *   kind: 'related',
+ *   relation: 'owner',
+ *   part: { kind: 'comparison', property: 'age', operator: 'gte', value: 18 },
+ * };
+ * ```
+ */
 export type Predicate =
   | Comparison
   /** Without parts, `and` matches every row and `or` none. */

@@ -50,7 +50,15 @@ export interface Match {
   joined?: Joined[];
 }
 
-/** One step of an order. A store is given more than its first two properties only if it `understandsOrderTerms`. */
+/**
+ * One step of an order. A store is given more than its first two properties only if it `understandsOrderTerms`.
+ *
+ * @example
+ * ```ts
+ * const byAuthor: OrderTerm = { property: 'name', through: [{ relation: 'author' }], descending: false };
+ * const mostReviewed: OrderTerm = { property: 'reviews', count: {}, descending: true };
+ * ```
+ */
 export interface OrderTerm {
   /** A column, a relation with its foreign key here, one of the model's `virtual` attributes, or the relation to `count`. */
   property: string;

@@ -41,7 +41,19 @@ export interface RelationInfo {
   foreignKey?: string[];
 }
 
-/** What a store tells of a model. The built-in stores derive it from the model's description. */
+/**
+ * What a store tells of a model, in `Store.describe`.
+ *
+ * @example
+ * ```ts
+ * const book: ModelInfo = {
+ *   primaryKey: ['id'],
+ *   generatesKey: true,
+ *   columns: ['id', 'title', 'authorId'],
+ *   relations: { author: { kind: 'many-to-one', model: 'author', foreignKey: ['authorId'] } },
+ * };
+ * ```
+ */
 export interface ModelInfo {
   /** The properties that tell its rows apart. */
   primaryKey: string[];
@@ -73,7 +85,17 @@ export interface ModelInfo {
   typesOf?(property: string): readonly ColumnInfo[];
 }
 
-/** Why the database refused a write, as `Store.violation` reads it from an error. */
+/**
+ * Why the database refused a write, as `Store.violation` reads it from an error.
+ *
+ * @example
+ * ```ts
+ * function violation(error: unknown): Violation | undefined {
+ *   const isTaken = (error as { constraint?: string }).constraint === 'user_name_key';
+ *   return isTaken ? { kind: 'unique', model: 'user', properties: ['name'] } : undefined;
+ * }
+ * ```
+ */
 export interface Violation {
   /**
    * What refused: a unique index, a foreign key, a column that cannot hold the value, NOT NULL, another constraint, or

@@ -1,7 +1,6 @@
 import type { ColumnType } from '../../core/contracts/column-type';
 import { momentAt } from '../../core/fields/formats/calendar';
 import { writeIsoDate } from '../../core/fields/formats/iso-8601';
-import { isDate } from '../../core/support/objects';
 
 export type Family =
   | 'integer'
@@ -69,23 +68,6 @@ const DAY_IN_MILLISECONDS = 86_400_000;
 export function dayOf(date: Date): string {
   const time = date.getTime();
   return writeIsoDate(momentAt(time, time % DAY_IN_MILLISECONDS === 0 ? 0 : -60 * date.getTimezoneOffset()));
-}
-
-const SAMPLES: Partial<Record<Family, unknown>> = { integer: 1, float: 1, decimal: '1', text: '{}' };
-
-/** Where no type says what a conversion makes of the database's values, it is tried on one. */
-export function heldAfter(
-  { from }: NonNullable<ColumnType['transform']>,
-  type: string,
-  sample = SAMPLES[familyOf(type)],
-): ColumnType['holds'] {
-  try {
-    const made = sample === undefined ? undefined : from(sample);
-    if (made === undefined || made === null || Number.isNaN(made)) return undefined;
-    return isDate(made) ? 'Date' : typeof made === 'object' ? 'custom' : (typeof made as ColumnType['holds']);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Whether a decimal comes back from a double with the same digits. */

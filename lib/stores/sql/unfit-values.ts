@@ -7,7 +7,7 @@ import { byColumn, isInOwnTable, type Column, type Table } from './table';
 
 /**
  * The columns that cannot hold what a row gives them, by their declared types. With `goesByRefusal` it goes by what the
- * refusal says instead, since the table may be narrower than its model.
+ * refusal says instead, since a model need not declare every limit.
  */
 export function unfitColumns(
   sql: Sql,
@@ -44,7 +44,9 @@ function isUnfit(sql: Sql, column: Column, value: unknown, refusal: Refusal, goe
   if (family === 'other') return goesByRefusal && refusal.isBadSyntax === true && typeof stored === 'string';
   if (family === 'text') {
     const text = String(stored);
-    const longest = (goesByRefusal ? refusal.longestText : column.length) ?? Infinity;
+    const longest =
+      (goesByRefusal ? (refusal.indexedLength ?? (column.length ? undefined : refusal.columnLength)) : column.length) ??
+      Infinity;
     return !isStorableText(text) || (text.length > longest && [...text.trimEnd()].length > longest);
   }
   if (typeof comparableValue(sql, column, value) === 'symbol') return true;
@@ -53,5 +55,22 @@ function isUnfit(sql: Sql, column: Column, value: unknown, refusal: Refusal, goe
     family === 'decimal' &&
     precision !== undefined &&
     Math.abs(Number(stored)) >= 10 ** (precision - scale) - 0.5 * 10 ** -scale
+  );
+}
+
+/**
+ * Whether what a row gives a column is certain to fit it, once `unfitColumns` has found nothing. A refusal that names
+ * the column is then about another value, such as a listener's, or one that a trigger writes to a column of that name.
+ */
+export function surelyFits(table: Table, column: Column, values: Values): boolean {
+  const relation = [...table.relations.values()].find((one) => one.ownColumns.includes(column) && isInOwnTable(one));
+  if (relation && values[relation.property] !== undefined) return false;
+  const value = column.property === undefined ? undefined : values[column.property];
+  if (value === undefined || value === null) return true;
+  const family = column.transform ? 'other' : familyOfColumn(column);
+  // Other characters may be outside the column's character set.
+  return (
+    family === 'integer' ||
+    (family === 'text' && column.length !== undefined && /^[ -~\n\r\t]*$/.test(`${value as string}`))
   );
 }

@@ -5,7 +5,7 @@ import { DIALECTS, STANDARD } from './dialects/index';
 import type { Driver } from './driver';
 import { Sql } from './statement';
 import { isInOwnTable, type Column, type Table } from './table';
-import { unfitColumns } from './unfit-values';
+import { surelyFits, unfitColumns } from './unfit-values';
 
 /** What was being written when an error came. No driver says so in a way that all share. */
 export interface FailedWrite {
@@ -71,7 +71,8 @@ export function violationOf(driver: Driver, error: unknown): Violation | undefin
       if (unfit.length > 0) return { kind, model, properties: propertiesOf(write, unfit), values };
     }
   }
-  return { kind, model, properties: propertiesOf(write, named) };
+  const suspects = named.filter((column) => !rows.every((values) => surelyFits(table, column, values)));
+  return { kind, model, properties: propertiesOf(write, suspects) };
 }
 
 /** An error with a `sqlState` is MySQL's own, and its dialect has the last word on it. */

@@ -14,7 +14,23 @@ import type { Class } from '../../core/support/objects';
 import { declaredEntity, isSchema, noteSchemas } from './declared-entity';
 import { describeEntity } from './description';
 
-/** A base class with fields and uniqueness rules for these properties of an entity. */
+/**
+ * A base class with a field for each listed property of an entity, and a uniqueness rule for each of its unique indexes.
+ * A field that the subclass declares takes the place of the generated one.
+ *
+ * @example
+ * ```ts
+ * import { ModelSerializer } from 'fieldwise/typeorm';
+ *
+ * @Entity()
+ * class Book {
+ *   @PrimaryGeneratedColumn() id!: number;
+ *   @Column({ length: 80, unique: true }) title!: string;
+ * }
+ *
+ * class BookDto extends ModelSerializer(Book, { fields: ['id', 'title'] }) {}
+ * ```
+ */
 export function ModelSerializer<Entity extends object, const Key extends Attribute<Entity>>(
   entity: Class<Entity> | EntitySchema<Entity>,
   options: ModelOptions<Entity> & ListedFields<Key>,

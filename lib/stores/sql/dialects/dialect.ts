@@ -28,8 +28,10 @@ export interface Refusal {
   readonly indexName?: string;
   readonly columnNames?: readonly string[];
   readonly tableName?: string;
-  /** A text was longer than this. */
-  readonly longestText?: number;
+  /** A text was longer than the column's size, which is this. */
+  readonly columnLength?: number;
+  /** A text was too long for an index. None of at most this many characters can be. */
+  readonly indexedLength?: number;
   /** A text was not in the form of its column's type. */
   readonly isBadSyntax?: boolean;
   /** It came from a statement inside a trigger. */

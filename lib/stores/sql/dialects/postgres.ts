@@ -143,7 +143,7 @@ function refusalByCode(cause: Row): Refusal | undefined {
     case LOCK_NOT_AVAILABLE:
       return { kind: 'busy' };
     case TOO_LONG_FOR_INDEX:
-      return { kind: 'value', longestText: 600 };
+      return { kind: 'value', indexedLength: 600 };
     case SEQUENCE_EXHAUSTED:
       return undefined;
     default: {
@@ -153,7 +153,7 @@ function refusalByCode(cause: Row): Refusal | undefined {
             kind: 'value',
             columnNames,
             isBadSyntax: code === '22P02' || code === '22007',
-            longestText: size ? Number(size) : undefined,
+            columnLength: size ? Number(size) : undefined,
           }
         : undefined;
     }
