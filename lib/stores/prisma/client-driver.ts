@@ -8,6 +8,8 @@ export interface ClientDriver extends Driver {
   readonly client: Client;
   /** The same, but its `select` sees the tables as they are, past all extensions. */
   readonly unextended: Driver;
+  /** Whether a row that `call` has written to this table is known to equal a fresh load. */
+  returnsStoredRows(table: PrismaTable): boolean;
   /** Calls a method of a model on the client, and keeps it within the store's transaction. */
   call<Name extends keyof Delegate>(table: PrismaTable, operation: Name, args: Row): ReturnType<Delegate[Name]>;
 }

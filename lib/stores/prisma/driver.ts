@@ -12,16 +12,18 @@ import { altersRows, hasExtensions, primaryOf, replicaOf } from './extensions';
 import { TransactionGuard } from './transaction-guard';
 import type { Catalog, PrismaTable } from './description';
 import { causeOf, identifyConstraint, noteFailedWrite } from './errors';
-import { askingForTriggers } from './later-triggers';
+import { LaterTriggers } from './later-triggers';
 import { insertRows } from './insert';
 import { reread } from './client-rows';
 import type { ClientDriver } from './client-driver';
+import { PROVIDERS } from './providers';
 import { inSavepoint } from './savepoint';
 import { selectKeys, selectRows } from './select';
 import { removeRows, updateRows } from './update';
 
 export class PrismaDriver implements ClientDriver {
   readonly dialect: DialectName;
+  private readonly triggers = new LaterTriggers();
 
   constructor(
     readonly client: Client,
@@ -49,6 +51,11 @@ export class PrismaDriver implements ClientDriver {
 
   get runsUserCode(): boolean {
     return hasExtensions(this.client);
+  }
+
+  /** Without RETURNING the client reads a row after the statement, and so after its triggers. */
+  returnsStoredRows(table: PrismaTable): boolean {
+    return !hasExtensions(this.client) && (!PROVIDERS[this.dialect].hasReturning || this.triggers.areRuledOut(table));
   }
 
   canJoin(table: Table, target: Table): boolean {
@@ -95,7 +102,7 @@ export class PrismaDriver implements ClientDriver {
   async select(query: RowQuery): Promise<SelectedRow[]> {
     const table = query.table as PrismaTable;
     if (!this.heedsExtensions || !altersRows(this.client, table.name))
-      return askingForTriggers(query, (asked) => selectRows(this, asked));
+      return this.triggers.select(query, (asked) => selectRows(this, asked));
     const keys = await selectKeys(this, query);
     const rows = await reread(
       this,

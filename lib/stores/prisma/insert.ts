@@ -7,7 +7,7 @@ import { PROVIDERS } from './providers';
 import { columnValues, insertedRow } from '../sql/plain-rows';
 import { chunksOf, rowsThatFit } from '../sql/statement';
 import { getOwn, type Row } from '../../core/support/objects';
-import { altersRows, hasExtensions, isIntercepted } from './extensions';
+import { altersRows, isIntercepted } from './extensions';
 import { refuseMaskedNewKeys, withStoredKeys } from './masked-keys';
 import type { PrismaTable } from './description';
 import { keeping, plainRow, reread } from './client-rows';
@@ -33,8 +33,7 @@ export async function insertRows(driver: ClientDriver, table: PrismaTable, given
   const stored: object[] = [];
   for (const chunk of chunksOf(data, table.columns.length, size)) stored.push(...(await create(driver, table, chunk)));
   await refuseMaskedNewKeys(driver, table, stored);
-  // Without RETURNING they were read after the statement, and so after its triggers.
-  if (!hasReturning && !hasExtensions(driver.client)) stored.forEach(markAsStored);
+  if (driver.returnsStoredRows(table)) stored.forEach(markAsStored);
   return stored.map((row, index) => insertedRow(table, rows[index], row));
 }
 

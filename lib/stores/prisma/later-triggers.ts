@@ -1,22 +1,23 @@
-// The row that the client returns from a write is as it is stored, unless a trigger has changed it since.
 import type { RowQuery, SelectedRow } from '../sql/driver';
+import type { Table } from '../sql/table';
 import { PROVIDERS } from './providers';
 
-const withoutLaterTriggers = new WeakSet<object>();
+/** What one transaction has learnt of triggers, which may change a row after the client has returned it. */
+export class LaterTriggers {
+  private readonly found = new Map<Table, boolean>();
 
-/** Runs a query that locks rows for an update, and has it tell of their table's triggers too, at no further statement. */
-export async function askingForTriggers(
-  query: RowQuery,
-  select: (query: RowQuery) => Promise<SelectedRow[]>,
-): Promise<SelectedRow[]> {
-  const { sql, table, locks } = query;
-  const test = locks === 'update' && PROVIDERS[sql.dialect.name].returnsFinalRows?.(sql, table);
-  if (!test) return select(query);
-  const found = await select({ ...query, extras: { ...query.extras, fw_final: test } });
-  for (const { row, extras } of found) if (extras.fw_final === true) withoutLaterTriggers.add(row);
-  return found;
-}
+  /** Runs a query for rows. One that locks them for an update asks about their table too, at no further statement. */
+  async select(query: RowQuery, select: (query: RowQuery) => Promise<SelectedRow[]>): Promise<SelectedRow[]> {
+    const { sql, table, locks } = query;
+    const test =
+      locks === 'update' && !this.found.has(table) && PROVIDERS[sql.dialect.name].mayChangeLater?.(sql, table);
+    if (!test) return select(query);
+    const rows = await select({ ...query, extras: { ...query.extras, fw_trigger: test } });
+    if (rows.length > 0) this.found.set(table, rows[0].extras.fw_trigger !== false);
+    return rows;
+  }
 
-export function hasNoLaterTrigger(lockedRow: object): boolean {
-  return withoutLaterTriggers.has(lockedRow);
+  areRuledOut(table: Table): boolean {
+    return this.found.get(table) === false;
+  }
 }

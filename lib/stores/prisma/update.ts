@@ -5,10 +5,8 @@ import { lockRows } from '../sql/lock';
 import { columnValues, updatePlainRows } from '../sql/plain-rows';
 import type { Column } from '../sql/table';
 import type { Row } from '../../core/support/objects';
-import { altersRows, hasExtensions, isIntercepted } from './extensions';
+import { altersRows, isIntercepted } from './extensions';
 import { nullNameOf } from './json-values';
-import { hasNoLaterTrigger } from './later-triggers';
-import { PROVIDERS } from './providers';
 import { withStoredKeys } from './masked-keys';
 import type { PrismaColumn, PrismaTable } from './description';
 import { keeping, keyChunksOf, keyOf, plainRow, reread, whereAmong } from './client-rows';
@@ -37,9 +35,7 @@ export async function updateRows(driver: ClientDriver, table: PrismaTable, chang
 
   const rows = await updatePlainRows(unextended, table, prepared, async (updates) => {
     const written = await write(driver, table, updates);
-    // Without RETURNING the client reads a row after the statement, and so after its triggers.
-    const isFinal = !PROVIDERS[driver.dialect].hasReturning || present.every((one) => hasNoLaterTrigger(one.stored));
-    if (isFinal && !hasExtensions(client)) written?.forEach(markAsStored);
+    if (driver.returnsStoredRows(table)) written?.forEach(markAsStored);
     return written;
   });
   if (isAltered) (await reread(driver, table, rows)).forEach((shown, index) => Object.assign(rows[index], shown));

@@ -104,7 +104,6 @@ describe.each(PROVIDERS)('on %s', (provider) => {
       expect(await goats()).toEqual([{ farmId: -2, barnId: -2 }]);
     });
 
-
     test('the columns of a composite foreign key are not needed beside their relation', async () => {
       const stall = await write(prisma, dto('Stall', ['id', 'barnId', 'farmId', 'barn']), { barn: -2 });
       expect(await prisma.stall.findMany()).toEqual([{ id: stall.id, barnId: -2, farmId: -2 }]);
@@ -390,6 +389,7 @@ describe.each(PROVIDERS)('on %s', (provider) => {
         await on.query('CREATE FUNCTION idle() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RETURN NULL; END $$');
         await on.query('CREATE TRIGGER later AFTER UPDATE ON "Farm" FOR EACH ROW EXECUTE FUNCTION idle()');
         expect(store.isAsStored(await change('second'))).toBe(false);
+        await on.query('DROP TRIGGER later ON "Farm"');
         await on.query('ALTER TABLE "Farm" RENAME TO land');
         await on.query('CREATE VIEW "Farm" AS SELECT * FROM land');
         try {
@@ -398,6 +398,21 @@ describe.each(PROVIDERS)('on %s', (provider) => {
           await on.query('DROP VIEW "Farm"');
           await on.query('ALTER TABLE land RENAME TO "Farm"');
         }
+      });
+
+      test('a scoped update takes a lock and a write, and a create a write and a read', async () => {
+        const validator = through(prisma, { scopes: [[models.Farm, () => ({ remark: 'ours' })]] });
+        const statementsOf = async (input, options) => {
+          const data = await validator.validateOrThrow(dto('Farm', ['code']), input, options);
+          const { result, queries } = await on.queriesOf(() => validator.save(data));
+          return [result, queries.map((text) => text.split(' ')[0]).filter((word) => word !== 'BEGIN')];
+        };
+        const [instance, creating] = await statementsOf({ code: 'moor' });
+        const [, updating] = await statementsOf({ code: 'fell' }, { instance });
+        expect([creating, updating]).toEqual([
+          ['INSERT', 'SELECT', 'COMMIT'],
+          ['SELECT', 'UPDATE', 'COMMIT'],
+        ]);
       });
 
       test('one connection serves overlapping saves, extensions and refusals included', async () => {
