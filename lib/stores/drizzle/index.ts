@@ -11,6 +11,7 @@ export type {
   AllRelations,
   DefinedTableIndex,
   FieldName,
+  Indexed,
   RelatedRows,
   RelationIndex,
   SelectedRow,

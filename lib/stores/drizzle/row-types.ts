@@ -66,10 +66,13 @@ export type DefinedTableIndex<Schema> = {
   ]: Entry['table' & keyof Entry];
 };
 
+/** What an index has under a name. `keyof` would make the compiler go through the whole schema again. */
+export type Indexed<Index, Name> = Index extends Record<Name & string, infer Entry> ? Entry : never;
+
 /** A table's relations by name, as Drizzle declares them. */
 export type RelationsOf<Table extends DrizzleTable, Schema> = unknown extends Schema
   ? unknown
-  : AllRelations<RelationIndex<Schema>[Table['_']['name'] & keyof RelationIndex<Schema>]>;
+  : AllRelations<Indexed<RelationIndex<Schema>, Table['_']['name']>>;
 
 /** The relations that one or more entries of a schema declare, merged. */
 export type AllRelations<Entry> = (
@@ -91,9 +94,9 @@ export type Related<Relation, Schema> = Relation extends { isNullable: infer IsS
 
 /** A row of the table that a relation leads to. */
 export type TargetOf<Relation, Schema> = Relation extends { targetTableName: infer Name }
-  ? SelectedRow<DefinedTableIndex<Schema>[Name & keyof DefinedTableIndex<Schema>]>
+  ? SelectedRow<Indexed<DefinedTableIndex<Schema>, Name>>
   : Relation extends { referencedTableName: infer Name }
-    ? SelectedRow<TableIndex<Schema>[Name & keyof TableIndex<Schema>]>
+    ? SelectedRow<Indexed<TableIndex<Schema>, Name>>
     : never;
 
 /** The row that `db.select()` gives of a table. */
