@@ -6,7 +6,7 @@ const env = { FIELDWISE_FUZZ_FACTOR: '100', ...process.env, FIELDWISE_FUZZ_SEED:
 const options = [
   '--selectProjects=generated',
   '--testTimeout=3600000',
-  '--testPathPatterns=fuzz|generated-code|schemas|resources|view-set',
+  '--testPathPatterns=fuzz|generated-code|schemas|resources|view-set|differential|round-trip',
 ];
 
 console.log(`FIELDWISE_FUZZ_SEED=${seed}`);

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { runInThisContext } from 'node:vm';
 import ts from 'typescript';
 
 export const ROOT = join(__dirname, '../..');
@@ -29,6 +30,9 @@ export function typeErrors(sources, overrides = {}) {
     });
 }
 
+/** Node's own `require`: PGlite loads its parts by `import()`, which Jest's modules may not use. */
+export const outsideJest = runInThisContext('process').getBuiltinModule('node:module').createRequire(__filename);
+
 /** Runs TypeScript source as a module that may await at its top level, and gives what it logs. */
 export async function outputOf(source, log, overrides = {}) {
   const compilerOptions = {
@@ -43,7 +47,7 @@ export async function outputOf(source, log, overrides = {}) {
   const lines = [];
   const AsyncFunction = (async () => undefined).constructor;
   await new AsyncFunction('require', 'exports', 'console', outputText)(
-    require,
+    (name) => (name === '@electric-sql/pglite' ? outsideJest : require)(name),
     {},
     { log: (...values) => lines.push(log(...values)) },
   );

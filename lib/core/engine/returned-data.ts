@@ -1,5 +1,4 @@
 // What a save needs if it has to validate again: the input as it came, and the data as validation returned it.
-import { rowReadsOf } from '../plan/row-reads';
 import type { Shape } from '../plan/shape';
 import type { Shapes } from '../plan/shapes';
 import { isPlainObject, isRecord, type Row } from '../support/objects';
@@ -9,6 +8,8 @@ import type { Run } from './run';
 export type Copies = Map<object, Row | unknown[]>;
 
 export interface Returned {
+  /** User code may have read a row that a related field has looked up. */
+  dependsOnLinks?: boolean;
   /** The shape of the call. A row of a union has another. */
   shape?: Shape;
   /** Set where a save may validate again. It tells what the caller has changed in the data since. */
@@ -20,10 +21,8 @@ export interface Returned {
 export const returned = (): Returned => ({});
 
 export function noteReturned(run: Run, shape: Shape, data: unknown): void {
-  const { shapes } = run.environment;
-  const { instances, links } = rowReadsOf(shape, shapes);
-  if (links || (instances && run.options.instance))
-    Object.assign(run.use(returned), { shape, data: copiesOf(data, shapes) });
+  if (run.options.instance || run.peek(returned)?.dependsOnLinks)
+    Object.assign(run.use(returned), { shape, data: copiesOf(data, run.environment.shapes) });
 }
 
 /** Runs before a `prepare`. */

@@ -1,11 +1,13 @@
 import type { Store } from '../../core/contracts/store';
 import type { Frame } from '../../core/engine/frame';
+import { ValidationError } from '../../core/errors/validation-error';
 import type { Shape } from '../../core/plan/shape';
 import { explainViolation } from './blame';
 import { confirmClaims, yieldToWaitingWriters, type Claim } from './claims';
 import { draftFor, resultOf, type Draft } from './draft';
 import { Planner, type Plan, type PlanOptions } from './plan';
 import { readBack } from './read-back';
+import { RowChanged } from './retries';
 import { SharedRows } from './shared-rows';
 import { Writer } from './writer';
 
@@ -74,7 +76,9 @@ export async function attemptSave(
       writer!.applyToInstances();
       return plan.roots.map(resultOf);
     } catch (error) {
-      const violation = store?.violation?.(error);
+      // Our own messages may quote a key, which a store must not read as its driver's words.
+      const isOurs = error instanceof RowChanged || error instanceof ValidationError;
+      const violation = isOurs ? undefined : store?.violation?.(error);
       if (!violation) throw error;
       const mayHaveLostRace =
         violation.kind === 'unique' && store!.transaction && shared?.triesToCreate(violation.model);

@@ -1,16 +1,16 @@
 import type { Model, Store } from '../../core/contracts/store';
 import { FrameInfo } from '../../core/engine/frame-info';
 import type { Run } from '../../core/engine/run';
-import { rowReadsOf } from '../../core/plan/row-reads';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate, getOwn, setOwn } from '../../core/support/objects';
 import { aliasesOf } from '../model/model-info';
 import { modelsReachedByRemoval } from '../scopes/cascade';
 import { scopesOfRun } from '../scopes/in-validation';
 import { isUnrestricted, type Restriction } from '../scopes/restriction';
+import { rowReadsAt } from '../scopes/row-reads';
 import { hidesByOwnScope } from '../scopes/scopes';
 import { hasKey, resolveScopesOf, type Claim } from './claims';
-import { hookOf, isSubmitted, relatedFieldAt, type Draft } from './draft';
+import { hookOf, relatedFieldAt, type Draft } from './draft';
 import { fillDraft } from './fill-draft';
 import { linksIn, type UsedLink } from './linked-rows';
 import { refusalOf } from './refusals';
@@ -96,7 +96,7 @@ export class Planner {
     const { watchesRoots, watchesData, lostRoot } = this.options;
     const store = this.store!;
     const isRouted = isRoot && lostRoot !== undefined;
-    const isWatched = Boolean(watchesData) || (isRoot && Boolean(watchesRoots)) || readsOf(draft).instances;
+    const isWatched = Boolean(watchesData) || (isRoot && Boolean(watchesRoots)) || rowReadsAt(frame).instances;
     return {
       model: draft.model!,
       row: instance!,
@@ -118,7 +118,7 @@ export class Planner {
     const store = this.store!;
     const { model, row, restriction, root, isChanged } = link;
     if (!row) return void plan.missing.push(link);
-    const isWatched = Boolean(this.options.watchesData) || readsOf(root).links;
+    const isWatched = Boolean(this.options.watchesData) || rowReadsAt(root.frame).links;
     // Otherwise the foreign key has the last word.
     const isNeeded = isWatched || isChanged || !isUnrestricted(restriction) || store.describe(model).softDeletes;
     if (!isNeeded || !hasKey(store, model, row)) return;
@@ -137,7 +137,7 @@ export class Planner {
     const known = getOrCreate(byModel, draft.model!, () => new Set<string>());
     const models: Model[] = [];
     for (const attribute of Object.keys(draft.values)) {
-      if (known.has(attribute) || !isSubmitted(draft, attribute)) continue;
+      if (known.has(attribute) || Object.hasOwn(draft.extra, attribute)) continue;
       known.add(attribute);
       for (const alias of aliasesOf(info, attribute)) models.push(getOwn(info.relations, alias)?.model ?? draft.model!);
     }
@@ -160,11 +160,4 @@ export class Planner {
       (draft.fieldScopes ??= new Map()).set(attribute, known.get(field)!);
     }
   }
-}
-
-/** The rules of any enclosing class may have seen a row, so the class at the root decides. */
-function readsOf({ frame }: Draft): ReturnType<typeof rowReadsOf> {
-  let root = frame;
-  while (root.parent?.owner) root = root.parent.owner;
-  return rowReadsOf(root.shape!, root.run.environment.shapes);
 }

@@ -1,8 +1,9 @@
-import type { Model, Store } from '../../core/contracts/store';
+import type { Model, RelationInfo, Store } from '../../core/contracts/store';
 import { hasRelation } from '../../core/plan/keys';
 import { getOrCreate, getOwn, getPath, isRecord, type Row } from '../../core/support/objects';
 import { setRelation } from '../../core/support/relations';
 import { identityOf } from '../../core/support/values';
+import { holdsForeignKey } from '../scopes/conditions';
 import { checkUnderstood, isUnrestricted, type Restriction } from '../scopes/restriction';
 import { findRowsWithin } from '../scopes/visible-rows';
 import { nameOfModel } from '../../core/support/model-names';
@@ -50,7 +51,9 @@ export async function readBack(store: Store, written: Draft[], wanted: Draft[]):
 
 function changesOtherRows({ model, values, children }: Draft, store: Store): boolean {
   const { relations } = store.describe(model!);
-  return children.size > 0 || Object.keys(values).some((attribute) => getOwn(relations, attribute)?.heldBy);
+  const isOutside = (relation: RelationInfo | undefined): boolean =>
+    relation !== undefined && !holdsForeignKey(relation);
+  return children.size > 0 || Object.keys(values).some((attribute) => isOutside(getOwn(relations, attribute)));
 }
 
 /** Whether the row's own values prove that it is within its scope. Where they do not, the database decides. */

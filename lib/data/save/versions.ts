@@ -4,7 +4,8 @@ import { needStore } from '../../core/plan/environment';
 import type { BoundField, Shape } from '../../core/plan/shape';
 import { getOrCreate, getOwn, getPath, setOwn, setPath, type Row } from '../../core/support/objects';
 import { UNRESTRICTED } from '../scopes/restriction';
-import { type Draft } from './draft';
+import { isSameValue } from './comparison';
+import type { Draft } from './draft';
 import { isVersion } from './fill-draft';
 import { lockInOrder } from './locks';
 import { refusalOf } from './refusals';
@@ -56,18 +57,23 @@ export async function raiseRemainingVersions(store: Store, drafts: Draft[]): Pro
       store,
       own.map(({ current }) => ({ ...lock, row: current! })),
     );
-    const behind = own.filter(({ version, current }, index) => {
-      const [before, now] = [current, rows[index]].map((row) => getPath(row, version!.column));
-      if (rows[index] && before !== now) setPath(own[index].stored as Row, version!.column, now);
-      return rows[index] && before === now;
+    const behind = own.flatMap((draft, index) => {
+      const { column } = draft.version!;
+      const instance = rows[index];
+      const isBehind = instance && getPath(instance, column) === getPath(draft.current, column);
+      return isBehind ? [{ index, instance, values: { [column]: nextVersion(draft) } }] : [];
     });
-    if (behind.length === 0) continue;
-    const changes = behind.map((draft) => ({
-      instance: draft.stored!,
-      values: { [draft.version!.column]: nextVersion(draft) },
-    }));
-    const updated = await needStore(store, 'VersionField', 'update').update(model, changes);
-    behind.forEach((draft, index) => Object.assign(draft.stored!, updated[index]));
+    const changes = behind.map(({ instance, values }) => ({ instance, values }));
+    const updated = changes.length > 0 ? await needStore(store, 'VersionField', 'update').update(model, changes) : [];
+    behind.forEach(({ index }, at) => (rows[index] = updated[at]));
+
+    // The version, and whatever changed with it, such as the time of the last update.
+    for (const [index, { stored }] of own.entries()) {
+      for (const column of store.describe(model).columns) {
+        const [before, now] = [own[index].current, rows[index]].map((row) => getPath(row, column));
+        if (rows[index] && !isSameValue(before, now)) setPath(stored as Row, column, now);
+      }
+    }
   }
 }
 

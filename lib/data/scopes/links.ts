@@ -1,8 +1,10 @@
 import type { Frame, Key } from '../../core/engine/frame';
+import { returned } from '../../core/engine/returned-data';
 import type { Run } from '../../core/engine/run';
 import type { BoundField } from '../../core/plan/shape';
 import { getOrCreate } from '../../core/support/objects';
 import type { Restriction } from './restriction';
+import { rowReadsAt } from './row-reads';
 import { IS_RETRY, noteAsFetched } from './seen-rows';
 
 /** A row that a related field has looked up. A save checks it again, under a lock. */
@@ -29,6 +31,7 @@ export function noteLink(
   if (row && IS_RETRY in frame.run.options) noteAsFetched(row);
   const byValue = getOrCreate(frame.run.use(links), field, () => new Map<unknown, Link[]>());
   const known = byValue.get(value);
+  if (!known && rowReadsAt(frame).links) frame.run.use(returned).dependsOnLinks = true;
   if (!known) byValue.set(value, [{ row, restriction, frame, key }]);
   // One key may have been looked up within several scopes, and each look-up has a row object of its own.
   else if (row && !known.some((link) => link.row === row)) known.push({ row, restriction, frame, key });

@@ -80,6 +80,31 @@ export function transactions(on) {
       expect(await faultOf(saveWith(Dto, { name: on.fresh() }, { tenant: long }))).toBe('server');
     });
 
+  if (server)
+    test("so is a table that has run out of keys, and a trigger's statement on another table", async () => {
+      const create = () => faultOf(on.add('Profile', { bio: 'a biography' }));
+      const isPostgres = server === 'postgres';
+      const nextKeyAfter = (key) =>
+        on.query(
+          isPostgres
+            ? `SELECT setval(pg_get_serial_sequence('profile', 'id'), ${key})`
+            : `ALTER TABLE profile AUTO_INCREMENT = ${key + 1}`,
+        );
+      await nextKeyAfter(2 ** 31 - 1);
+      const withoutKeys = await create();
+      await nextKeyAfter(1_000_000);
+
+      const note = 'INSERT INTO notice VALUES (NEW.bio);';
+      const trigger = 'CREATE TRIGGER noting AFTER INSERT ON profile FOR EACH ROW';
+      await on.query('CREATE TABLE notice (bio VARCHAR(3))');
+      if (isPostgres)
+        await on.query(`CREATE FUNCTION noting() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN ${note} RETURN NULL; END'`);
+      await on.query(isPostgres ? `${trigger} EXECUTE FUNCTION noting()` : `${trigger} ${note}`);
+      const withTrigger = await create();
+      await on.query(`DROP TRIGGER noting ${isPostgres ? 'ON profile' : ''}`);
+      expect([withoutKeys, withTrigger, await create()]).toEqual(['server', 'server', 'saved']);
+    });
+
   test('keys that a plain field gives to a relation must be those of rows in scope', async () => {
     class Listing extends on.dto('Team', ['name']) {
       @ListField(CharField(), { source: 'members', writeOnly: true }) keys;

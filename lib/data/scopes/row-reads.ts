@@ -1,6 +1,7 @@
-import { getOrCreate } from '../support/objects';
-import type { BoundField, BoundUnique, Shape } from './shape';
-import { classesOf, type Shapes } from './shapes';
+import type { Frame } from '../../core/engine/frame';
+import type { BoundField, BoundUnique, Shape } from '../../core/plan/shape';
+import { classesOf, type Shapes } from '../../core/plan/shapes';
+import { getOrCreate } from '../../core/support/objects';
 
 /** Which stored rows the validation of a class, and of the classes in it, may depend on. */
 export interface RowReads {
@@ -12,8 +13,15 @@ export interface RowReads {
 
 const known = new WeakMap<Shape, RowReads>();
 
+/** The rules of any enclosing class may see a row, so the class at the root decides. */
+export function rowReadsAt(frame: Frame): RowReads {
+  let root = frame.owner!;
+  while (root.parent?.owner) root = root.parent.owner;
+  return rowReadsOf(root.shape!, root.run.environment.shapes);
+}
+
 /** Nothing tells which values a user's function reads, so a class with any such function may have read them all. */
-export function rowReadsOf(shape: Shape, shapes: Shapes): RowReads {
+function rowReadsOf(shape: Shape, shapes: Shapes): RowReads {
   return getOrCreate(known, shape, () => {
     const reached = new Set([shape]);
     for (const one of reached) {
