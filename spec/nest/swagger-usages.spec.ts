@@ -111,9 +111,9 @@ class Routes {
 
 let document;
 const resolved = (schema) => (schema.$ref ? document.components.schemas[schema.$ref.split('/').at(-1)] : schema);
-const contentOf = ({ content }) => resolved(Object.values<any>(content)[0].schema);
+const contentOf = ({ content }) => resolved(content[Object.keys(content)[0]].schema);
 const bodyOf = (method, path) => contentOf(document.paths[path][method].requestBody);
-const answerOf = (method, path) => contentOf(Object.values(document.paths[path][method].responses)[0] as any);
+const answerOf = (method, path) => contentOf(document.paths[path][method].responses[method === 'post' ? 201 : 200]);
 const [LIST, ONE] = ['/shelves/{shelf}/books', '/shelves/{shelf}/books/{id}'];
 
 beforeAll(async () => {

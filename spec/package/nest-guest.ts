@@ -155,6 +155,9 @@ export const checks: Checks = {
       constructor() {
         super({ whitelist: true, forbidNonWhitelisted: true });
       }
+      override async transform(value: unknown, { type, metatype }: nest.ArgumentMetadata) {
+        return super.transform(await value, { type, metatype });
+      }
     }
     @Controller()
     class Nicks {

@@ -1,6 +1,7 @@
 // A ValidationPipe would copy the data that the module has validated, and under `whitelist` empty it. Nest has no way
 // to take a pipe off one parameter, so the pipe itself is told. This is the one change that the module makes to an
 // object of the application's. Outside a request that a module serves, the pipe does what it always did.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { ParseArrayPipe, ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import type { Validator } from '../../index';
 import type { DtoClass } from '../options';
@@ -9,14 +10,12 @@ import { cooperatingPipes, currentRequest, validatedData, type RequestState, typ
 import { classValidatorProperties, isFieldwiseValidationPipe, typeNamedBy } from './other-pipes';
 import { isDescribedBy } from './parameter';
 
-/** On a parameter's metadata: the classes not to check it as. A subclass of the pipe may choose another one. */
-const PASSED = Symbol.for('fieldwise:passed');
-
-type Metadata = ArgumentMetadata & { [PASSED]?: unknown[] };
+/** The classes that a running pipe must not check its value as. A subclass may choose another, after an await too. */
+const passing = new AsyncLocalStorage<{ pipe: object; classes: unknown[] }>();
 
 interface Methods {
-  transform: (this: object, value: unknown, metadata: Metadata) => unknown;
-  toValidate: (this: object, metadata: Metadata) => boolean;
+  transform: (this: object, value: unknown, metadata: ArgumentMetadata) => unknown;
+  toValidate: (this: object, metadata: ArgumentMetadata) => boolean;
 }
 
 /** Lets a `ValidationPipe` or a `ParseArrayPipe` pass by what the module validates. `host` is given for a global one. */
@@ -30,14 +29,15 @@ export function cooperate(pipe: unknown, host: Runtime | undefined): void {
   const override = <Name extends keyof Methods>(name: Name, value: Methods[Name]): unknown =>
     Object.defineProperty(pipe, name, { value, writable: true, configurable: true });
   override('transform', function (value, metadata) {
-    const passed = classesPassedBy(this, value, metadata);
-    if (passed.length === 0) return transform.call(this, value, metadata);
-    if (pipe instanceof ValidationPipe) return transform.call(this, value, { ...metadata, [PASSED]: passed });
-    return passed.includes(typeNamedBy(this)) ? Promise.resolve(value) : transform.call(this, value, metadata);
+    const classes = classesPassedBy(this, value, metadata);
+    const run = (): unknown => transform.call(this, value, metadata);
+    if (pipe instanceof ParseArrayPipe) return classes.includes(typeNamedBy(this)) ? Promise.resolve(value) : run();
+    return classes.length > 0 ? passing.run({ pipe: this, classes }, run) : run();
   });
   if (pipe instanceof ValidationPipe) {
     override('toValidate', function (metadata) {
-      return !metadata[PASSED]?.includes(metadata.metatype) && toValidate.call(this, metadata);
+      const running = passing.getStore();
+      return !(running?.pipe === this && running.classes.includes(metadata.metatype)) && toValidate.call(this, metadata);
     });
   }
 }

@@ -59,7 +59,7 @@ function keyOf(operation: Operation, info: ActionInfo): { source: string; schema
   const shown = fields.of(info.dto, { io: 'output' }).find(({ field }) => field.source === source && !isLate(field));
   const isPlain =
     ['string', 'integer', 'number'].includes(shown?.schema.type as string) && shown?.field.type.kind === 'scalar';
-  const { type, format } = isPlain ? shown.schema : (stored.keySchemaOf(model, source) ?? (TEXT as JsonSchema));
+  const { type, format } = isPlain ? shown.schema : (stored.keySchemaOf(model, source) ?? (TEXT));
   return { source, schema: { type, ...(format !== undefined && { format }) } };
 }
 
@@ -146,7 +146,7 @@ function describeList(operation: Operation, info: ActionInfo): void {
     operation.parameters.push({ name: 'ordering', in: 'query', required: false, schema: TEXT, description });
 
   describeParameters(operation, filterParametersOf(attributes));
-  if (filter) operation.parameters.push(...queryEntriesOf(operation, filter.dto as DtoClass));
+  if (filter) operation.parameters.push(...queryEntriesOf(operation, filter.dto));
 }
 
 function describeParameters(operation: Operation, parameters: QueryParameter[]): void {
