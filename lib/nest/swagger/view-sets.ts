@@ -14,7 +14,7 @@ import {
   type ActionInfo,
   type QueryParameter,
 } from '../../resources/index';
-import { metadataOf, type DtoClass } from '../options';
+import { metadataOf } from '../options';
 import { methodNamesOf, responseOptionsOf } from '../routes';
 import { shapeOf, shapesReachedFrom } from '../shapes';
 import { parametersIn } from '../view-sets/paths';
@@ -24,7 +24,7 @@ import { isVersion, type Usage } from './fields';
 import { listOf, objectOf, under, type Operation } from './operation';
 import { queryEntriesOf } from './parameters';
 
-const TEXT = { type: 'string' };
+const TEXT: JsonSchema = { type: 'string' };
 
 /** The routes of a view set read their path's parameters without declaring them. */
 export function describeViewSetPath(operation: Operation): void {
@@ -59,7 +59,7 @@ function keyOf(operation: Operation, info: ActionInfo): { source: string; schema
   const shown = fields.of(info.dto, { io: 'output' }).find(({ field }) => field.source === source && !isLate(field));
   const isPlain =
     ['string', 'integer', 'number'].includes(shown?.schema.type as string) && shown?.field.type.kind === 'scalar';
-  const { type, format } = isPlain ? shown.schema : (stored.keySchemaOf(model, source) ?? (TEXT));
+  const { type, format } = isPlain ? shown.schema : (stored.keySchemaOf(model, source) ?? TEXT);
   return { source, schema: { type, ...(format !== undefined && { format }) } };
 }
 
