@@ -41,10 +41,16 @@ export class Answer {
   static async for(resource: Resource, isList = false): Promise<Answer> {
     const { options, request, call, attributes, environment } = resource;
     // Otherwise `@SerializeWith` shapes what the action has written, which an override may have added to.
-    const writesRows = options.sparseFields || options.envelope || (isList && (options.pagination || !request.isAction));
+    const writesRows =
+      options.sparseFields || options.envelope || (isList && (options.pagination || !request.isAction));
     const response = writesRows ? request.response : undefined;
     const { dto = attributes.dto, envelope: key, ...given } = response ?? {};
-    const selection: SerializeOptions & ScopedOptions = { context: call.context, action: call.action, ...given, store: call.store };
+    const selection: SerializeOptions & ScopedOptions = {
+      context: call.context,
+      action: call.action,
+      ...given,
+      store: call.store,
+    };
     if (selection.action === call.action) selection[SCOPES] = resource.scopes;
 
     if (options.sparseFields) {
@@ -61,7 +67,7 @@ export class Answer {
     return new Answer(resource, output, envelope, response !== undefined, isWhole);
   }
 
-  /** The to-one relations that the query for the rows can fetch along. */
+  /** The to-one relations that the query for one row can fetch along. */
   async joins(): Promise<RelationStep[]> {
     return this.isFinal || !this.resource.store.understandsPredicates ? [] : this.output.joins();
   }
@@ -84,7 +90,8 @@ export class Answer {
 
   /** The whole answer of a list. `beside` is what its paginator has to say, if it has one. */
   async writeList(rows: object[], beside: Record<string, unknown> | undefined): Promise<unknown> {
-    return this.final(wrapPage(this.envelope, this.final((await this.output.write(rows, true)) as object), beside));
+    const output = this.final((await this.output.write(rows, true)) as object);
+    return this.final(wrapPage(this.envelope, output, beside));
   }
 
   private final<Written extends object>(written: Written): Written {

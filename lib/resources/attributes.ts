@@ -59,7 +59,7 @@ export class Attributes {
   private readonly others: Class[];
 
   constructor(
-    private readonly host: Host,
+    host: Host,
     readonly options: ViewSetSettings,
     readonly dto: Class,
     readonly store: Store = fixedStoreOf(host, options),
@@ -76,15 +76,23 @@ export class Attributes {
     const [names, sources]: string[][] = [[], []];
     const parts = path.split('.');
     /** The fields that the next part may name, each with the field whose class has it. */
-    let candidates = new Map<BoundField, BoundField | undefined>([...this.shape.declared.values()].map((field) => [field, undefined]));
+    let candidates = new Map<BoundField, BoundField | undefined>(
+      [...this.shape.declared.values()].map((field) => [field, undefined]),
+    );
     for (const [index, part] of parts.entries()) {
       const isLast = index === parts.length - 1;
       const fields = [...candidates.keys()].filter((candidate) => isLast || !isLate(candidate));
-      const own = (['property', 'key', 'source'] as const).map((by) => fields.find((candidate) => candidate[by] === part)).find(Boolean);
+      const own = (['property', 'key', 'source'] as const)
+        .map((by) => fields.find((candidate) => candidate[by] === part))
+        .find(Boolean);
       const field = own ?? (parts.length === 1 ? this.lateFieldOfOthers(part) : undefined);
       const holder = field && candidates.get(field);
       if (holder) named.fields.set(sources.join('.'), holder);
-      named.isShown &&= field !== undefined && isShownToAll(field) && (!holder || isShownToAll(holder)) && (own !== undefined || this.isListed);
+      named.isShown &&=
+        field !== undefined &&
+        isShownToAll(field) &&
+        (!holder || isShownToAll(holder)) &&
+        (own !== undefined || this.isListed);
       named.field = field;
       names.push(field?.key ?? this.spell(part));
       if (field && isLate(field)) named.late = field;
@@ -92,9 +100,13 @@ export class Attributes {
       if (field && !named.late) named.fields.set(sources.join('.'), field);
 
       const siblings = fields.filter(({ source }) => source === field?.source);
-      candidates = new Map(siblings.flatMap((sibling) =>
-        classesIn(sibling).flatMap((target) => [...this.shapeOf(target).declared.values()].map((inner) => [inner, sibling] as const)),
-      ));
+      candidates = new Map(
+        siblings.flatMap((sibling) =>
+          classesIn(sibling).flatMap((target) =>
+            [...this.shapeOf(target).declared.values()].map((inner) => [inner, sibling] as const),
+          ),
+        ),
+      );
     }
     return { ...named, name: names.join('__'), source: sources.join('.') };
   }
@@ -164,7 +176,9 @@ export class Attributes {
   }
 
   private spell(property: string): string {
-    return (this.shape.meta.naming ?? this.host.options.naming) === 'snake_case' ? snakeCase(property) : property;
+    return (this.shape.meta.naming ?? this.environment.shapes.settings.naming) === 'snake_case'
+      ? snakeCase(property)
+      : property;
   }
 
   private shapeOf(dto: Class): Shape {

@@ -23,16 +23,9 @@ export {
 } from './options';
 export { openResource } from './open';
 export { orderingNamesOf } from './list/ordering';
-export {
-  byCursor,
-  byOffset,
-  byPageNumber,
-  type Page,
-  type PageSizeOptions,
-  type PageSource,
-  countsOnly,
-  type Pagination,
-} from './list/pagination';
+export { byOffset, byPageNumber } from './list/counted-pages';
+export { byCursor } from './list/cursor-pages';
+export { withoutPositions, type Page, type PageSizeOptions, type PageSource, type Pagination } from './list/pagination';
 export { classOf, splitAtCommas, type QueryParameter } from './query';
 export { NOT_FOUND, Refusal } from './refusal';
 export { VERSION_PARAMETER, type Hooks, type ResourceRequest } from './request';

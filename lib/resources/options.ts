@@ -26,7 +26,19 @@ export const BULK_METHODS: Partial<Record<ViewSetAction, string>> = {
 
 /** How a filter compares. It ends the parameter's name, as in `?price__gte=`; `exact` adds nothing to it. */
 export type FilterLookup =
-  'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'contains' | 'icontains' | 'startswith' | 'isnull' | 'ne' | 'has' | 'date';
+  | 'exact'
+  | 'in'
+  | 'gt'
+  | 'gte'
+  | 'lt'
+  | 'lte'
+  | 'contains'
+  | 'icontains'
+  | 'startswith'
+  | 'isnull'
+  | 'ne'
+  | 'has'
+  | 'date';
 
 /**
  * A filter of your own, for what `filterFields` cannot say.

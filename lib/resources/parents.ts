@@ -69,7 +69,9 @@ async function findParent(nested: NestedRequest, parent: ViewSetParent, conditio
   const scope = intersect(readCondition(store, model, condition, `The parent "${relation}"`), await scopes.of(model));
   const [{ rows }] = await findWithin(store, model, scope, [{ [lookupField]: value }]);
   if (rows.length > 1)
-    throw new DefinitionError(`Several rows of the parent "${relation}" have one "${lookupField}". Use a unique lookupField.`);
+    throw new DefinitionError(
+      `Several rows of the parent "${relation}" have one "${lookupField}". Use a unique lookupField.`,
+    );
   if (rows.length === 0) throw notFound();
   const last = steps.at(-1)!.relation;
   const referred = (holdsForeignKey(last) && last.references) || primaryKey;
@@ -81,7 +83,10 @@ export function parentMistakeIn(attributes: Attributes): string | undefined {
   return firstMistake(...attributes.options.parents.map((parent) => mistakeIn(parent, attributes)));
 }
 
-function mistakeIn({ relation, lookupField }: ViewSetParent, { store, model: own, options }: Attributes): string | undefined {
+function mistakeIn(
+  { relation, lookupField }: ViewSetParent,
+  { store, model: own, options }: Attributes,
+): string | undefined {
   const { model, steps, rest } = followPath(store, own, relation);
   const { columns, relations, primaryKey } = store.describe(model);
   if (rest !== '') return `parent names "${relation}", which is no relation. ${suggest(rest, Object.keys(relations))}`;

@@ -90,14 +90,21 @@ export async function readParameters<Parameter extends QueryParameter>(
       continue;
     }
     const parameter = parameters[index];
-    for (const item of parameter.list?.split(text) ?? [text]) if (item.trim() !== '') texts[index].push(unwrap(item, parameter));
+    for (const item of parameter.list?.split(text) ?? [text])
+      if (item.trim() !== '') texts[index].push(unwrap(item, parameter));
   }
   const unknown = [...misspelt].map((key) => resource.issueAt([key], problem('unknown')));
-  const given = parameters.flatMap(({ name }, index) => (texts[index].length > 0 ? [[name, texts[index]] as const] : []));
-  if (given.length === 0 && !parameters.some(({ isRequired }) => isRequired)) return { values: [], texts, issues: unknown };
+  const given = parameters.flatMap(({ name }, index) =>
+    texts[index].length > 0 ? [[name, texts[index]] as const] : [],
+  );
+  if (given.length === 0 && !parameters.some(({ isRequired }) => isRequired))
+    return { values: [], texts, issues: unknown };
 
   const dto = getOrCreate(validating, parameters, () => classWith(parameters, MOST_REPEATS));
-  const { data, issues } = await resource.validator.validate(dto, Object.fromEntries(given), { ...resource.call, form: true });
+  const { data, issues } = await resource.validator.validate(dto, Object.fromEntries(given), {
+    ...resource.call,
+    form: true,
+  });
   const distinct = new Map(issues.map((issue) => [`${issue.path[0]} ${issue.message}`, issue]));
   return {
     values: parameters.map((_, index) => (data as Values | undefined)?.[`p${index}`] as unknown[] | undefined),

@@ -1,5 +1,5 @@
 import type { Info } from '../core/contracts/info';
-import type { SerializeOptions, Settings } from '../core/contracts/settings';
+import type { SerializeOptions } from '../core/contracts/settings';
 import type { Issue, Path } from '../core/errors/issue';
 import type { Problem } from '../core/errors/problem';
 import type { Class } from '../core/support/objects';
@@ -24,10 +24,9 @@ export interface Body {
   form: boolean;
 }
 
-/** The application that serves view sets: its validator, and the settings that it was made with. */
+/** The application that serves view sets. */
 export interface Host {
   readonly validator: Validator;
-  readonly options: Settings;
 }
 
 /** All that a view set needs to know of a request, whichever framework has received it. */

@@ -3,9 +3,19 @@ import { badChoice, firstMistake, unknownOption } from '../core/metadata/mistake
 import { suggest } from '../core/support/names';
 import { isRecord, toList, type Class } from '../core/support/objects';
 import { envelopeMistake } from './envelope';
+import { byPageNumber } from './list/counted-pages';
 import { LOOKUP_NAMES } from './list/lookups';
-import { byPageNumber, countsOnly } from './list/pagination';
-import { ACTIONS, BULK_ACTIONS, takesKey, type ModelViewSetOptions, type ViewSetAction, type ViewSetEnvelope, type ViewSetParent, type ViewSetSettings } from './options';
+import { withoutPositions } from './list/pagination';
+import {
+  ACTIONS,
+  BULK_ACTIONS,
+  takesKey,
+  type ModelViewSetOptions,
+  type ViewSetAction,
+  type ViewSetEnvelope,
+  type ViewSetParent,
+  type ViewSetSettings,
+} from './options';
 
 const MOST_ROWS = 1000;
 
@@ -54,7 +64,8 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
       'decorate must have a list of decorators for each action, as in { destroy: [UseGuards(Admins)] }.'),
   envelope: (envelope: ViewSetEnvelope) =>
     unknownOption('envelope', envelope, ['one', 'many', 'count']) ??
-    (!Object.values(envelope).every((key) => key === undefined || isName(key)) && 'each key of envelope must be a name.'),
+    (!Object.values(envelope).every((key) => key === undefined || isName(key)) &&
+      'each key of envelope must be a name.'),
   store: needs(
     'a store, or a function that gives one',
     (value) => isFunction(value) || (isRecord(value) && isFunction(value.describe)),
@@ -86,7 +97,7 @@ const CHECKS: Record<keyof ModelViewSetOptions, Check> = {
 };
 
 export function settingsOf(given: ModelViewSetOptions): ViewSetSettings {
-  const { actions = ACTIONS, pagination = countsOnly(byPageNumber()), bulk = false } = given;
+  const { actions = ACTIONS, pagination = withoutPositions(byPageNumber()), bulk = false } = given;
   const unknown = unknownOption('ModelViewSet', given, Object.keys(CHECKS));
   if (unknown) throw new DefinitionError(unknown);
   refuse(
@@ -103,7 +114,9 @@ export function settingsOf(given: ModelViewSetOptions): ViewSetSettings {
   const parents = [given.parent ?? []].flat().sort((left, right) => depthOf(right) - depthOf(left));
   const bulkActions = bulk === true ? (['create'] as const) : bulk || [];
   const settings = { ...given, actions, pagination, maxBulk, parents, bulk: bulkActions };
-  refuse(bulkMistake(given, actions) ?? parentMistake(settings) ?? decorateMistake(settings) ?? envelopeMistake(settings));
+  refuse(
+    bulkMistake(given, actions) ?? parentMistake(settings) ?? decorateMistake(settings) ?? envelopeMistake(settings),
+  );
   return settings;
 }
 

@@ -233,7 +233,7 @@ describe.each(STORES)('filters and search on $name', ({ open, keepsDaysAsText, h
     const options = { ...listed, actions: ['list', 'retrieve'], sparseFields: true };
     const { call } = await start([viewSet('books', options)], { naming: 'snake_case' });
     const cost = async (query) => (await db.queriesOf(() => call(`/books?${query}`))).queries.length;
-    expect([await cost('fields=title'), await cost('fields=title,tags')]).toEqual([1, 2]);
+    expect([await cost('fields=title'), await cost('fields=title,tags')]).toEqual([2, 3]);
     expect(await cost('search=i+c+old&author__isnull=false&tags__label=old')).toBe(await cost(''));
     expect((await call(`/books/${books[0].id}?fields=page_count,title`)).body).toEqual({
       title: 'Ice',

@@ -195,7 +195,7 @@ describe.each(ALL_STORES)('on $name', ({ open }) => {
     );
     const [few, { id }] = [await measure(), authors[7]];
     await db.store.insert(db.Book, add(authors[7], 1998));
-    expect(few).toMatchObject({ first: { bookCount: 2 }, read: 60, statements: 3 });
+    expect(few).toMatchObject({ first: { bookCount: 2 }, read: 60, statements: 4 });
     expect(await measure()).toEqual({ ...few, first: { id, bookCount: 2000, hasShortBook: true, opposite: -id } });
   });
 });

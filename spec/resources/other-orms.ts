@@ -46,7 +46,7 @@ function drizzleTables(kit, isSqlite) {
 function drizzleSchema(tables, { IS_VERSION_1, relations }) {
   const { Author, Book } = tables;
   if (IS_VERSION_1) {
-    return require('drizzle-orm').defineRelations(tables, (r) => ({
+    return jest.requireActual('drizzle-orm').defineRelations(tables, (r) => ({
       Author: { books: r.many.Book() },
       Tag: { books: r.many.Book() },
       Book: {
@@ -75,7 +75,7 @@ export const DRIZZLE_STORES = DATABASES.map((database) => ({
   hidesColumns: false,
   hasWideIntegers: database === 'sqlite',
   async open() {
-    const support = require('../support/drizzle');
+    const support = jest.requireActual('../support/drizzle');
     const driver = database === 'sqlite' ? 'libsql' : database;
     const tables = drizzleTables(support.kitOf(driver), driver === 'libsql');
     const { create, queriesOf, close } = await support.openDrizzle(driver);
@@ -84,7 +84,7 @@ export const DRIZZLE_STORES = DATABASES.map((database) => ({
     const ModelSerializer = (model, options) => {
       const secrets = ['cost', 'password'].filter((name) => options.fields.includes(name));
       const overrides = Object.fromEntries(secrets.map((name) => [name, { writeOnly: true }]));
-      return require('fieldwise/drizzle').ModelSerializer(model, {
+      return jest.requireActual('fieldwise/drizzle').ModelSerializer(model, {
         ...options,
         overrides: { ...overrides, ...options.overrides },
       });
@@ -146,14 +146,13 @@ export const PRISMA_STORES = DATABASES.map((database) => ({
   // Prisma has no type for a day on SQLite.
   keepsDaysAsText: database === 'sqlite',
   async open() {
-    const { ModelSerializer, prismaStore } = require('fieldwise/prisma');
+    const { ModelSerializer, prismaStore } = jest.requireActual('fieldwise/prisma');
     const provider = { sqlite: 'sqlite', postgres: 'postgresql', mariadb: 'mysql' }[database];
     const isSqlite = provider === 'sqlite';
     const project = { models: prismaModels(isSqlite), tables: prismaTables(isSqlite) };
-    const { connect, models, queriesOf, close } = await require('../stores/prisma/project').openPrisma(
-      provider,
-      project,
-    );
+    const { connect, models, queriesOf, close } = await jest
+      .requireActual('../stores/prisma/project')
+      .openPrisma(provider, project);
     const store = prismaStore(connect({ omit: { author: { password: true }, book: { cost: true } } }), models);
     return { ...models, store, ModelSerializer, queriesOf, close };
   },

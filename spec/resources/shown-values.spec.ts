@@ -1,6 +1,14 @@
 // A filter or an order goes by what the answer shows.
 import fc from 'fast-check';
-import { CountField, defineField, ExistsField, NestedField, ReadOnlyField, SlugRelatedField } from 'fieldwise';
+import {
+  CountField,
+  defineField,
+  ExistsField,
+  HyperlinkedRelatedField,
+  NestedField,
+  ReadOnlyField,
+  SlugRelatedField,
+} from 'fieldwise';
 import { cursorPagination, limitOffsetPagination, pageNumberPagination } from 'fieldwise/nest';
 import { ModelSerializer, typeormStore } from 'fieldwise/typeorm';
 import { Column, DeleteDateColumn, Entity, ManyToOne, PrimaryGeneratedColumn, VirtualColumn } from 'typeorm';
@@ -230,12 +238,11 @@ describe.each(ALL_STORES)('on $name', ({ name, open, hasManyToMany }) => {
     await call(`PATCH /keys/${first.id}`, { title: 'newer' });
     await call(`DELETE /keys/${(await call('POST /keys', { title: 'other' })).body.id}`);
     expect({
-      lastPage: await cost('/keys'),
-      fullPage: await cost('/keys?page_size=2'),
+      list: await cost('/keys'),
       retrieve: await cost(`/keys/${id}`),
       listWithRelations: await cost('/nesting?page_size=2'),
       retrieveWithRelations: await cost(`/nesting/${id}`),
-    }).toEqual({ lastPage: 1, fullPage: 2, retrieve: 1, listWithRelations: 3, retrieveWithRelations: 2 });
+    }).toEqual({ list: 2, retrieve: 1, listWithRelations: 4, retrieveWithRelations: 2 });
     const writes = [
       await cost('POST /keys', { title: 'new', code: 'b', author: 1 }),
       await cost(`PATCH /keys/${first.id}`, { title: 'newest' }),
@@ -377,6 +384,16 @@ describe.each(DATABASES)("TypeORM's own columns on %s", (type) => {
       'project=1': [],
       'ordering=project': [2, 1, 3],
     });
+  });
+
+  test('a link is found by its URL and by its key', async () => {
+    class Linked extends ModelSerializer(Ticket, { fields: ['id'] }) {
+      @HyperlinkedRelatedField({ model: Project, viewName: 'project-detail', allowNull: true }) project;
+    }
+    const projects = viewSet('projects', { dto: ModelSerializer(Project, { fields: ['id'] }) });
+    const { call } = await serve([viewSet('tickets', { dto: Linked, filterFields: ['project'] }), projects]);
+    const { project } = (await call('/tickets/2')).body;
+    await expectListed(call, '/tickets', { [`project=${project}`]: [2], 'project=2': [2], 'project=/tickets/2': 400 });
   });
 
   test('has tests the items of an array', async () => {

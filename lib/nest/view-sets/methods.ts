@@ -40,7 +40,11 @@ function applyKeepingMetadata(decorator: MethodDecorator, prototype: object, nam
   if (after === before) return;
   for (const key of Reflect.getOwnMetadataKeys(before) as string[]) {
     const [old, own] = [before, after].map((method) => metadataOf<unknown[]>(key, method));
-    Reflect.defineMetadata(key, ENHANCERS.includes(key) ? [...new Set([...old!, ...(own ?? [])])] : (own ?? old), after);
+    Reflect.defineMetadata(
+      key,
+      ENHANCERS.includes(key) ? [...new Set([...old!, ...(own ?? [])])] : (own ?? old),
+      after,
+    );
   }
   defineMethod(prototype, name, after);
 }

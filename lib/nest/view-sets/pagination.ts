@@ -1,4 +1,11 @@
-import { byCursor, byOffset, byPageNumber, countsOnly, type PageSizeOptions, type Pagination } from '../../resources/index';
+import {
+  byCursor,
+  byOffset,
+  byPageNumber,
+  withoutPositions,
+  type PageSizeOptions,
+  type Pagination,
+} from '../../resources/index';
 import { throwAsHttp } from './exceptions';
 
 export type { Page, PageSizeOptions, PageSource, Pagination } from '../../resources/index';
@@ -20,7 +27,7 @@ export function pageNumberPagination(
     pageSizeQueryParam?: string;
   } = {},
 ): Pagination {
-  return countsOnly(withHttpErrors(byPageNumber(options)));
+  return withoutPositions(withHttpErrors(byPageNumber(options)));
 }
 
 /**
@@ -39,7 +46,7 @@ export function limitOffsetPagination(
     offsetQueryParam?: string;
   } = {},
 ): Pagination {
-  return countsOnly(withHttpErrors(byOffset(options)));
+  return withoutPositions(withHttpErrors(byOffset(options)));
 }
 
 /**

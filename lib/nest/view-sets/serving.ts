@@ -18,7 +18,7 @@ import {
 import { metadataOf, type DtoClass } from '../options';
 import { readBody } from '../parameters/body';
 import { addressOf, callOptionsOf, originOf } from '../request';
-import { methodNamesOf, responseOptionsOf } from '../routes';
+import { responseOptionsOf } from '../routes';
 import { currentRequest, writtenAnswers, type RequestState, type Runtime } from '../state';
 import { throwAsHttp } from './exceptions';
 import { parametersIn } from './paths';
@@ -43,7 +43,8 @@ export function markAsDefaults(prototype: object): void {
 /** A subclass's own `authorize`. It may also have a route or a service of this name. */
 export function authorizerOf(viewSet: object): Hooks['authorize'] {
   const { authorize } = viewSet as Partial<Hooks>;
-  const isHook = typeof authorize === 'function' && !defaults.has(authorize) && metadataOf('path', authorize) === undefined;
+  const isHook =
+    typeof authorize === 'function' && !defaults.has(authorize) && metadataOf('path', authorize) === undefined;
   return isHook ? authorize : undefined;
 }
 
@@ -87,10 +88,8 @@ function actionOf(state: ServedRequest): string {
 }
 
 /** A decorator may have wrapped the method in a function of another name. */
-function methodNameOf({ controller, handler }: ServedRequest): string {
-  const { prototype } = controller as DtoClass & { prototype: Record<string, unknown> };
-  const name = methodNamesOf(controller as DtoClass).find((candidate) => prototype[candidate] === handler);
-  return name ?? (handler as DtoClass).name;
+function methodNameOf({ plan, handler }: ServedRequest): string {
+  return plan?.methodName ?? (handler as DtoClass).name;
 }
 
 /** What an override's `@Body()` gets: the very data that its action saves. */

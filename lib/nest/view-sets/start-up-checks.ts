@@ -121,8 +121,9 @@ function unsavedBody({ name, parameters, info }: Action, { validator }: Runtime)
       validator.describe(type).model === model,
   );
   if (!keyed) return [];
+  const key = String(keyed.key);
   return [
-    `${name} declares @Body("${keyed.key}"), but the action does not save what is under that key. Give the view set envelope: { one: '${keyed.key}' }.`,
+    `${name} declares @Body("${key}"), but the action does not save what is under that key. Give the view set envelope: { one: '${key}' }.`,
   ];
 }
 

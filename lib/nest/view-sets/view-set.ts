@@ -1,7 +1,18 @@
 import { Delete, Get, HttpCode, Patch, Post, Put, SetMetadata } from '@nestjs/common';
 import type { Condition, Info } from '../../index';
 import { getOrCreate } from '../../internal';
-import { dtoOfAction, keyParameterOf, pageOf, settingsOf, ACTION_INFO, BULK_METHODS, type ActionInfo, type BulkAction, type ModelViewSetOptions, type ViewSetAction } from '../../resources/index';
+import {
+  dtoOfAction,
+  keyParameterOf,
+  pageOf,
+  settingsOf,
+  ACTION_INFO,
+  BULK_METHODS,
+  type ActionInfo,
+  type BulkAction,
+  type ModelViewSetOptions,
+  type ViewSetAction,
+} from '../../resources/index';
 import { metadataOf, type DtoClass } from '../options';
 import { decorateAction, defineMethod } from './methods';
 import { findForOwnRoute, markAsDefaults, perform, withResource } from './serving';
@@ -192,7 +203,13 @@ export function ModelViewSet(given: ModelViewSetOptions): new () => ViewSet {
   const parameter = keyParameterOf(options);
   const known = new Map<ViewSetAction, ActionInfo>();
   const infoFor = (action: ViewSetAction): ActionInfo =>
-    getOrCreate(known, action, () => ({ action, isBulk: false, dto: dtoOfAction(options, action), parameter, options }));
+    getOrCreate(known, action, () => ({
+      action,
+      isBulk: false,
+      dto: dtoOfAction(options, action),
+      parameter,
+      options,
+    }));
 
   class ModelViewSet extends ViewSet {}
   Reflect.defineMetadata(ACTIONS_KEY, infoFor, ModelViewSet.prototype);

@@ -11,13 +11,27 @@ import { splitAtCommas, TEXT, typeOf, type FieldType, type QueryParameter } from
 import type { Filter } from './filter';
 import { valueTypeOf } from './filter-values';
 import { InstantTests, spanOfDay } from './instants';
-import { allOf, anyOf, compare, isAmong, isMissing, LOOKUPS, not, related, through, type Lookup, type Suffix } from './lookups';
+import {
+  allOf,
+  anyOf,
+  compare,
+  isAmong,
+  isMissing,
+  LOOKUPS,
+  not,
+  related,
+  through,
+  type Lookup,
+  type Suffix,
+} from './lookups';
 import { badPath, shownValueAt, showsSlug, type ShownValue } from './shown-value';
 import { slugsOrKeys } from './slug-filter';
 import type { Visibility } from './visibility';
 
 const MOST_VALUES = 1000;
 const LIST = { most: MOST_VALUES, split: splitAtCommas };
+/** A comma may part two slugs, or be in one. */
+const SLUG_LIST = { ...LIST, split: (text: string): string[] => [...new Set([text, ...splitAtCommas(text)])] };
 const FIXED_TYPES: Partial<Record<Lookup['takes'], FieldType>> = {
   flag: typeOf(BooleanField()),
   text: TEXT,
@@ -50,8 +64,7 @@ export function fieldFilter(attributes: Attributes, path: string, suffix: Suffix
   const hasMany = suffix === 'exact' && relation?.steps.at(-1)!.relation.kind.endsWith('many');
   return {
     ...parameter,
-    // A slug may have a comma in it.
-    ...(hasMany && { list: showsSlug(value) ? { ...LIST, split: (text) => [text, ...(text.includes(',') ? splitAtCommas(text) : [])] } : LIST }),
+    ...(hasMany && { list: showsSlug(value) ? SLUG_LIST : LIST }),
     isPlain,
     secrets: [],
     viewName: type?.kind === 'related' && LOOKUPS[suffix].takes !== 'flag' ? type.viewName : undefined,
@@ -87,7 +100,8 @@ async function testFor(
   if (!asksForEqual) return allOf(values.map((value) => compare(target, test, value)));
 
   // Reading trims a text, and a row may show it with its spaces.
-  const padded = type.name === 'CharField' && store.understandsPredicates ? texts.filter((text) => text !== text.trim()) : [];
+  const padded =
+    type.name === 'CharField' && store.understandsPredicates ? texts.filter((text) => text !== text.trim()) : [];
   const all = [...new Set([...values, ...padded])];
   return signed(showsSlug(shown) ? await slugsOrKeys(shown, all, visibility.resource) : isAmong(target, all));
 }
@@ -97,7 +111,12 @@ function flagFilter(attributes: Attributes, path: string, suffix: Suffix): Filte
   const { named, target, model } = shownValueAt(attributes, path);
   const field = named.late!;
   if (!isCount(field) || !(field.type as CountType).existsOnly || suffix !== 'exact')
-    throw badPath(attributes, 'filterFields', path, `whose ${field.type.name} is not stored. Of such fields only an ExistsField can be filtered, by exact.`);
+    throw badPath(
+      attributes,
+      'filterFields',
+      path,
+      `whose ${field.type.name} is not stored. Of such fields only an ExistsField can be filtered, by exact.`,
+    );
   const parameter = { ...filterParameter(attributes, path, suffix, FIXED_TYPES.flag!), isPlain: false };
   if (!named.isShown) return { ...parameter, secrets: [path] };
   return {
@@ -107,13 +126,21 @@ function flagFilter(attributes: Attributes, path: string, suffix: Suffix): Filte
       const exists = related((field.type as CountType).relation, await visibility.countedBy(field, model));
       const test = anyOf(values.map((isWanted) => (isWanted ? exists : not(exists))));
       const steps = await visibility.along(target.steps, named);
-      return steps.reduceRight((part, { relation, predicate }) => related(relation, allOf(predicate ? [part, predicate] : [part])), test);
+      return steps.reduceRight(
+        (part, { relation, predicate }) => related(relation, allOf(predicate ? [part, predicate] : [part])),
+        test,
+      );
     },
   };
 }
 
 /** Finds what a path of the options means, and refuses one that the look-up cannot test. */
-export function filterableValueAt(attributes: Attributes, option: string, path: string, takes: Lookup['takes']): TypedValue {
+export function filterableValueAt(
+  attributes: Attributes,
+  option: string,
+  path: string,
+  takes: Lookup['takes'],
+): TypedValue {
   const { store } = attributes;
   const value = shownValueAt(attributes, path);
   const { relation, model, column, named } = value;
@@ -128,7 +155,8 @@ export function filterableValueAt(attributes: Attributes, option: string, path: 
     refuse(`which is a relation. Name one of its columns, as in "${path}.${columns.at(-1)}".`);
 
   const type = valueTypeOf(attributes, value);
-  if (takes === 'item') return { ...value, type: itemTypeOf(attributes, value, type) ?? refuse(whyNoItems(attributes)) };
+  if (takes === 'item')
+    return { ...value, type: itemTypeOf(attributes, value, type) ?? refuse(whyNoItems(attributes)) };
   if (takes !== 'flag' && (type.kind !== 'scalar' || type.isList))
     refuse('whose column does not hold a single value. Only isnull can test it, or has for an array.');
   if (takes === 'day' && type.name !== 'DateTimeField')

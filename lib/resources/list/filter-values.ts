@@ -32,6 +32,7 @@ function alsoAsShown(column: ScalarType, declared: ScalarType): ScalarType {
     return isShown ? value : column.parse(input, environment);
   };
   const parse: ScalarType['parse'] = (input, environment) => {
+    if (typeof input !== 'string') return column.parse(input, environment);
     const fallBack = (error: unknown): unknown => {
       if (error instanceof ValidationError) return column.parse(input, environment);
       throw error;

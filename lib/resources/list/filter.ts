@@ -14,5 +14,5 @@ export interface Filter extends QueryParameter {
    * Gives what listed rows must meet, for all the values of the parameter and the texts that they were read from. It is
    * missing where all that the filter would look at is secret.
    */
-  predicateFor?(values: unknown[], texts: string[], visibility: Visibility): Promise<Predicate>;
+  predicateFor?(this: void, values: unknown[], texts: string[], visibility: Visibility): Promise<Predicate>;
 }

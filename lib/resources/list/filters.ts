@@ -97,7 +97,8 @@ async function ownFilterData(
   const { dto } = options.filter;
   const { meta, fields } = environment.shapes.of(dto);
   const taken = [...reservedNamesOf(options), ...filters.map(({ name }) => name)];
-  const isOwn = (key: string): boolean => fields.some((field) => field.key === key.split(/[.[]/)[0] || field.key === key);
+  const isOwn = (key: string): boolean =>
+    fields.some((field) => field.key === key.split(/[.[]/)[0] || field.key === key);
   const isOthers = (key: string): boolean =>
     taken.includes(key) || (!isOwn(key) && (key === VERSION_PARAMETER || taken.includes(parameterSpelledAs(key))));
   const input = new URLSearchParams([...query].filter(([key]) => !isOthers(key)));

@@ -62,7 +62,7 @@ export class InstantTests {
   }
 
   private bound(operator: 'gte' | 'lt', time: number): Predicate {
-    const text = new Date(Math.max(time, EARLIEST)).toISOString();
-    return comparison(this.property, { operator }, this.type.parse(text, this.environment));
+    const value = this.type.parse(new Date(Math.max(time, EARLIEST)), this.environment);
+    return comparison(this.property, { operator }, value);
   }
 }

@@ -73,7 +73,12 @@ function neighboursIn(position: unknown[], order: OrderTerm[], keyNames: string[
 }
 
 /** Where to go on, now that any of the three rows may have moved or gone. `undefined` if all have gone. */
-async function resume(resource: Resource, listWithin: ListWithin, order: OrderTerm[], neighbours: Neighbours): Promise<{ after?: unknown[] } | undefined> {
+async function resume(
+  resource: Resource,
+  listWithin: ListWithin,
+  order: OrderTerm[],
+  neighbours: Neighbours,
+): Promise<{ after?: unknown[] } | undefined> {
   const { store, scope } = resource;
   const keys = (store.understandsPredicates ? neighbours : [neighbours[OWN]]).filter((key) => key !== null);
   if (keys.length === 0) return undefined;

@@ -1,5 +1,4 @@
 import type { Condition, Predicate } from '../../core/contracts/condition';
-import type { RelationStep } from '../../core/contracts/store-queries';
 import { readCondition } from '../../data/scopes/conditions';
 import { asPredicate, checkUnderstood, intersect, type Restriction } from '../../data/scopes/restriction';
 import { Answer } from '../answer';
@@ -7,7 +6,7 @@ import type { Resource } from '../resource';
 import { filtersIn } from './filters';
 import { holdsKeys, listByKeys, type ListWithin } from './key-cursors';
 import { orderIn } from './ordering';
-import { readsPositions, type PageSource } from './pagination';
+import { usesPositions, type PageSource } from './pagination';
 import { Visibility } from './visibility';
 
 /** The answer of a list: the rows in scope that meet the request's filters and the condition, a page at a time. */
@@ -20,9 +19,12 @@ export async function pageOf(resource: Resource, condition?: Condition): Promise
     const given = asPredicate(readCondition(store, model, condition, `page() for ${attributes.dto.name}`));
     predicates.push(await visibility.confine(given, 'server'));
   }
-  const source = await sourceOf(predicates.flatMap(restrictionsIn), visibility, answer);
+  const source = await sourceOf(predicates.flatMap(restrictionsIn), visibility);
 
-  if (!options.pagination) return answer.writeList((await source.list({}))!.map(({ row }) => row), undefined);
+  if (!options.pagination) {
+    const rows = (await source.list({}))!.map(({ row }) => row);
+    return answer.writeList(rows, undefined);
+  }
   const { rows, envelope } = await options.pagination.paginate(source);
   const lacksCount = options.envelope?.count !== undefined && !('count' in envelope);
   return answer.writeList(rows, lacksCount ? { count: await source.count(), ...envelope } : envelope);
@@ -32,10 +34,14 @@ export async function pageOf(resource: Resource, condition?: Condition): Promise
 function restrictionsIn(predicate: Predicate): Restriction[] {
   if (predicate.kind === 'and') return predicate.parts.flatMap(restrictionsIn);
   const isEquality = predicate.kind === 'comparison' && predicate.operator === 'equals' && !predicate.ignoreCase;
-  return [isEquality ? { values: { [predicate.property]: predicate.value }, predicate: undefined } : { values: {}, predicate }];
+  return [
+    isEquality
+      ? { values: { [predicate.property]: predicate.value }, predicate: undefined }
+      : { values: {}, predicate },
+  ];
 }
 
-async function sourceOf(narrowing: Restriction[], visibility: Visibility, answer: Answer): Promise<PageSource> {
+async function sourceOf(narrowing: Restriction[], visibility: Visibility): Promise<PageSource> {
   const { resource } = visibility;
   const { store, model, query, attributes, options } = resource;
   for (const part of narrowing) checkUnderstood(store, part, `A filter for ${attributes.dto.name}`);
@@ -43,29 +49,26 @@ async function sourceOf(narrowing: Restriction[], visibility: Visibility, answer
   // Two values for one column make a predicate, which such a store would ignore.
   const isContradictory = restriction.predicate !== undefined && !store.understandsPredicates;
   const order = await orderIn(visibility);
+  const readsPositions = usesPositions(options.pagination);
 
-  const listWithin = ({ values, predicate }: Restriction, part: Parameters<ListWithin>[1], join: RelationStep[] = []): ReturnType<ListWithin> =>
+  const listWithin: ListWithin = ({ values, predicate }, part) =>
     store.list({
       ...part,
       model,
       where: values,
       order: order.forStore(part.order ?? order.terms),
       ...(predicate && { predicate }),
-      ...(join.length > 0 && { join }),
-      ...(!readsPositions(options.pagination) && { positions: false }),
+      ...(!readsPositions && { positions: false }),
     });
-  const list: PageSource['list'] = async (part) => {
-    const found = isContradictory ? [] : await listWithin(restriction, part, await answer.joins());
-    for (const { row, joined } of found ?? []) answer.output.noteJoined(row, joined);
-    return found;
-  };
+  const list: PageSource['list'] = async (part) => (isContradictory ? [] : listWithin(restriction, part));
   const needsKeys = (after: unknown[] | undefined): boolean =>
-    readsPositions(options.pagination) && (order.hidesValues || holdsKeys(after));
+    readsPositions && (order.hidesValues || holdsKeys(after));
   return {
     query,
     order: order.terms,
     count: async () => (isContradictory ? 0 : store.count(model, restriction.values, restriction.predicate)),
-    list: (part) => (needsKeys(part.after) ? listByKeys(resource, { usualOrder: order.terms, list, listWithin }, part) : list(part)),
+    list: (part) =>
+      needsKeys(part.after) ? listByKeys(resource, { usualOrder: order.terms, list, listWithin }, part) : list(part),
     link: (changes) => linkWith(resource, changes),
   };
 }

@@ -75,7 +75,9 @@ export function compare({ steps, property }: Target, test: Test, value: unknown)
 
 /** One value is asked as an equality, which every store understands. */
 export function isAmong(target: Target, values: unknown[]): Predicate {
-  return values.length === 1 ? compare(target, LOOKUPS.exact.test, values[0]) : compare(target, LOOKUPS.in.test, values);
+  return values.length === 1
+    ? compare(target, LOOKUPS.exact.test, values[0])
+    : compare(target, LOOKUPS.in.test, values);
 }
 
 /** As in Django, a value is also missing where a relation on the way to it is empty. */

@@ -29,7 +29,9 @@ export function searchFilter(attributes: Attributes, paths: readonly string[]): 
   });
   const open = places.filter(({ isSecret }) => !isSecret);
   const occurs = async (word: unknown, visibility: Visibility): Promise<Predicate> =>
-    anyOf(await Promise.all(open.map(({ target, test, named }) => visibility.confine(compare(target, test, word), named))));
+    anyOf(
+      await Promise.all(open.map(({ target, test, named }) => visibility.confine(compare(target, test, word), named))),
+    );
   const predicateFor: Filter['predicateFor'] = async (words, _texts, visibility) =>
     allOf(await Promise.all(words.map((word) => occurs(word, visibility))));
   return {

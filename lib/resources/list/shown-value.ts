@@ -43,7 +43,13 @@ export function shownValueAt(attributes: Attributes, path: string): ShownValue {
   const relation = { steps, keyNames, key };
   const slug = slugOf(store, model, named.field, keyNames);
   return slug
-    ? { named, relation, target: { steps: [...steps, ...slug.steps], property: slug.rest }, model: slug.model, column: slug.rest }
+    ? {
+        named,
+        relation,
+        target: { steps: [...steps, ...slug.steps], property: slug.rest },
+        model: slug.model,
+        column: slug.rest,
+      }
     : { named, relation, target: key, model, column: keyNames[0] };
 }
 

@@ -1,5 +1,4 @@
 import type { Predicate } from '../../core/contracts/condition';
-import type { ScalarType } from '../../core/contracts/field';
 import { Failure } from '../../core/errors/problem';
 import { columnFieldOf } from '../../data/model-serializer/column-field';
 import { findWithin } from '../../data/scopes/restriction';
@@ -17,11 +16,12 @@ export async function slugsOrKeys(shown: ShownValue, values: unknown[], resource
   const { target, model, column } = shown;
   const { steps, keyNames, key } = shown.relation!;
   const bySlug = isAmong(target, values);
-  const keyField = keyNames.length === 1 && target.steps.length === steps.length && columnFieldOf(store, model, keyNames[0]);
+  const keyField =
+    keyNames.length === 1 && target.steps.length === steps.length && columnFieldOf(store, model, keyNames[0]);
   const keyType = keyField && typeOf(keyField);
   if (!keyType || keyType.kind !== 'scalar') return bySlug;
 
-  const asKey = (value: unknown): unknown => (keyType satisfies ScalarType).parse(value, environment);
+  const asKey = (value: unknown): unknown => keyType.parse(value, environment);
   const candidates = values.filter((value) => !(asKey(value) instanceof Failure));
   if (candidates.length === 0) return bySlug;
   const wanted = candidates.map((value) => ({ [column]: value }));

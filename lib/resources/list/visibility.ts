@@ -75,7 +75,9 @@ export class Visibility {
     if (relation === undefined) return undefined;
     const place = { model, prefix, relation };
     const namedField = typeof asker === 'object' && asker.isShown ? asker.fields.get(prefix + property) : undefined;
-    const fields = namedField ? [namedField] : attributes.fieldsAt(prefix + property).filter(({ writesOutput }) => writesOutput);
+    const fields = namedField
+      ? [namedField]
+      : attributes.fieldsAt(prefix + property).filter(({ writesOutput }) => writesOutput);
     // A field over the column itself writes it out as it is.
     if (property !== relation && fields.length > 0) return undefined;
 
@@ -106,7 +108,11 @@ export class Visibility {
   }
 
   /** The rows that at least one of several fields over a relation reaches. */
-  private async either(place: Place, fields: BoundField[], rowsOf: (field: BoundField) => Promise<Restriction>): Promise<Restriction> {
+  private async either(
+    place: Place,
+    fields: BoundField[],
+    rowsOf: (field: BoundField) => Promise<Restriction>,
+  ): Promise<Restriction> {
     if (fields.length === 0) return this.shownBy(undefined, place);
     const each = await Promise.all(fields.map(rowsOf));
     if (new Set(each).size === 1) return each[0];
@@ -115,7 +121,8 @@ export class Visibility {
 
   private async shownBy(field: BoundField | undefined, place: Place): Promise<Restriction> {
     const { resource } = this;
-    const ask = async (): Promise<Restriction> => resource.scopes.shownBy(field, this.targetOf(place), () => resource.info());
+    const ask = async (): Promise<Restriction> =>
+      resource.scopes.shownBy(field, this.targetOf(place), () => resource.info());
     return field ? getOrCreate(this.shownByField, field, ask) : ask();
   }
 
@@ -131,7 +138,9 @@ export class Visibility {
   private fallsUnderOwnScope(place: Place): boolean {
     const { store, model, attributes, scopes } = this.resource;
     if (!isSameModel(store, this.targetOf(place), model) || scopes.cover(model)) return false;
-    return !attributes.fieldsAt(place.prefix + place.relation).some((field) => field.writesOutput && classesIn(field).length > 0);
+    return !attributes
+      .fieldsAt(place.prefix + place.relation)
+      .some((field) => field.writesOutput && classesIn(field).length > 0);
   }
 
   private targetOf({ model, relation }: Place): Model {

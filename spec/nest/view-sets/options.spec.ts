@@ -174,6 +174,16 @@ describe('decorate', () => {
     expect(await statusesOf(call, WRITES)).toEqual([403, 200, 403, 200]);
   });
 
+  test('@SerializeWith works there as on an override', async () => {
+    class Title {
+      @CharField() title;
+    }
+    const decorate = { list: [SerializeWith(Title)], retrieve: [SerializeWith(Title, { envelope: 'data' })] };
+    const { call } = await start([viewSet('articles', { dto, decorate })]);
+    expect((await call('/articles')).body.results).toEqual([{ title: 'Tides' }]);
+    expect((await call('/articles/1')).body).toEqual({ data: { title: 'Tides' } });
+  });
+
   test('a wrapping decorator and an override keep the route and its guards', async () => {
     const calls = [];
     const Logged = (_target, name, descriptor) => {
