@@ -74,6 +74,14 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
   };
 }
 
+/** Whether the class has nothing for phase 5, and no code that could change a value after its uniqueness check. */
+export function checksOnce({ fields, rules, together, hook, plugin }: Shape): boolean {
+  const isDeferred = ({ defer }: BoundRule | BoundUnique): boolean => Boolean(defer);
+  const isPlain = (field: BoundField): boolean =>
+    !field.hook && !field.options.requiredIf && !field.holdsObjects && ![...field.rules, ...field.uniques].some(isDeferred);
+  return !hook && !plugin && rules.length === 0 && !together.some(isDeferred) && fields.every(isPlain);
+}
+
 /** The uniqueness checks of a field, or of the class. Before phase 5, only those that are not deferred. */
 export function uniques(phase: Phase, shape: Shape, field?: BoundField): ValueStep | undefined {
   const rules = (field ? field.uniques : shape.together).filter((rule) => phase === 5 || !rule.defer);

@@ -9,7 +9,7 @@ import { TRACED, type Frame, type ValueStep } from './frame';
 import { isReadDirectly, readerOf, unknownKeysCheck, type Reader } from './steps/input';
 import { NOT_AN_OBJECT } from './steps/nested';
 import type { Planner } from './steps/planner';
-import { phasesOf, type Phases } from './phases';
+import { checksOnce, phasesOf, type Phases } from './phases';
 import { report } from './report';
 import { reportFailure, valueStep } from './steps/value';
 
@@ -50,6 +50,7 @@ export class ObjectSteps {
   readonly hidesFailedData: boolean;
   readonly plainRules: Phases['plainRules'];
   private readonly checkUnknownKeys: (frame: Frame) => void;
+  private readonly checksOnce: boolean;
   private readonly environment: Environment;
 
   constructor(
@@ -61,6 +62,7 @@ export class ObjectSteps {
     this.prepare = phases.prepare;
     this.object = phases.object;
     this.deferred = phases.deferred;
+    this.checksOnce = checksOnce(shape);
     this.hasRequiringRule =
       shape.rules.some((rule) => rule.requires) || shape.fields.some(({ options }) => options.requiredIf);
     this.checkUnknownKeys = unknownKeysCheck(shape);
@@ -122,7 +124,8 @@ export class ObjectSteps {
     if (data instanceof Pending) return this.concludeAfter(data, frame);
     if (frame.failed || data === FAILED) return FAILED;
     frame.data = data as Row;
-    if (this.deferred !== undefined) frame.run.use(deferredFrames).push({ frame, step: this.deferred });
+    // The hooks of an enclosing object may change any value.
+    if (this.deferred !== undefined && (!this.checksOnce || frame.parent?.owner)) frame.run.use(deferredFrames).push({ frame, step: this.deferred });
     return data;
   }
 

@@ -13,16 +13,19 @@ export const ABSENT = new Signal();
  */
 export class Pending extends Signal {
   listener!: (value: unknown) => void;
+  /** In place of a listener: where the value goes on to, and what converts it on the way. Links are cheaper than closures. */
+  private successor: Pending | undefined;
+  private convert: ((value: unknown) => unknown) | undefined;
 
   settle(value: unknown): void {
-    if (value instanceof Pending) value.listener = (later) => this.settle(later);
+    if (value instanceof Pending) value.successor = this;
+    else if (this.successor) this.successor.settle(this.convert ? this.convert(value) : value);
     else this.listener(value);
   }
 
   chain(next: (value: unknown) => unknown): Pending {
-    const chained = new Pending();
-    this.listener = (value) => chained.settle(next(value));
-    return chained;
+    this.convert = next;
+    return (this.successor = new Pending());
   }
 }
 

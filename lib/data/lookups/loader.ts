@@ -14,7 +14,8 @@ export interface Place {
 
 /** One distinct question, and its answer once that has come. */
 interface Entry<Question> {
-  readonly question: Question;
+  /** Dropped once it is sent, since the entry is kept for the whole call. */
+  question: Question | undefined;
   state: 'queued' | 'sent' | 'answered';
   answer: unknown;
 }
@@ -65,10 +66,13 @@ export class Loader<Question> implements Batch {
     const requests = this.requests.sort(comparePlaces);
     this.requests = [];
     const entries: Entry<Question>[] = [];
+    const questions: Question[] = [];
     for (const { entry } of requests) {
       if (entry.state !== 'queued') continue;
       entry.state = 'sent';
       entries.push(entry);
+      questions.push(entry.question!);
+      entry.question = undefined;
     }
     if (entries.length === 0) return this.resume(requests);
 
@@ -84,10 +88,7 @@ export class Loader<Question> implements Batch {
       });
       this.resume(requests);
     };
-    const loaded = this.load(
-      entries.map(({ question }) => question),
-      requests[0],
-    );
+    const loaded = this.load(questions, requests[0]);
     if (isThenable(loaded)) this.run.await(loaded, this.label).listener = deliver;
     else deliver(loaded);
   }

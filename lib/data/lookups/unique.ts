@@ -1,4 +1,5 @@
 import type { Frame, Key, ValueStep } from '../../core/engine/frame';
+import { checksOnce } from '../../core/engine/phases';
 import { pipe, trace, type Phase } from '../../core/engine/steps/compose';
 import { callForValue } from '../../core/engine/steps/user-code';
 import { problem, type Problem } from '../../core/errors/problem';
@@ -18,6 +19,14 @@ import { completeKey } from './unique-key';
 /** The identity of the value that each rule has last seen in each object. */
 const seenValues = (): Map<BoundUnique, Map<Frame, string>> => new Map();
 const noneSeen = (): Map<Frame, string> => new Map();
+
+/** Notes the values, and tells whether they are those that the rule saw last in this object. */
+function hasSeen(rule: BoundUnique, values: unknown[], frame: Frame): boolean {
+  const seen = getOrCreate(frame.run.use(seenValues), rule, noneSeen);
+  const [before, identity] = [seen.get(frame), identityOfKey(values)];
+  seen.set(frame, identity);
+  return before === identity;
+}
 
 const REPEATED = problem('unique.repeat');
 
@@ -39,6 +48,7 @@ export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?
   const columns = rule.parts.map(({ column }) => column);
   const [taken, repeated] = [takenProblem(shape, rule), REPEATED.withText(rule.message)];
   const shared: UniqueRule = { rule, field, columns, layout: columns.join(), taken, repeated };
+  const isCheckedOnce = checksOnce(shape);
   const readScope =
     rule.scope &&
     (rule.model ? scopeStep(rule.label, rule.model, rule.scope, field, readUniqueScope) : lookupScopeStep(rule, field));
@@ -52,10 +62,7 @@ export function uniqueStep(phase: Phase, shape: Shape, rule: BoundUnique, field?
   function checkValues(values: unknown[] | Signal, value: unknown, frame: Frame, key: Key): unknown {
     if (values instanceof Signal) return values;
     if (values.includes(null) || values.includes(undefined)) return value;
-    const seen = getOrCreate(frame.run.use(seenValues), rule, noneSeen);
-    const identity = identityOfKey(values);
-    if (seen.get(frame) === identity) return value;
-    seen.set(frame, identity);
+    if ((!isCheckedOnce || frame.parent?.owner) && hasSeen(rule, values, frame)) return value;
 
     const outcome = readScope
       ? after(readScope(undefined, frame, key), (scope: Restriction | Signal) => ask(values, scope, frame, key))
