@@ -5,7 +5,18 @@ import { badFlags, badNames, badPolicy, firstMistake, unknownOption } from './co
 import { decorateClass, type DtoDecorator } from './core/metadata/registry';
 import { withStoredRows } from './data/lookups/counterparts';
 
-/** Options of a whole class. A subclass inherits them, and may override each. */
+/**
+ * Sets the options of a whole class. A subclass inherits them, and may override each.
+ *
+ * @example
+ * ```ts
+ * @Meta({ unknown: 'reject', actions: { list: { exclude: ['body'] } } })
+ * class ArticleDto {
+ *   @CharField() title!: string;
+ *   @CharField() body!: string;
+ * }
+ * ```
+ */
 export function Meta(options: MetaOptions): DtoDecorator {
   return (target, context) => {
     const record = decorateClass('Meta', target, context);

@@ -10,6 +10,7 @@ import { storeFor } from './core/plan/environment';
 import type { Class } from './core/support/objects';
 import { environmentOf, type Output, type Validator } from './validator';
 
+/** The options of a `Serializer`: those of a validation, with its input. */
 export type SerializerOptions<Many extends boolean, IsPartial extends boolean> = OptionsOf<Many, IsPartial> & {
   /** The input to validate. */
   data?: unknown;
@@ -17,8 +18,18 @@ export type SerializerOptions<Many extends boolean, IsPartial extends boolean> =
   validator?: Validator;
 };
 
-/** DRF's life cycle over `validate`, `save` and `serialize`. One serializer serves one request. */
+/**
+ * One request's validation, save and output as an object, in the manner of Django REST Framework.
+ *
+ * @example
+ * ```ts
+ * declare class BookDto {}
+ * const serializer = new Serializer(BookDto, { data: { title: 'Emma' } });
+ * if (await serializer.isValid()) await serializer.save();
+ * ```
+ */
 export class Serializer<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false> {
+  /** The input as it was given in `data`. */
   readonly initialData: unknown;
   readonly #dto: Class<Dto>;
   readonly #validator: Validator;
@@ -29,6 +40,7 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
   #result: ValidationResult<unknown> | undefined;
   #isSaved = false;
 
+  /** Takes `data` to validate, an `instance` to write out, or both for an update. */
   constructor(dto: Class<Dto>, options: SerializerOptions<Many, IsPartial> = {}) {
     const { data, validator = defaultValidator(), ...callOptions } = options;
     checkOptions(`Serializer(${dto.name})`, callOptions, CALL_OPTIONS);
@@ -55,10 +67,12 @@ export class Serializer<Dto extends object, Many extends boolean = false, IsPart
     return this.#result.valid;
   }
 
+  /** The converted input. It throws unless `isValid()` has given `true`. */
   get validatedData(): DataOf<Dto, Many, IsPartial> {
     return this.#validData('validatedData') as DataOf<Dto, Many, IsPartial>;
   }
 
+  /** The error map, which is empty for valid input. It throws before `isValid()`. */
   get errors(): ErrorMap<DataOf<Dto, Many, IsPartial>> {
     return this.#resultFor('errors').errors as ErrorMap<DataOf<Dto, Many, IsPartial>>;
   }

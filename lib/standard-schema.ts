@@ -9,6 +9,7 @@ import type { SchemaTarget } from './core/output/json-schema';
 import type { Class } from './core/support/objects';
 import { environmentOf, type Validator } from './validator';
 
+/** The outcome of a Standard Schema's `validate`: the value, or the issues. */
 export type StandardResult<Data> =
   | { readonly value: Data; readonly issues?: undefined }
   | { readonly issues: readonly { readonly message: string; readonly path: Path }[] };
@@ -34,7 +35,15 @@ export interface StandardSchema<Data, Input = unknown> {
   };
 }
 
-/** Offers a class to any library that takes a Standard Schema. */
+/**
+ * Offers a class to any library that takes a Standard Schema, such as react-hook-form or TanStack Form.
+ *
+ * @example
+ * ```ts
+ * declare class SignUp {}
+ * const schema = standardSchema(SignUp, { partial: true });
+ * ```
+ */
 export function standardSchema<Dto extends object, Many extends boolean = false, IsPartial extends boolean = false>(
   dto: Class<Dto>,
   { validator, ...options }: OptionsOf<Many, IsPartial> & { validator?: Validator } = {},

@@ -30,7 +30,7 @@ import type { Class } from './core/support/objects';
 /** JSON-ready output, keyed by wire name. */
 export type Output = Record<string, unknown>;
 
-/** Any object but a class. */
+/** Any object but a class. It tells `validate(instance)` from `validate(Dto, input)`. */
 export type InstanceOnly<Dto> = Dto extends Class ? never : Dto;
 
 /** Lets the wrappers and the Nest layer reach what users cannot. */
@@ -49,7 +49,18 @@ export function startValidation(
 /** A Validator that shares the settings and the caches of an environment. */
 export let validatorOver: (environment: Environment) => Validator;
 
-/** Validates, writes and saves DTOs under one set of settings. It keeps no state of any call. */
+/**
+ * Validates, writes and saves DTOs under one set of settings. It keeps no state of any call, so one serves a whole
+ * application. In Nest, inject the module's.
+ *
+ * @example
+ * ```ts
+ * declare const store: Store;
+ * declare class BookDto {}
+ * const validator = new Validator({ store, naming: 'snake_case' });
+ * const book = await validator.save(await validator.validateOrThrow(BookDto, { title: 'Emma' }));
+ * ```
+ */
 export class Validator {
   #environment: Environment;
 
@@ -62,6 +73,7 @@ export class Validator {
     };
   }
 
+  /** Checks the settings, and throws a `DefinitionError` for one that it does not know. */
   constructor(settings: Settings = {}) {
     this.#environment = createEnvironment(settings);
   }
@@ -88,6 +100,7 @@ export class Validator {
     input: unknown,
     options?: OptionsOf<Many, IsPartial>,
   ): ValidationResult<DataOf<Dto, Many, IsPartial>>;
+  /** Like `validate` of an instance, without a promise. */
   validateSync<Dto extends object, IsPartial extends boolean = false>(
     instance: InstanceOnly<Dto>,
     options?: OptionsOf<false, IsPartial>,
@@ -102,6 +115,7 @@ export class Validator {
     input: unknown,
     options?: OptionsOf<Many, IsPartial>,
   ): Promise<DataOf<Dto, Many, IsPartial>>;
+  /** Like `validate` of an instance, but gives the data or rejects with a `ValidationError`. */
   validateOrThrow<Dto extends object, IsPartial extends boolean = false>(
     instance: InstanceOnly<Dto>,
     options?: OptionsOf<false, IsPartial>,
@@ -110,35 +124,49 @@ export class Validator {
     return dataOrThrow(await validateIn(this.#environment, subject, second, options, false));
   }
 
-  /** Writes the declared, readable fields of any object, and nothing else. */
+  /** Writes the declared, readable fields of each object, and nothing else. It sends no query. */
   serialize(dto: Class, objects: Iterable<object>, options: SerializeOptions & { many: true }): Output[];
+  /** Writes the declared, readable fields of any object, and nothing else. It sends no query. */
   serialize(dto: Class, object: object, options?: SerializeOptions & { many?: false }): Output;
+  /** Writes one object, or under `many` a list of them. */
   serialize(dto: Class, object: object, options: SerializeOptions): Output | Output[];
   serialize(dto: Class, object: object, options?: SerializeOptions): unknown {
     return serializeIn(this.#environment, dto, object, options);
   }
 
-  /** Loads what the class needs from the store and writes it, leaving the objects as they were. */
+  /**
+   * Fetches the relations, counts and computed values of all objects together, and writes them. They stay as they were.
+   */
   serializeAsync(dto: Class, objects: Iterable<object>, options: SerializeOptions & { many: true }): Promise<Output[]>;
+  /**
+   * Fetches the relations, counts and computed values that the class needs, and writes the object. It stays as it was.
+   */
   serializeAsync(dto: Class, object: object, options?: SerializeOptions & { many?: false }): Promise<Output>;
+  /** Fetches what the class needs and writes one object, or under `many` a list of them. */
   serializeAsync(dto: Class, object: object, options: SerializeOptions): Promise<Output | Output[]>;
   serializeAsync(dto: Class, object: object, options?: SerializeOptions): Promise<unknown> {
     return serializeAsyncIn(this.#environment, dto, object, options);
   }
 
-  /** Stores what a successful validation returned, in one transaction. A lost race rejects with a `ValidationError`. */
+  /** Stores the rows that a validation with `many` returned, all or none, and gives them as their model's rows. */
   save<Stored = Record<string, unknown>>(
     data: readonly (object & SavedAs<Stored>)[],
     options?: SaveOptions,
   ): Promise<Stored[]>;
+  /** Stores the rows that a validation with `many` returned, all or none. The type argument names what they are. */
   save<Stored = Record<string, unknown>>(data: readonly object[], options?: SaveOptions): Promise<Stored[]>;
+  /**
+   * Creates or updates the row for what a successful validation returned, in one transaction, and gives it as stored. A
+   * unique value that was taken meanwhile rejects with a `ValidationError`.
+   */
   save<Stored = Record<string, unknown>>(data: object & SavedAs<Stored>, options?: SaveOptions): Promise<Stored>;
+  /** Stores what a successful validation returned, in one transaction. The type argument names the stored row. */
   save<Stored = Record<string, unknown>>(data: object, options?: SaveOptions): Promise<Stored>;
   save(data: object, options?: SaveOptions): Promise<unknown> {
     return saveIn(this.#environment, data, options);
   }
 
-  /** Loads the relations that `serialize` will write and the objects lack, with one query per relation. */
+  /** Puts the relations that `serialize` will write on the objects themselves, with one query per relation. */
   loadRelations(dto: Class, objects: object, options?: SerializeOptions): Promise<void> {
     return loadRelationsIn(this.#environment, dto, objects, options);
   }

@@ -90,7 +90,7 @@ export class Answer {
 
   /** The whole answer of a list. `beside` is what its paginator has to say, if it has one. */
   async writeList(rows: object[], beside: Record<string, unknown> | undefined): Promise<unknown> {
-    const output = this.final((await this.output.write(rows, true)) as object);
+    const output = this.final((await this.output.writeOwnRows(rows)) as object);
     return this.final(wrapPage(this.envelope, output, beside));
   }
 

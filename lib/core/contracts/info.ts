@@ -4,15 +4,33 @@ import type { Store } from './store';
 
 /** The call's `context`. Augment this interface to type it everywhere, or annotate one function with `Info<Mine>`. */
 export interface Context {
+  /** Whatever the caller has put there. */
   [key: string]: unknown;
 }
 
-/** What rules, hooks and option functions are told about the call. */
+/**
+ * What rules, hooks and option functions are told about the call.
+ *
+ * @example
+ * ```ts
+ * class Transfer {
+ *   @IntegerField() amount!: number;
+ *
+ *   validateAmount(amount: number, info: Info<{ limit: number }>) {
+ *     if (amount > info.context.limit) throw new ValidationError('This is above your limit.');
+ *     return amount;
+ *   }
+ * }
+ * ```
+ */
 export interface Info<OwnContext = unknown, Stored = unknown> {
+  /** The call's `context`, or an empty object. In Nest it is what the module's `context` function gave. */
   readonly context: OwnContext & Context;
   /** This object's stored counterpart, on an update. */
   readonly instance: (Stored & Record<string, unknown>) | undefined;
+  /** Whether absent fields are left alone, as in a `PATCH`. */
   readonly partial: boolean;
+  /** The call's `action`, such as `'create'` in a view set. */
   readonly action: string | undefined;
   /** Where the value is in the input. */
   readonly path: Path;
@@ -63,6 +81,7 @@ export type RuleClass<Value = never> = new (...dependencies: never[]) => {
   validate(value: Value, info: Info): unknown;
 };
 
+/** A check of a value: a function, or a class with a `validate` method. */
 export type Rule<Value> = RuleFunction<Value> | RuleClass<Value>;
 
 /** Gives the condition that a row must meet. `null` matches NULL, and `undefined` is an error. */

@@ -8,11 +8,22 @@ import { relationOf } from '../../core/support/relations';
 import { holdsForeignKey } from '../scopes/conditions';
 import { isCount } from './late-fields';
 
+/** The last verdict for each shape, which nearly always serves one model. */
+const verdicts = new WeakMap<Shape, { info: ModelInfo | undefined; prefix: string; verdict: boolean }>();
+
 /**
  * Whether a shape hands its object to the user's code: a method, a getter, a hook. Such code may read any relation that
  * the class writes out, so those are loaded whole. `prefix` leads to the embedded object that the shape describes.
  */
 export function runsUserCode(shape: Shape, info: ModelInfo | undefined, prefix: string): boolean {
+  const known = verdicts.get(shape);
+  if (known && known.info === info && known.prefix === prefix) return known.verdict;
+  const verdict = hasUserCode(shape, info, prefix);
+  verdicts.set(shape, { info, prefix, verdict });
+  return verdict;
+}
+
+function hasUserCode(shape: Shape, info: ModelInfo | undefined, prefix: string): boolean {
   const stored = info ? [...info.columns, ...Object.keys(info.relations)] : undefined;
   const readsComputedAttribute = ({ source }: BoundField): boolean => {
     const [first] = source.split('.');

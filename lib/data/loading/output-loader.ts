@@ -60,6 +60,12 @@ export class OutputLoader {
     return this.finish(call, output);
   }
 
+  /** The same for rows that come fresh from the store and that nobody else holds. They are changed, which spares copies. */
+  async writeOwnRows(rows: object[]): Promise<unknown> {
+    const { call, output } = await this.start(rows, true, this.loading, true);
+    return this.finish(call, output);
+  }
+
   /** Puts the relations that the class writes out on the objects themselves. */
   async loadInto(given: object): Promise<void> {
     if (!this.loading && !this.shape.model) return;
@@ -136,6 +142,7 @@ export class OutputLoader {
     given: unknown,
     many: boolean | undefined,
     loading: Loading | null,
+    mayChangeRows = false,
   ): Promise<{ call: Call; output: unknown }> {
     const { environment, shape } = this;
     const options = { ...this.options, many, ...(this.loading && { store: this.loading.store }) };
@@ -144,7 +151,7 @@ export class OutputLoader {
     const objects = many && isIterable(given) ? [...given] : given;
     if (loading) {
       const rows = (Array.isArray(objects) ? (many ? objects : []) : [objects]).filter(isRecord);
-      await this.walkFor(call, loading, (walk) => walk.fill(shape, rows, false));
+      await this.walkFor(call, loading, (walk) => walk.fill(shape, rows, false), mayChangeRows);
     }
     if (this.isStoreForeign && !options.partial) refuseUnloadedRelations(environment.shapes, shape, objects);
     const output = writeCall(call, shape, objects);
@@ -181,10 +188,12 @@ export class OutputLoader {
     { fetched }: Call,
     loading: Loading,
     fill: (walk: RelationWalk) => Promise<void>,
+    mayChangeRows = false,
   ): Promise<void> {
     const walk = new RelationWalk(loading);
     await fill(walk);
-    fetched!.standIns = walk.loaded.putOnStandIns();
+    if (mayChangeRows) walk.loaded.putOnObjects();
+    else fetched!.standIns = walk.loaded.putOnStandIns();
     fetched!.references = walk.loaded.references;
   }
 }

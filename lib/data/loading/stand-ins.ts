@@ -19,8 +19,9 @@ export function standInFor(original: Row): Row {
   for (const key of Reflect.ownKeys(original)) {
     const own = Object.getOwnPropertyDescriptor(original, key)!;
     // A proxy, such as a row of an extended Prisma client, may describe a property without its value.
-    const content = own.get || own.set ? own : { value: original[key as string], writable: true };
-    Object.defineProperty(standIn, key, { ...content, enumerable: own.enumerable, configurable: true });
+    if (own.get || own.set) Object.defineProperty(standIn, key, { ...own, configurable: true });
+    else if (own.enumerable && !(key in standIn)) standIn[key as string] = original[key as string];
+    else Object.defineProperty(standIn, key, { ...own, value: original[key as string], writable: true, configurable: true });
   }
   originals.set(standIn, originalOf(original));
   return standIn;

@@ -19,17 +19,22 @@ import {
 import { isClassThunk } from '../../core/composites/nested';
 import { outputOnly, type OutputOptions } from '../../core/fields/server-side';
 
+/** The options that all related fields share. */
 export interface RelatedOptions<Of extends Model = Model, Many extends boolean = boolean> extends ManyOptions<Many> {
   /** Where the object is looked up. A `readOnly` field can do without. */
   model?: Of;
-  /** Rows out of scope read as missing. */
+  /**
+   * Gives the condition that a row must meet. Any other is `does_not_exist`, and is left out of a list in output. All
+   * rows by default.
+   */
   scope?: Scope;
-  /** Takes a key in, and writes the object out through this class. */
+  /** Takes a key in, and writes the object out through this class. By default the key is written. */
   represent?: () => Class;
-  /** A field that converts, writes and documents the key. */
+  /** A field that converts, writes and documents the key. By default it is taken as it comes, as text or a number. */
   keyField?: FieldDecorator<never> | FieldDecorator<string> | FieldDecorator<number> | FieldDecorator<bigint>;
 }
 
+/** Where the link of a hyperlinked field leads. */
 export interface LinkOptions {
   /** The route that the link leads to, as the `urls` setting knows it. */
   viewName: string;
@@ -37,10 +42,12 @@ export interface LinkOptions {
   lookupField?: string;
 }
 
+/** What a related field puts into `data`: a row of its model, or under `many` a list of them. */
 export type Stored<Of, Many> = OneOrMany<Of extends Class<infer Instance> ? Instance : never, Many>;
 
 /** Makes decorators for fields that turn a key into a stored object. */
 export interface RelatedFactory<Own> {
+  /** Declares the field. The options decide the property's type. */
   <
     Of extends Model,
     Many extends boolean = false,
@@ -93,15 +100,45 @@ function linkTo({ viewName, lookupField }: LinkOptions): Partial<RelatedType> {
   };
 }
 
-/** The stored object with this primary key. */
+/**
+ * Takes a primary key, and gives the stored row that has it. Output has the key again. A composite key is an object
+ * with a value for each part.
+ *
+ * @example
+ * ```ts
+ * declare class Author {}
+ * class BookDto {
+ *   @PrimaryKeyRelatedField({ model: Author, scope: () => ({ isActive: true }) }) author!: Author;
+ * }
+ * ```
+ */
 export const PrimaryKeyRelatedField: RelatedFactory<unknown> = (options) =>
   declareOneOrMany(relatedType('PrimaryKeyRelatedField', options ?? {}, {}), options ?? {});
 
-/** The stored object that a link leads to. */
+/**
+ * Takes a link, and gives the stored row that it leads to. Output has the link again.
+ *
+ * @example
+ * ```ts
+ * declare class Author {}
+ * class BookDto {
+ *   @HyperlinkedRelatedField({ model: Author, viewName: 'author-detail' }) author!: Author;
+ * }
+ * ```
+ */
 export const HyperlinkedRelatedField: RelatedFactory<LinkOptions> = (options) =>
   declareOneOrMany(relatedType('HyperlinkedRelatedField', options, linkTo(options)), options);
 
-/** Writes out the link to the object itself. */
+/**
+ * Writes out the link to the object itself. It takes no input.
+ *
+ * @example
+ * ```ts
+ * class BookDto {
+ *   @HyperlinkedIdentityField({ viewName: 'book-detail' }) url!: string;
+ * }
+ * ```
+ */
 export function HyperlinkedIdentityField(options: LinkOptions & Omit<OutputOptions, 'source'>): FieldDecorator<never> {
   const link = linkTo(options);
   const hasSource = ![undefined, '*'].includes((options as OutputOptions).source);
@@ -120,7 +157,16 @@ export function HyperlinkedIdentityField(options: LinkOptions & Omit<OutputOptio
   return declareField(type, { ...options, source: '*' });
 }
 
-/** Writes out what a related object's `toString()` gives. */
+/**
+ * Writes out what a related object's `toString()` gives. It takes no input.
+ *
+ * @example
+ * ```ts
+ * class BookDto {
+ *   @StringRelatedField({ many: true }) authors!: string[];
+ * }
+ * ```
+ */
 export function StringRelatedField(options: OutputOptions & { many?: boolean } = {}): FieldDecorator<never> {
   return declareOneOrMany(outputOnly('label', 'StringRelatedField'), options);
 }

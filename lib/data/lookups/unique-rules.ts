@@ -8,7 +8,9 @@ import type { MakesUniqueStep } from '../../core/engine/phases';
 
 /** A legacy and standard decorator for any property. */
 export interface UniqueDecorator {
+  /** As a legacy decorator. */
   (target: object, key: string | symbol): void;
+  /** As a standard decorator. */
   (value: undefined, context: ClassFieldDecoratorContext): void;
 }
 
@@ -31,7 +33,18 @@ export function uniqueRule(options: UniqueOptions): UniqueOptions & MakesUniqueS
   return { ...options, makeStep: uniqueStep };
 }
 
-/** Refuses a value that is stored already, or that an earlier row of the input has. Look-ups are batched. */
+/**
+ * Refuses a value that another row has, or that an earlier row of the input has. It asks the class's model by default,
+ * with one query for many rows. On an update, the row does not collide with itself.
+ *
+ * @example
+ * ```ts
+ * declare class User {}
+ * class SignUp {
+ *   @Unique({ model: User, caseInsensitive: true }) @EmailField() email!: string;
+ * }
+ * ```
+ */
 export function Unique<Value = string>(options: UniqueOptions<Value> = {}): UniqueDecorator {
   return (target: unknown, keyOrContext: unknown): void =>
     decorateProperty(target, keyOrContext, ({ uniques }) => {
@@ -40,7 +53,19 @@ export function Unique<Value = string>(options: UniqueOptions<Value> = {}): Uniq
     });
 }
 
-/** Like `@Unique`, for a combination of properties. A `lookup` gets and returns lists of their values. */
+/**
+ * Like `@Unique`, for a combination of properties. A `lookup` gets and returns lists of their values.
+ *
+ * @example
+ * ```ts
+ * declare class Seat {}
+ * @UniqueTogether(['row', 'number'], { model: Seat })
+ * class SeatDto {
+ *   @CharField() row!: string;
+ *   @IntegerField() number!: number;
+ * }
+ * ```
+ */
 export function UniqueTogether<Value extends unknown[] = unknown[]>(
   properties: readonly string[],
   options: UniqueTogetherOptions<Value> = {},

@@ -30,28 +30,36 @@ export interface FieldOverride<Value>
     DateTimeOptions,
     Pick<RelatedOptions, 'scope' | 'represent'>,
     Partial<LinkOptions> {
+  /** For an enum column: writes out a choice's label in place of its value. `false` by default. */
   display?: boolean;
+  /** Options for the field's uniqueness check, or `false` for none. By default it mirrors the column's index. */
   unique?: false | Pick<UniqueOptions, 'defer' | 'message' | 'caseInsensitive' | 'scope'>;
 }
 
 /** The options of `ModelSerializer`, beside those that choose its fields. */
 export interface ModelOptions<Entity> {
+  /** The fields that are written out and take no input, beside generated columns. None by default. */
   readOnlyFields?: readonly Attribute<Entity>[];
+  /**
+   * Options to lay over those of generated fields, by property, as in `{ title: { minLength: 3 } }`. None by default.
+   */
   overrides?: { [Key in Attribute<Entity>]?: FieldOverride<Entity[Key]> } & ('url' extends keyof Entity
     ? unknown
     : { url?: FieldOverride<never> });
-  /** How many levels of relations are written out as objects, from 0 to 10. Input takes keys all the same. */
+  /**
+   * How many levels of relations are written out as objects, from 0 (the default) to 10. Input takes keys all the same.
+   */
   depth?: number;
-  /** Adds the object's link as `url`, and takes and writes links for relations. */
+  /** Adds the object's link as `url`, and takes and writes links for relations. `false` by default. */
   hyperlinked?: boolean;
 }
 
-/** Not a `Pick`, whose properties a subclass could not declare again without the word `declare`. */
-export type ModelClass<Entity, Key extends keyof Entity> = new () => {
+/** The base class that `ModelSerializer` gives. A subclass may declare any of its properties again. */
+export type ModelClass<Entity, Key extends keyof Entity, Saved = Entity> = new () => {
   [Name in Key & string]: Awaited<Entity[Name]>;
-} & SavedAs<Entity>;
+} & SavedAs<Saved>;
 
-/** Lists the fields. */
+/** Names the properties of the model that get a field, in their order on the wire. */
 export type ListedFields<Key> = { fields: readonly Key[]; exclude?: undefined };
 
 /** Takes all columns and the relations that the model owns, but those in `exclude`. */
