@@ -64,45 +64,45 @@ test("'__all__' and depth leave out a generated column without a field, which a 
   expect(() => serialize(ModelSerializer(Plan, { fields: ['search'] }), plan)).toThrow('no field fits');
 });
 
-describe.each(DATABASES.filter((type) => type !== 'sqljs'))('on %s', (type) => {
-  let database, validator;
-  beforeAll(async () => {
-    database = await openDatabase(type, [type === 'postgres' ? Plan : Wine]);
-    validator = new Validator({ store: typeormStore(database.dataSource) });
-  });
-  afterAll(() => database.close());
-
-  test('what is written out is stored as the same values', async () => {
-    const [model, Dto, inputs] =
-      type === 'postgres'
-        ? [Plan, PlanDto, [{ span: 'P1M-1DT100H0.000001S', logo: 'AP8H', name: 'Ä' }]]
-        : [
-            Wine,
-            WineDto,
-            [
-              { vintage: 1999, seal: 'AP8H' },
-              { vintage: 0, seal: '' },
-            ],
-          ];
-    await validator.save(await validator.validateOrThrow(Dto, inputs, { many: true }));
-    expect(serialize(Dto, await database.dataSource.manager.find(model), { many: true })).toMatchObject(inputs);
-  });
-
-  if (type === 'postgres') {
-    test('an interval is spelt as PostgreSQL spells it', async () => {
-      const amount = fc.oneof(fc.constant(0), fc.integer({ min: -2, max: 2 }), fc.integer({ min: -1e9, max: 1e9 }));
-      const isSpeltAlike = async (months, days, seconds, microseconds) => {
-        const [{ span, text }] = await database.dataSource.query(
-          `SELECT span, span::text AS text FROM (SELECT make_interval(months => $1, days => $2, secs => $3) + $4 * interval '1 microsecond' AS span) one`,
-          [months, days, seconds, microseconds],
-        );
-        const written = serialize(PlanDto, { span }).span;
-        expect([serialize(PlanDto, { span: text }).span, validateSync(PlanDto, { span: written }).data.span]).toEqual([
-          written,
-          text,
-        ]);
-      };
-      await fc.assert(fc.asyncProperty(amount, amount, amount, amount, isSpeltAlike), propertyRuns(100));
+for (const type of DATABASES.filter((one) => one !== 'sqljs'))
+  describe(`on ${type}`, () => {
+    let database, validator;
+    beforeAll(async () => {
+      database = await openDatabase(type, [type === 'postgres' ? Plan : Wine]);
+      validator = new Validator({ store: typeormStore(database.dataSource) });
     });
-  }
-});
+    afterAll(() => database.close());
+
+    test('what is written out is stored as the same values', async () => {
+      const [model, Dto, inputs] =
+        type === 'postgres'
+          ? [Plan, PlanDto, [{ span: 'P1M-1DT100H0.000001S', logo: 'AP8H', name: 'Ä' }]]
+          : [
+              Wine,
+              WineDto,
+              [
+                { vintage: 1999, seal: 'AP8H' },
+                { vintage: 0, seal: '' },
+              ],
+            ];
+      await validator.save(await validator.validateOrThrow(Dto, inputs, { many: true }));
+      expect(serialize(Dto, await database.dataSource.manager.find(model), { many: true })).toMatchObject(inputs);
+    });
+
+    if (type === 'postgres') {
+      test('an interval is spelt as PostgreSQL spells it', async () => {
+        const amount = fc.oneof(fc.constant(0), fc.integer({ min: -2, max: 2 }), fc.integer({ min: -1e9, max: 1e9 }));
+        const isSpeltAlike = async (months, days, seconds, microseconds) => {
+          const [{ span, text }] = await database.dataSource.query(
+            `SELECT span, span::text AS text FROM (SELECT make_interval(months => $1, days => $2, secs => $3) + $4 * interval '1 microsecond' AS span) one`,
+            [months, days, seconds, microseconds],
+          );
+          const written = serialize(PlanDto, { span }).span;
+          expect([serialize(PlanDto, { span: text }).span, validateSync(PlanDto, { span: written }).data.span]).toEqual(
+            [written, text],
+          );
+        };
+        await fc.assert(fc.asyncProperty(amount, amount, amount, amount, isSpeltAlike), propertyRuns(100));
+      });
+    }
+  });

@@ -1,37 +1,16 @@
 import type { Shape } from '../plan/shape';
 import { tagOfInstance } from '../plan/unions';
-import { isRecord, toList, type Row } from '../support/objects';
+import { toList, type Row } from '../support/objects';
+import { sideTable } from '../support/side-table';
 import { Frame } from './frame';
 import { noteReturned } from './returned-data';
 import type { Run } from './run';
 
-/** Returns the object that it is given, so that a subclass puts its private field on that object. */
-class Stamp {
-  constructor(object: object) {
-    return object;
-  }
-}
-
-/** Serves as a `WeakMap` from data to its frame. In a real one, each frame leads back to every key, which slows the collector. */
-class Origin extends Stamp {
-  #frame: Frame | undefined;
-
-  static get(data: unknown): Frame | undefined {
-    return isRecord(data) && #frame in data ? data.#frame : sealedOrigins.get(data as object);
-  }
-
-  static set(data: object, frame: Frame): void {
-    if (#frame in data) data.#frame = frame;
-    else if (isRecord(data) && Object.isExtensible(data)) new Origin(data).#frame = frame;
-    else sealedOrigins.set(data, frame);
-  }
-}
-
-const sealedOrigins = new WeakMap<object, Frame>();
+const origins = sideTable<Frame>();
 
 /** The frame of a root object or row, or of a matched child, that a successful validation returned. */
 export function originOf(data: unknown): Frame | undefined {
-  return Origin.get(data);
+  return origins.get(data);
 }
 
 /** Remembers, for `save`, which call each object came from and which stored object it updates. */
@@ -50,7 +29,7 @@ export function recordOrigins(
     ? new Frame(run, undefined, undefined, undefined, undefined, undefined, mode, data as Row, 0)
     : undefined;
   toList<Row>(data as Row).forEach((row, index) => {
-    if (Origin.get(row)?.run === run) return;
+    if (origins.get(row)?.run === run) return;
     const origin = list
       ? new Frame(run, list, index, shape, (input as unknown[])[index], undefined, mode, row)
       : new Frame(run, undefined, undefined, shape, input, instance ?? undefined, mode, row);
@@ -62,7 +41,7 @@ export function recordOrigins(
 function record(frame: Frame): void {
   const { run, parent, key, shape, input, instance, mode, data } = frame;
   const union = shape?.union;
-  if (!union) return Origin.set(data, frame);
+  if (!union) return void origins.set(data, frame);
   const member = run.environment.shapes.forCall(union.targets.get(tagOfInstance(union, data)!)!, run.options);
   if (member.isSaveable) record(new Frame(run, parent, key, member, input, instance, mode, data));
 }

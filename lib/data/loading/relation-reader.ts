@@ -19,9 +19,9 @@ export interface RelationAt {
 /** What one caller's earlier queries have established, so that no later one repeats them. */
 export class KnownRows {
   /** The to-one relations that a store fetched along with a row, within the caller's scopes. */
-  readonly joined = new WeakMap<object, Joined>();
+  readonly joined = new Map<object, Joined>();
   /** Rows that were read within the caller's scopes. */
-  readonly visible = new WeakSet<object>();
+  readonly visible = new Set<object>();
 }
 
 /** Gives the value of a relation for many objects at once, without the rows that the caller may not see. */

@@ -1,8 +1,9 @@
 // `serializeAsync` must leave the caller's objects alone, so it puts loaded relations on shallow copies of them.
 import { DefinitionError } from '../../core/errors/definition-error';
 import { defineOwn, getOrCreate, type Row } from '../../core/support/objects';
+import { sideTable } from '../../core/support/side-table';
 
-const originals = new WeakMap<object, Row>();
+const originals = sideTable<Row>();
 const forwardingPrototypes = new WeakMap<object, object>();
 
 /** What engines and compilers say when a member with a `#` is read from another object. */
@@ -21,7 +22,13 @@ export function standInFor(original: Row): Row {
     // A proxy, such as a row of an extended Prisma client, may describe a property without its value.
     if (own.get || own.set) Object.defineProperty(standIn, key, { ...own, configurable: true });
     else if (own.enumerable && !(key in standIn)) standIn[key as string] = original[key as string];
-    else Object.defineProperty(standIn, key, { ...own, value: original[key as string], writable: true, configurable: true });
+    else
+      Object.defineProperty(standIn, key, {
+        ...own,
+        value: original[key as string],
+        writable: true,
+        configurable: true,
+      });
   }
   originals.set(standIn, originalOf(original));
   return standIn;
@@ -57,7 +64,7 @@ function runOn(standIn: Row, run: (self: Row) => unknown): unknown {
   try {
     return run(standIn);
   } catch (error) {
-    if (!readsPrivateMember(error) || !originals.has(standIn)) throw error;
+    if (!readsPrivateMember(error) || !originals.get(standIn)) throw error;
   }
   return runOnOriginal(standIn, run);
 }
