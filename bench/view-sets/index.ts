@@ -4,7 +4,7 @@ import type { Pool } from 'pg';
 import { startChild, type Child } from '../support/child';
 import { digits, section, time, verdict } from '../support/format';
 import { median } from '../support/median';
-import type { BulkCost } from './bulk';
+import type { BulkTimes } from './bulk';
 import { CONTENDERS, costsOf, ROUNDS, type Action, type Origins } from './requests';
 import { withDatabase } from './shop';
 
@@ -83,19 +83,21 @@ export async function measureViewSets({ orms, showsSql }: ShopOptions): Promise<
   return section('View sets over HTTP', head, withOwnTargets, note).join('\n\n');
 }
 
-async function medianBulk(server: Child, rows: number, rounds: number): Promise<BulkCost> {
-  const costs: BulkCost[] = [];
-  for (let round = 0; round < rounds; round++) costs.push(await server.ask<BulkCost>('bulk', rows));
-  const of = (figure: keyof BulkCost): number => median(costs.map((cost) => cost[figure]));
-  return { nanoseconds: of('nanoseconds'), plainNanoseconds: of('plainNanoseconds'), bytes: of('bytes') };
+async function medianTimes(server: Child, rows: number, rounds: number): Promise<BulkTimes> {
+  const times: BulkTimes[] = [];
+  for (let round = 0; round < rounds; round++) times.push(await server.ask<BulkTimes>('timesOfBulk', rows));
+  const of = (figure: keyof BulkTimes): number => median(times.map((one) => one[figure]));
+  return { nanoseconds: of('nanoseconds'), plainNanoseconds: of('plainNanoseconds') };
 }
 
 export async function measureBulk({ orms }: ShopOptions): Promise<string> {
   const rows = await rowsOfEach(orms, async (server) => {
     // The first rounds only warm up.
-    await medianBulk(server, 10_000, 3);
-    const [few, many] = [await medianBulk(server, 10_000, 9), await medianBulk(server, 100_000, 3)];
-    const shown = ({ nanoseconds, bytes }: BulkCost): string => `${time(nanoseconds)}, ${digits(bytes / 1e6)} MB`;
+    await medianTimes(server, 10_000, 3);
+    const times = [await medianTimes(server, 10_000, 9), await medianTimes(server, 100_000, 3)];
+    const few = { ...times[0], bytes: await server.ask<number>('bytesOfBulk', 10_000) };
+    const many = { ...times[1], bytes: await server.ask<number>('bytesOfBulk', 100_000) };
+    const shown = ({ nanoseconds, bytes }: typeof few): string => `${time(nanoseconds)}, ${digits(bytes / 1e6)} MB`;
     const judged = (ratio: number, limit: number): string => `${digits(ratio)}, ${verdict(ratio, limit)}`;
     return [
       [
@@ -114,6 +116,7 @@ export async function measureBulk({ orms }: ShopOptions): Promise<string> {
   ];
   const note =
     'Each row has a unique column and a foreign key, which the plain queries ask PostgreSQL for with `= ANY($1)`. ' +
-    'Memory is how far the heap grew at most. Medians of 9 rounds for 10,000 rows, and of 3 for 100,000.';
+    'Times are medians of 9 rounds for 10,000 rows, and of 3 for 100,000. Memory is how far the heap grew at most, in a ' +
+    'round of its own after a forced collection.';
   return section('Validating many rows', head, rows, note).join('\n\n');
 }

@@ -27,7 +27,8 @@ interface Request {
 
 export const CONTENDERS = ['view-set', 'by-hand', 'plain-sql'] as const;
 export const ROUNDS = 15;
-const WARM_UP_ROUNDS = 9;
+/** A server has run a route some hundreds of times before V8 has compiled all of it. */
+const WARM_UP_ROUNDS = 21;
 
 /** The books with odd keys are the tenant's. */
 const ownBook = (serial: number): string => `/${1 + ((serial * 2) % BOOKS)}`;

@@ -5,7 +5,7 @@ import { NestFactory } from '@nestjs/core';
 import { FieldwiseModule, ModelViewSet, pageNumberPagination } from 'fieldwise/nest';
 import { Client, Pool } from 'pg';
 import { serve } from '../support/child';
-import { costOfBulk } from './bulk';
+import { bytesOfBulk, timesOfBulk } from './bulk';
 import { plainSqlRoutes } from './plain-sql';
 import type { Origins } from './requests';
 import { PAGE_SIZE, type Shop } from './shop';
@@ -66,7 +66,8 @@ serve({
     const { user, system } = process.cpuUsage();
     return (user + system) * 1000;
   },
-  bulk: (rows: number) => costOfBulk(shop, pool, rows),
+  timesOfBulk: (rows: number) => timesOfBulk(shop, pool, rows),
+  bytesOfBulk: (rows: number) => bytesOfBulk(shop, rows),
   async close() {
     for (const app of apps) await app.close();
     await shop.close();

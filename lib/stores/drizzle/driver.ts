@@ -1,4 +1,5 @@
 import type { Model, Values } from '../../core/contracts/store';
+import { isAsStored } from '../sql/as-stored';
 import { updateStatements, type RowUpdate } from '../sql/batch-update';
 import type { DialectName } from '../sql/dialects/dialect';
 import type { Change, Driver, RowQuery, SelectedRow } from '../sql/driver';
@@ -112,8 +113,11 @@ export class DrizzleDriver implements Driver {
       const values = [...assignments].map(([{ property }, text]) => [property!, toDrizzleSql(sql, text)] as const);
       const update = this.db.update(table.source.model).set(Object.fromEntries(values)).where(toDrizzleSql(sql, where));
       // Several rows come back in no certain order, and are read again by their keys.
-      if (updates.length === 1 && this.drizzleDialect.buildsReturning && !sql.dialect.triggersRunAfterReturning)
-        return writtenRows(this, table, update);
+      if (updates.length === 1 && this.drizzleDialect.buildsReturning && !sql.dialect.triggersRunAfterReturning) {
+        const written = await writtenRows(this, table, update);
+        // A trigger may have skipped the row or changed it since. It is then read again.
+        return written.length > 0 && isAsStored(written[0]) ? written : undefined;
+      }
       await update;
     }
     return undefined;

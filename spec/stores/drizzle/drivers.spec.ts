@@ -101,7 +101,7 @@ test.each([
   jest.isolateModules(() => {
     jest.doMock('drizzle-orm/version', () => ({ npmVersion }));
     jest.doMock('drizzle-orm/pg-core', () => cores);
-    const use = () => require('fieldwise/drizzle').drizzleStore({ select() {}, session: {} }, { users });
+    const use = () => jest.requireActual('fieldwise/drizzle').drizzleStore({ select() {}, session: {} }, { users });
     if (isSupported) expect(use).not.toThrow();
     else expect(use).toThrow(`fieldwise/drizzle cannot work with drizzle-orm ${npmVersion}. Use drizzle-orm 0.45`);
   });

@@ -243,6 +243,26 @@ describe.each([...DRIVERS, ...FURTHER_DRIVERS])('on %s', (driver) => {
     expect(await database.query('SELECT title FROM drafts')).toEqual([{ title: 'new' }]);
   });
 
+  test('a saved row shows what triggers have made of it', async () => {
+    const notes = table('notes', { id: id(), text: string(), size: integer() });
+    const { write } = await database.create({ notes });
+    const Note = ModelSerializer(notes, { fields: ['text'] });
+    await database.query(`CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NULL; END'`);
+    await database.query(
+      `CREATE TRIGGER keep BEFORE UPDATE ON notes FOR EACH ROW WHEN (NEW.text = 'skipped') EXECUTE FUNCTION keep()`,
+    );
+    const instance = await write(Note, { text: 'first' });
+    expect(await write(Note, { text: 'skipped' }, { instance })).toEqual({ id: 1, text: 'first', size: null });
+
+    await database.query(
+      `CREATE FUNCTION measure() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN UPDATE notes SET size = length(text); RETURN NULL; END'`,
+    );
+    await database.query(
+      'CREATE TRIGGER measure AFTER UPDATE OF text ON notes FOR EACH ROW EXECUTE FUNCTION measure()',
+    );
+    expect(await write(Note, { text: 'second' }, { instance })).toEqual({ id: 1, text: 'second', size: 6 });
+  });
+
   test('columns without a field do not hinder the others', async () => {
     const kiosks = table('kiosks', {
       id: id(),
