@@ -33,8 +33,12 @@ module.exports = {
       displayName: 'walked',
       globals: { JEST_PROJECT: 'walked' },
       setupFiles: ['<rootDir>/spec/support/without-generated-code.ts'],
-      // These compare the two paths themselves, or only run the compiler or another process.
-      testPathIgnorePatterns: ['engine/generated-code', 'types.spec', 'examples.spec'],
+      // Only the engine, the output and the plug-in generate code. Above them, a second run could not differ.
+      testMatch: ['core/**/*', 'data/*', 'class-validator/*', 'validation-pipe/{differential,pipe}']
+        .concat('stores/plain-store', 'stores/typeorm/{checks,composites,nested-writes}')
+        .map((files) => `<rootDir>/spec/${files}.spec.ts`),
+      // These compare the two paths themselves.
+      testPathIgnorePatterns: ['engine/generated-code'],
     },
   ],
 };
