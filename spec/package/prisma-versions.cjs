@@ -132,7 +132,7 @@ try {
     check(`the page's program on ${version}`, () => checkPage(version));
     check(`the store's tests on ${version}`, () => checkTests(version, SUITE_AND_SCHEMAS));
   }
-  check('the store suite on 6.16.0, with the Rust engine', () => checkTests('6.16.0', SUITE, 'rust'));
+  check('the store suite on 6.19.3, with the Rust engine', () => checkTests('6.19.3', SUITE, 'rust'));
 } catch (error) {
   console.error(error.stdout ?? '', error.stderr ?? '', error.message);
   process.exitCode = 1;

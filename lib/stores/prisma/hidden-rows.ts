@@ -16,6 +16,7 @@ import type { ClientDriver } from './client-driver';
 import { selectKeys } from './select';
 import { readWhere } from './where';
 
+/** Of composite keys, each of which is a test of its own. Single keys are one list, of any length. */
 const MOST_LISTED_VALUES = 20_000;
 
 /** Holds for one query only, since an extension may go by the current request. */
@@ -82,7 +83,7 @@ export class HiddenRows {
     const { visible, hidden } = await this.sort(table, predicate);
     const keys = hidden.length < visible.length ? hidden : visible;
     const [property, ...others] = table.source.primaryKey;
-    if (keys.length * table.primaryKey.length > MOST_LISTED_VALUES) {
+    if (others.length > 0 && keys.length * table.primaryKey.length > MOST_LISTED_VALUES) {
       throw new DefinitionError(
         `A condition reaches too many rows of ${table.name} to ask the client's extension about each. Let the extension add a plain where, or use the scopes setting.`,
       );

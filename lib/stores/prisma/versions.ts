@@ -1,7 +1,7 @@
 import { DefinitionError } from '../../core/errors/definition-error';
 import { isAtLeast, unsupportedPeer } from '../../core/support/peer-version';
 
-/** The first in which driver adapters are no preview. */
+/** The first in which driver adapters are no preview. Until shortly before it, `$use` could hide rows unknown to the store. */
 const OLDEST = '6.16.0';
 const SUPPORTED = '7.0 or later, or 6.16 or later with a driver adapter: new PrismaClient({ adapter })';
 

@@ -439,6 +439,16 @@ describe.each(PROVIDERS)('on %s', (provider) => {
       ]);
     });
 
+    test.each([
+      ['5.22.0', {}, '5.22.0'],
+      ['6.15.0', { adapter: {} }, '6.15.0'],
+      ['6.19.3', {}, '6.19.3 without a driver adapter'],
+    ])('a client of %s is refused, with the versions that work', (_clientVersion, _engineConfig, found) => {
+      expect(() => prismaStore({ _clientVersion, _engineConfig }, undefined)).toThrow(
+        `cannot work with @prisma/client ${found}. Use @prisma/client 7.0 or later, or 6.16 or later with a driver adapter`,
+      );
+    });
+
     test("the generator's output of 0.2.0 still opens", async () => {
       const source = readFileSync(join(__dirname, 'models-of-0.2.0.txt'), 'utf8');
       const module = { exports: {} };
