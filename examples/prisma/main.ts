@@ -6,7 +6,7 @@ import { PrismaLibSql } from '@prisma/adapter-libsql';
 import { configure, NestedField, save, serialize, validate, validateOrThrow } from 'fieldwise';
 import { ModelSerializer, prismaStore } from 'fieldwise/prisma';
 import { models } from './generated/fieldwise';
-import { PrismaClient, type Album } from './generated/prisma/client';
+import { PrismaClient } from './generated/prisma/client';
 
 class TrackDto extends ModelSerializer(models.Track, { fields: ['id', 'name'] }) {}
 
@@ -26,7 +26,7 @@ async function run(prisma: PrismaClient): Promise<void> {
   configure({ store: prismaStore(withoutRetired, models) });
 
   const input = { title: 'Daybreak', artist: 1, tracks: [{ name: 'Dawn' }, { name: 'Noon' }] };
-  const album = await save<Album>(await validateOrThrow(AlbumDto, input));
+  const album = await save(await validateOrThrow(AlbumDto, input));
   show('Saved with its tracks', serialize(AlbumDto, album));
 
   show('The same title again', (await validate(AlbumDto, input)).errors);

@@ -33,10 +33,10 @@ import { schemaOf, type PrismaModel } from './schema';
  * }) {}
  * ```
  */
-export function ModelSerializer<Data extends object, const Key extends Attribute<Data>>(
-  model: PrismaModel<Data>,
+export function ModelSerializer<Data extends object, const Key extends Attribute<Data>, Stored = Data>(
+  model: PrismaModel<Data, string, Stored>,
   options: ModelOptions<Data> & ListedFields<Key>,
-): ModelClass<Data, Key>;
+): ModelClass<Data, Key, Stored>;
 /**
  * A base class for a DTO that takes and writes links for its relations. `fields` may also name `url`, the row's own link.
  *
@@ -47,10 +47,10 @@ export function ModelSerializer<Data extends object, const Key extends Attribute
  * class TrackDto extends ModelSerializer(models.Track, { fields: ['url', 'name', 'album'], hyperlinked: true }) {}
  * ```
  */
-export function ModelSerializer<Data extends object, const Key extends Attribute<Data> | 'url'>(
-  model: PrismaModel<Data>,
+export function ModelSerializer<Data extends object, const Key extends Attribute<Data> | 'url', Stored = Data>(
+  model: PrismaModel<Data, string, Stored>,
   options: ModelOptions<Data> & ListedFields<Key> & { hyperlinked: true },
-): ModelClass<Data, Key & keyof Data>;
+): ModelClass<Data, Key & keyof Data, Stored>;
 /**
  * A base class for a DTO with all columns of a Prisma model and the relations whose foreign key it has, except those in
  * `exclude`. A column with `@default(now())` stays writable unless it is in `readOnlyFields`.
@@ -62,10 +62,15 @@ export function ModelSerializer<Data extends object, const Key extends Attribute
  * class UserDto extends ModelSerializer(models.User, { exclude: ['passwordHash'], readOnlyFields: ['createdAt'] }) {}
  * ```
  */
-export function ModelSerializer<Data extends object, Unowned extends string, const Key extends Attribute<Data> = never>(
-  model: PrismaModel<Data, Unowned>,
+export function ModelSerializer<
+  Data extends object,
+  Unowned extends string,
+  const Key extends Attribute<Data> = never,
+  Stored = Data,
+>(
+  model: PrismaModel<Data, Unowned, Stored>,
   options: ModelOptions<Data> & AllFields<Key>,
-): ModelClass<Data, Exclude<Attribute<Data>, Key | Unowned>>;
+): ModelClass<Data, Exclude<Attribute<Data>, Key | Unowned>, Stored>;
 export function ModelSerializer(model: PrismaModel, options?: UntypedOptions): Class {
   const schema = schemaOf(model, 'ModelSerializer needs a generated model, such as models.Album.');
   return modelSerializer(model.name, () => catalogWithoutClient(schema).model(model.name), options);

@@ -18,13 +18,13 @@ export const FORMAT = 1;
  * }
  * ```
  */
-export interface PrismaModel<Data = object, Unowned extends string = string> {
+export interface PrismaModel<Data = object, Unowned extends string = string, Stored = Data> {
   /** As the Prisma schema spells it, whatever `@@map` says. */
   readonly name: string;
   /** What the generator has written down for the store. It is no public API. */
   readonly schema: object;
-  /** For the compiler only: what validation gives for each field, and the relations without a foreign key on this side. */
-  readonly '~types'?: { data: Data; unowned: Unowned };
+  /** For the compiler only: what validation gives, the relations without a foreign key on this side, and a stored row. */
+  readonly '~types'?: { data: Data; unowned: Unowned; row?: Stored };
 }
 
 export interface SchemaFacts {

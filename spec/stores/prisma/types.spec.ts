@@ -46,7 +46,7 @@ const MODELS = `
   }`;
 
 const TYPED = `
-  import { validateOrThrow } from 'fieldwise';
+  import { save, validateOrThrow } from 'fieldwise';
   import { ModelSerializer, prismaStore } from 'fieldwise/prisma';
   import { models, type DateRow } from './generated/fieldwise';
   import type { Prisma, PrismaClient } from './generated/prisma/client';
@@ -79,6 +79,8 @@ const TYPED = `
 
   export async function use(prisma: PrismaClient) {
     await prisma.item.create({ data: await validateOrThrow(Rest, {}) });
+    const saved = await save(await validateOrThrow(Rest, {}));
+    same<typeof saved.price, Prisma.Decimal>(true);
     await prisma.$transaction((client) => prismaStore(client, models).client.item.count());
     // @ts-expect-error
     prismaStore(prisma.item, models);

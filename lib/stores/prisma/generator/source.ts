@@ -20,7 +20,7 @@ export function typeScriptOf(facts: SchemaFacts, { path, names }: RuntimeImport)
   const models = Object.entries(facts.models);
   const handleTypes = models.map(([name, { relations }]) => {
     const unowned = relations.filter(({ foreignKey }) => !foreignKey).map(({ property }) => property);
-    return `  readonly ${name}: PrismaModel<${name}Data, ${unionOf(unowned)}>;`;
+    return `  readonly ${name}: PrismaModel<${name}Data, ${unionOf(unowned)}, ${name}Row>;`;
   });
   const usesJson = models.some(([, { columns }]) => columns.some(({ scalar }) => scalar === 'Json'));
   return [
