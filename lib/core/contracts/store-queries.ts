@@ -127,6 +127,8 @@ export interface LockQuery {
    * but is shared with others who only link them. `'delete'` also keeps new rows from referring to them.
    */
   purpose?: 'update' | 'link' | 'delete';
+  /** With `'link'`: the lock is not shared, since the transaction may go on to update the rows. `false` by default. */
+  alone?: boolean;
   /** A soft-deleted row counts as gone. `false` by default. */
   liveOnly?: boolean;
 }

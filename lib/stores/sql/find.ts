@@ -21,9 +21,15 @@ export async function find(driver: Driver, table: Table, query: KeyQuery): Promi
 
   const askable: Key[] = [];
   query.keys.forEach((key, index) => {
-    const values = valuesIn(key)?.map((value, at) => comparableValue(sql, columns[at], value));
-    if (values?.includes(MALFORMED)) matches[index].malformed = true;
-    if (values?.every((value) => typeof value !== 'symbol')) askable.push({ index, values });
+    const values = valuesIn(key);
+    if (!values) return;
+    let isAskable = true;
+    for (let at = 0; at < values.length; at++) {
+      values[at] = comparableValue(sql, columns[at], values[at]);
+      if (values[at] === MALFORMED) matches[index].malformed = true;
+      if (typeof values[at] === 'symbol') isAskable = false;
+    }
+    if (isAskable) askable.push({ index, values });
   });
   const isUnique = query.purpose === 'unique';
   const needsWeights = isUnique && sql.dialect.weightOf !== undefined && columns.some(isText);
@@ -133,6 +139,8 @@ async function findHolders(
     matches[index].rows.push(holder);
   }
   const areCaseless = columns.map((column) => caselessColumns.includes(column) || column.ignoresCase);
+  // Plain texts are equal only if they are the same, which needs no identity to tell.
+  if (!needsWeights && columns.every((column, at) => isText(column) && !column.transform && !areCaseless[at])) return;
   for (const { index, values } of keys.keys) {
     const comparedAs = (value: unknown, position: number): unknown =>
       weights.get(index)?.[`fw_weight${position}`] ?? (areCaseless[position] ? String(value).toLowerCase() : value);

@@ -18,12 +18,13 @@ export async function lockRows(
   objects: object[],
   options: Options = {},
 ): Promise<(object | undefined)[]> {
-  const { purpose = 'update' } = options;
+  const { purpose = 'update', alone } = options;
+  const locks = purpose === 'link' && alone ? 'update' : purpose;
   if (objects.length === 0 || purpose !== 'link' || !DIALECTS[driver.dialect].mayShareQuery)
-    return readInOrder(driver, table, objects, options, purpose);
+    return readInOrder(driver, table, objects, options, locks);
 
   // A row that the user may read and not update, by privilege or by policy, can be linked but not locked.
-  const locked = (await mayShare(driver, table)) ? await readInOrder(driver, table, objects, options, purpose) : [];
+  const locked = (await mayShare(driver, table)) ? await readInOrder(driver, table, objects, options, locks) : [];
   const others = await readInOrder(
     driver,
     table,

@@ -21,6 +21,7 @@ export interface Table
     where?: string;
     isPartial?: boolean;
   }[];
+  readonly checks?: readonly { name: string | undefined; expression: string }[];
   readonly relations: ReadonlyMap<string, Relation>;
   readonly dependents: ModelInfo['dependents'];
   readonly subtypes?: ModelInfo['subtypes'];

@@ -1,5 +1,6 @@
 import type { Predicate } from '../../core/contracts/condition';
 import { getOrCreate } from '../../core/support/objects';
+import { readsOtherTables } from '../../data/scopes/restriction';
 import { DIALECTS } from './dialects/index';
 import type { Driver } from './driver';
 import { Sql } from './statement';
@@ -34,7 +35,7 @@ export class Transaction {
 
   noteLock(predicate?: Predicate): void {
     // A subquery is a plain read, which may come before the wait.
-    if (predicate && reachesRelation(predicate)) this.noteRead();
+    if (predicate && readsOtherTables(predicate)) this.noteRead();
     this.hasLockedSinceSnapshot ||= this.hasSnapshot;
   }
 
@@ -78,11 +79,6 @@ export class Transaction {
       );
     }
   }
-}
-
-function reachesRelation(predicate: Predicate): boolean {
-  if (predicate.kind === 'not') return reachesRelation(predicate.part);
-  return predicate.kind === 'related' || (predicate.kind !== 'comparison' && predicate.parts.some(reachesRelation));
 }
 
 /** The last work to have asked for each connection that cannot run two transactions at once. */

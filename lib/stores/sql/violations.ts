@@ -60,6 +60,7 @@ export function violationOf(driver: Driver, error: unknown): Violation | undefin
     (kind === 'null' || kind === 'value') && refusal.columnNames !== undefined && named.length === 0;
   if (userErrors.has(error as object) || refusal.isInTrigger || isOtherTable || isOtherColumn)
     return { kind, model, isElsewhere: true };
+  if (kind === 'check') return { kind, model, properties: propertiesOf(write, checkedColumns(write, refusal)) };
   if (kind !== 'value') return { kind, model, properties: propertiesOf(write, named) };
 
   const sql = new Sql(driver.dialect);
@@ -85,6 +86,25 @@ function columnsNamedBy(table: Table, { indexName, columnNames }: Refusal): read
   if (declared && declared.length > 0) return declared;
   const names = columnNames ?? [indexName];
   return indexName === 'PRIMARY' ? table.primaryKey : table.columns.filter((column) => names.includes(column.name));
+}
+
+/**
+ * The columns of a check, from its expression or from the name that a database gives the check of one column. None
+ * unless the write gave all of them, since any other may have been computed from a submitted value.
+ */
+function checkedColumns({ table, rows }: FailedWrite, { check = '' }: Refusal): readonly Column[] {
+  const tableName = table.path.at(-1)!;
+  const expression =
+    table.checks?.find(({ name }) => name === check)?.expression ?? (/[\s<>=(]/.test(check) ? check : '');
+  const words: string[] = expression.toLowerCase().match(/[\p{L}\d$_]+/gu) ?? [];
+  const columns = table.columns.filter(({ name }) =>
+    expression
+      ? words.includes(name.toLowerCase())
+      : [`${tableName}_${name}_check`, `${tableName}.${name}`].includes(check),
+  );
+  const isGiven = ({ property }: Column): boolean =>
+    property !== undefined && rows.some((values) => values[property] !== undefined);
+  return columns.every(isGiven) ? columns : [];
 }
 
 /** MySQL gives only a name. Migration tools make it of the table and the columns, and MySQL itself of the first column. */

@@ -3,6 +3,7 @@ import type { Model, Values } from '../../core/contracts/store';
 import { DefinitionError } from '../../core/errors/definition-error';
 import { nameOfModel } from '../../core/support/model-names';
 import { unsupportedPeer } from '../../core/support/peer-version';
+import { databaseKindOf } from './database-kinds';
 import { storedForeignKey } from './foreign-keys';
 import { layoutOf } from './layout';
 import { runText } from './transaction-driver';
@@ -18,17 +19,6 @@ import { selectEntities } from './select';
 import { tableOf, type EntityTable } from './tables';
 import { updateEntities } from './update';
 
-const DIALECT_NAMES: Record<string, DialectName | undefined> = {
-  postgres: 'postgres',
-  mariadb: 'mysql',
-  mysql: 'mysql',
-  sqljs: 'sqlite',
-  sqlite: 'sqlite',
-  'better-sqlite3': 'sqlite',
-};
-/** These have one connection for all work. */
-const SINGLE_CONNECTION = ['sqljs', 'sqlite', 'better-sqlite3'];
-
 /** TypeORM finds the rows to remove by one OR each, and SQLite nests no expression deeper than 1,000. */
 const REMOVED_AT_ONCE = 250;
 
@@ -43,12 +33,7 @@ export class TypeormDriver implements Driver {
     this.dataSource = manager.dataSource ?? (manager as unknown as { connection: DataSource }).connection;
     if (typeof this.dataSource.defaultReplicationModeForReads !== 'function')
       throw new DefinitionError(unsupportedPeer('typeorm', 'typeorm', undefined, '0.3.20 or later'));
-    const { type } = this.dataSource.options;
-    if (!DIALECT_NAMES[type])
-      throw new DefinitionError(
-        `typeormStore knows PostgreSQL, MariaDB and SQLite, but not "${type}". Write a Store for it.`,
-      );
-    this.dialect = DIALECT_NAMES[type];
+    this.dialect = databaseKindOf(this.dataSource).dialect;
   }
 
   /** Asked each time, since typeorm-transactional makes a data source's manager that of the running transaction. */
@@ -57,10 +42,7 @@ export class TypeormDriver implements Driver {
   }
 
   get connection(): object | undefined {
-    return (
-      this.manager.queryRunner ??
-      (SINGLE_CONNECTION.includes(this.dataSource.options.type) ? this.dataSource : undefined)
-    );
+    return this.manager.queryRunner ?? (databaseKindOf(this.dataSource).hasOneConnection ? this.dataSource : undefined);
   }
 
   /** A subscriber is given the transaction's manager. An entity's own listener is not. */

@@ -7,6 +7,7 @@ import { familyOfColumn } from '../sql/comparable-values';
 import { refetch } from '../sql/load';
 import { mySqlServer } from '../sql/mysql-keys';
 import { chunksOf, rowsThatFit, Sql } from '../sql/statement';
+import { databaseKindOf } from './database-kinds';
 import { createEntity } from './copies';
 import { adopt, assign, hasLoadedValues, lendUnstored, refresh } from './entities';
 import { layoutOf } from './layout';
@@ -47,9 +48,8 @@ export async function insertEntities(
 
 /** Tells for each entity whether it now has all columns as a load would give them. */
 async function write(driver: TransactionDriver, table: EntityTable, entities: ObjectLiteral[]): Promise<boolean[]> {
-  // MariaDB has RETURNING and MySQL does not, and the `mysql` driver serves both.
   const returns =
-    driver.dataSource.options.type !== 'mysql' || (await mySqlServer(driver, driver.dataSource)).hasReturning;
+    !databaseKindOf(driver.dataSource).mayLackReturning || (await mySqlServer(driver, driver.dataSource)).hasReturning;
   const restoreDays = putDaysAsText(table, entities);
   const areExact: boolean[] = [];
   if (returns) {

@@ -4,6 +4,7 @@ import { getOrCreate, type Row } from '../../core/support/objects';
 import type { RowLayout } from '../sql/select';
 import type { Sql } from '../sql/statement';
 import type { Column } from '../sql/table';
+import { databaseKindOf } from './database-kinds';
 import { keepForeignKeys } from './foreign-keys';
 import type { EntityColumn, EntityTable } from './tables';
 
@@ -51,7 +52,7 @@ function newLayout(table: EntityTable, dataSource: DataSource): EntityLayout {
       days.includes(column as EntityColumn)
         ? sql.dialect.exactly(sql.column(column, alias))
         : sql.column(column, alias),
-    valueOf: (column, raw) =>
+    valueOf: (column, raw): unknown =>
       days.includes(column)
         ? raw
         : column.property === undefined
@@ -61,10 +62,11 @@ function newLayout(table: EntityTable, dataSource: DataSource): EntityLayout {
 }
 
 /** mysql2 makes a day's midnight in the connection's `timezone`, and TypeORM reads it in that of the process. */
-export function shiftedDays({ columns }: EntityTable, { options }: DataSource): EntityColumn[] {
-  const { timezone = 'local' } = options as { timezone?: string };
-  const isMySql2 = options.type === 'mysql' || options.type === 'mariadb';
-  return timezone !== 'local' && isMySql2 ? columns.filter(({ type, transform }) => type === 'date' && !transform) : [];
+export function shiftedDays({ columns }: EntityTable, dataSource: DataSource): EntityColumn[] {
+  const { timezone = 'local' } = dataSource.options as { timezone?: string };
+  return timezone !== 'local' && databaseKindOf(dataSource).readsDaysInOwnZone
+    ? columns.filter(({ type, transform }) => type === 'date' && !transform)
+    : [];
 }
 
 /** Makes entities as TypeORM's own load does, and adds each to `made`. */

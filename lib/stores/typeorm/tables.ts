@@ -50,6 +50,7 @@ export function tableOf(metadata: EntityMetadata, dataSource: DataSource): Entit
         ].map((one) => [one.property, one]),
       ),
       ...refusalsOf(metadata),
+      checks: metadata.checks,
       dependents: dependentsOf(metadata, dataSource),
       subtypes: childEntityMetadatas.map(({ target }) => target),
       deletedAt: deleteDateColumn && own(deleteDateColumn),

@@ -131,6 +131,12 @@ export function queries(on) {
     expect(outcome).toEqual({ kind: 'value', model: on.models.Team, properties: ['tenant'], values: rows[1] });
   });
 
+  test('a lock to link that is not shared gives the rows too', async () => {
+    const team = await on.add('Team', { name: on.fresh() });
+    const query = { model: on.models.Team, objects: [team], purpose: 'link', alone: true };
+    expect(await on.store.transaction((store) => store.lockRows(query))).toMatchObject([{ name: team.name }]);
+  });
+
   test('a transaction resolves only if it was committed, although an error in it was caught', async () => {
     const name = on.fresh();
     const outcome = await on.store

@@ -48,7 +48,7 @@ const TomeDto = ModelSerializer(Tome, { fields: ['pages', 'copies', 'tags', 'she
 
 /** All tests of one driver share a database. */
 function sharing(type, entities) {
-  const on: any = {};
+  const on = {};
   let finish, closed;
   beforeAll(
     () =>
@@ -241,6 +241,21 @@ describe.each(DATABASES.filter((type) => type !== 'sqljs'))('on the server %s', 
       CREATE TRIGGER shout AFTER INSERT OR UPDATE ON badge FOR EACH ROW WHEN (NEW.name = 'quiet') EXECUTE FUNCTION shout()`);
     expect(store.isAsStored((await store.insert(Badge, [{ name: 'quiet' }]))[0])).toBe(false);
     expect((await rename('quiet')).name).toBe('QUIET');
+  });
+});
+
+test('a refusal by a declared check names its columns', async () => {
+  @Entity()
+  @orm.Check('starts < ends')
+  class Shift {
+    @Id() id!: number;
+    @Column() starts!: number;
+    @Column() ends!: number;
+  }
+  await onDatabase('sqljs', [Shift], async ({ dataSource }) => {
+    const store = typeormStore(dataSource);
+    const violation = await store.insert(Shift, [{ starts: 2, ends: 1 }]).catch((error) => store.violation(error));
+    expect(violation).toEqual({ kind: 'check', model: Shift, properties: ['starts', 'ends'] });
   });
 });
 

@@ -28,6 +28,8 @@ export interface Refusal {
   readonly indexName?: string;
   readonly columnNames?: readonly string[];
   readonly tableName?: string;
+  /** A check's name, or its expression where the database gives that instead. */
+  readonly check?: string;
   /** A text was longer than the column's size, which is this. */
   readonly columnLength?: number;
   /** A text was too long for an index. None of at most this many characters can be. */
@@ -119,7 +121,6 @@ export interface Dialect {
   readonly commitCheck?: { readonly statements: readonly string[]; meansUndone(cause: Row): boolean };
   /** Where an UPDATE has RETURNING: a test for that list, of whether the table has a trigger of the user's. */
   hasTrigger?(table: string, timing: 'after' | 'any'): string;
-  hasLaterTrigger?(row: string): string;
   /** A trigger changes a row only after RETURNING has reported it. */
   readonly triggersRunAfterReturning: boolean;
 

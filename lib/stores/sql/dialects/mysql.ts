@@ -113,7 +113,7 @@ function refusalOf(cause: Row): Refusal | undefined {
       return { kind: 'null', columnNames: [text.split("'")[1]] };
     case 3819:
     case 4025:
-      return { kind: 'check' };
+      return { kind: 'check', check: /constraint [`'](.+?)[`']/i.exec(text)?.[1] };
     case LOCK_WAIT_TIMEOUT:
       return { kind: 'busy' };
     case COUNTER_EXHAUSTED:

@@ -62,11 +62,7 @@ export const postgres: Dialect = {
   readsFromSnapshot: false,
   skipDuplicates: () => ' ON CONFLICT DO NOTHING',
   commitCheck: { statements: ['SELECT 1'], meansUndone: ({ code }) => code === '25P02' },
-  // The second bit of the type marks a BEFORE trigger.
-  hasLaterTrigger: (row) =>
-    `EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = ${row}.tableoid AND NOT tgisinternal AND tgtype & 2 = 0)`,
-  hasTrigger: (table, timing) =>
-    `EXISTS (SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = to_regclass(${postgres.literal(table)}) AND NOT tgisinternal${timing === 'after' ? ' AND tgtype & 2 = 0' : ''})`,
+  hasTrigger,
   triggersRunAfterReturning: false,
 
   refusalOf(cause) {
@@ -75,6 +71,17 @@ export const postgres: Dialect = {
   },
   isTransient: ({ code }) => code === '40001' || code === '40P01',
 };
+
+/** A view, a rule or a partition may lead to a table with triggers of its own, so those count as having one. */
+function hasTrigger(table: string, timing: 'after' | 'any'): string {
+  // The second bit of the type marks a BEFORE trigger.
+  // OFFSET 0 keeps the planner from also planning a scan of all triggers.
+  const triggers = `SELECT 1 FROM pg_catalog.pg_trigger WHERE tgrelid = fw_class.oid AND NOT tgisinternal${timing === 'after' ? ' AND tgtype & 2 = 0' : ''}`;
+  return (
+    `(SELECT relkind <> 'r' OR relhassubclass OR relhasrules OR EXISTS (${triggers} OFFSET 0) ` +
+    `FROM pg_catalog.pg_class fw_class WHERE oid = to_regclass(${postgres.literal(table)}))`
+  );
+}
 
 /** Rare types are compared as text, which no value can make the database refuse. */
 function operandOfItem({ type }: ColumnType, column: string): string {
@@ -134,7 +141,7 @@ function refusalByCode(cause: Row): Refusal | undefined {
       return { kind: 'null', columnNames };
     case '23514':
     case '23P01':
-      return { kind: 'check' };
+      return { kind: 'check', check: constraint as string | undefined };
     case '42501':
       // A missing privilege has the same code.
       return routine === 'ExecWithCheckOptions' || /row-level security policy for/.test(String(message))

@@ -71,7 +71,7 @@ function refusalOf({ message }: Row): Refusal | undefined {
     /(FOREIGN KEY|UNIQUE|NOT NULL|CHECK) constraint failed(?:: (.*))?/s.exec(String(message)) ?? [];
   if (!constraint) return undefined;
   if (constraint === 'FOREIGN KEY') return { kind: 'reference' };
-  if (constraint === 'CHECK') return { kind: 'check' };
+  if (constraint === 'CHECK') return { kind: 'check', check: rest };
   const kind = constraint === 'UNIQUE' ? 'unique' : 'null';
   const list = rest.split('constraint failed: ').at(-1)!;
   const indexName = /^index '([^']+)'$/.exec(list)?.[1];
