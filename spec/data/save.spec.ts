@@ -14,6 +14,7 @@ class Farm {
   @Column({ default: 0 }) births!: number;
   @orm.DeleteDateColumn() closedAt?: Date;
   @OneToMany(() => Goat, (goat) => goat.farm) goats;
+  @OneToMany(() => Diary, (diary) => diary.farm) diaries;
 }
 @Entity()
 @orm.Unique(['id', 'farmId'])
@@ -49,6 +50,7 @@ class Diary {
   @Id() id!: number;
   @Column({ length: 6 }) entry!: string;
   @Column({ length: 40, default: '' }) link!: string;
+  @ManyToOne(() => Farm, (farm) => farm.diaries) farm;
   @orm.AfterLoad() sign() {
     this.link = `signed ${Math.random()}`;
   }
@@ -175,6 +177,13 @@ describe.each(DATABASES)('save on %s', (type) => {
     }
     const instance = await manager.findOneBy(Diary, { id: (await manager.save(Diary, { entry: 'old' })).id });
     expect((await write(Dto, { entry: 'new' }, { instance })).entry).toBe('new');
+
+    class Checked extends ModelSerializer(Farm, { fields: ['births'] }) {
+      validate() {}
+    }
+    await manager.update(Diary, instance.id, { farm: { id: farms[0] } });
+    const farm = await manager.findOne(Farm, { where: { id: farms[0] }, relations: { diaries: true } });
+    expect((await write(Checked, { births: 1 }, { instance: farm })).births).toBe(1);
   });
 
   if (type === 'sqljs') return;

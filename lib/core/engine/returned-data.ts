@@ -27,7 +27,7 @@ export function noteReturned(run: Run, shape: Shape, data: unknown): void {
 
 /** Runs before a `prepare`. */
 export function keepInput(input: unknown, run: Run): void {
-  copiesOf(input, run.environment.shapes, (run.use(returned).input ??= new Map()));
+  copiesOf(input, run.environment.shapes, (run.use(returned).input ??= new Map<object, Row>()));
 }
 
 /** Stored rows of a class and other foreign objects count as single values. */
@@ -38,7 +38,7 @@ export function copiesOf(root: unknown, shapes: Shapes, copies: Copies = new Map
     const value = waiting.pop();
     const isOwn = Array.isArray(value) || isPlainObject(value) || (isRecord(value) && shapes.isDto(value.constructor));
     if (!isOwn || copies.has(value as object)) continue;
-    const copy = Array.isArray(value) ? [...(value as unknown[])] : { ...(value as Row) };
+    const copy = Array.isArray(value) ? [...(value as unknown[])] : { ...value };
     copies.set(value as object, copy);
     for (const part of Object.values(copy)) if (typeof part === 'object') waiting.push(part);
   }

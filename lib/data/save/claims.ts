@@ -43,16 +43,23 @@ export async function confirmClaims(store: Store, given: readonly Claim[], isRet
   claims.forEach((claim, index) => claim.onLocked?.(current[index]!));
 
   for (const [index, claim] of claims.entries()) {
-    const changed = claim.isWatched ? changedProperties(store, claim.model, claim.row, current[index]!) : [];
-    if (changed.length === 0) continue;
-    // A value that differs on every load, such as one that a listener signs, is no other writer's doing.
+    const { isWatched, model, row } = claim;
+    if (!isWatched || !hasReallyChanged(store, model, row, current[index]!)) continue;
     const [again] = isRetry ? await lockInOrder(store, [claim]) : [];
-    const unsteady = again ? changedProperties(store, claim.model, again, current[index]!) : [];
-    if (changed.some((property) => !unsteady.includes(property))) throw changeOf(claim);
+    if (hasReallyChanged(store, model, row, current[index]!, again)) throw changeOf(claim);
   }
-  const outdated = await findChangedList(store, given);
+  const outdated = await findChangedList(store, given, isRetry);
   if (outdated) throw changeOf(outdated);
   return current as object[];
+}
+
+/**
+ * `again` is a second read of the row, if there was one. A value that differs on every load, such as a link that a
+ * listener signs, is no other writer's doing.
+ */
+function hasReallyChanged(store: Store, model: Model, seen: object, now: object, again?: object): boolean {
+  const unsteady = again ? changedProperties(store, model, again, now) : [];
+  return changedProperties(store, model, seen, now).some((property) => !unsteady.includes(property));
 }
 
 /** The rows that came loaded under the to-one relations of the watched ones, where a rule or `authorize` may have looked. */
@@ -81,7 +88,7 @@ export function hasKey(store: Store, model: Model, row: object): boolean {
 }
 
 /** Lists are read and not locked. Saves that change one through its owner take turns at the owner's lock. */
-async function findChangedList(store: Store, claims: readonly Claim[]): Promise<Claim | undefined> {
+async function findChangedList(store: Store, claims: readonly Claim[], isRetry: boolean): Promise<Claim | undefined> {
   const byModel = new Map<Model, Claim[]>();
   for (const claim of claims)
     if (claim.isWatched && claim.viewer && store.load) getOrCreate(byModel, claim.model, () => []).push(claim);
@@ -92,31 +99,35 @@ async function findChangedList(store: Store, claims: readonly Claim[]): Promise<
       if (owners.length === 0) continue;
       const objects = owners.map(({ row }) => row);
       const lists = await store.load!(model, objects, name);
+      const again = isRetry ? await store.load!(model, objects, name) : undefined;
       for (const [index, owner] of owners.entries()) {
-        const [seen, now] = [seenRelationOf(owner.row, name), lists[index]].map((rows) =>
-          toList(rows).filter(isRecord),
-        );
-        if (await differ(store, relation!.model, name, seen, now, owner)) return owner;
+        const [now, second] = [lists[index], again?.[index]].map(rowsIn);
+        if (await hasListChanged(store, relation!.model, name, owner, now, second)) return owner;
       }
     }
   }
   return undefined;
 }
 
-async function differ(
+function rowsIn(value: unknown): object[] {
+  return toList(value).filter(isRecord);
+}
+
+/** `again` is a second read of the list, if there was one. */
+async function hasListChanged(
   store: Store,
   model: Model,
   relation: string,
-  seen: object[],
-  now: object[],
   { row: owner, viewer }: Claim,
+  now: object[],
+  again: object[],
 ): Promise<boolean> {
   const { primaryKey } = store.describe(model);
-  const unseen = new Map(now.map((row) => [rowIdentity(row, primaryKey), row]));
-  for (const row of seen.filter((one) => hasKey(store, model, one))) {
+  const [unseen, second] = [now, again].map((rows) => new Map(rows.map((row) => [rowIdentity(row, primaryKey), row])));
+  for (const row of rowsIn(seenRelationOf(owner, relation)).filter((one) => hasKey(store, model, one))) {
     const identity = rowIdentity(row, primaryKey);
     const current = unseen.get(identity);
-    if (!current || changedProperties(store, model, row, current).length > 0) return true;
+    if (!current || hasReallyChanged(store, model, row, current, second.get(identity))) return true;
     unseen.delete(identity);
   }
   if (unseen.size === 0 || mayLackRows(owner, relation, viewer!.shape)) return false;

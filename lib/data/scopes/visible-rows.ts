@@ -26,17 +26,17 @@ function lacksKey(model: Model): DefinitionError {
 }
 
 /** Stored rows of one model, and what they must be within. */
-export interface Claim {
+export interface ScopedRows {
   readonly rows: object[];
   readonly restriction: Restriction;
 }
 
-/** For each claim, those of its rows that are outside its restriction. Equal restrictions share a query. */
-export async function rowsOutside(store: Store, model: Model, claims: Claim[]): Promise<Set<object>[]> {
+/** For each list, those of its rows that are outside its restriction. Equal restrictions share a query. */
+export async function rowsOutside(store: Store, model: Model, lists: ScopedRows[]): Promise<Set<object>[]> {
   const { primaryKey } = store.describe(model);
   const identities = new Map<Restriction, string>();
   const groups = new Map<string, number[]>();
-  claims.forEach(({ rows, restriction }, index) => {
+  lists.forEach(({ rows, restriction }, index) => {
     if (rows.length === 0 || (isUnrestricted(restriction) && !store.hidesRows?.(model))) return;
     getOrCreate(
       groups,
@@ -50,12 +50,12 @@ export async function rowsOutside(store: Store, model: Model, claims: Claim[]): 
     throw lacksKey(model);
   };
 
-  const outside = claims.map(() => new Set<object>());
+  const outside = lists.map(() => new Set<object>());
   for (const indexes of groups.values()) {
-    const { restriction } = claims[indexes[0]];
+    const { restriction } = lists[indexes[0]];
     checkUnderstood(store, restriction, `The scope of ${nameOfModel(model)}`);
     const distinct = [
-      ...new Map(indexes.flatMap((index) => claims[index].rows.map((row) => [identify(row), row] as const))),
+      ...new Map(indexes.flatMap((index) => lists[index].rows.map((row) => [identify(row), row] as const))),
     ];
     const matches = await findWithin(
       store,
@@ -67,7 +67,7 @@ export async function rowsOutside(store: Store, model: Model, claims: Claim[]): 
       distinct.filter((_, index) => matches[index].rows.length === 0).map(([identity]) => identity),
     );
     for (const index of indexes)
-      for (const row of claims[index].rows) if (hidden.has(identify(row))) outside[index].add(row);
+      for (const row of lists[index].rows) if (hidden.has(identify(row))) outside[index].add(row);
   }
   return outside;
 }

@@ -62,7 +62,7 @@ async function onTypeorm(type, other) {
 }
 
 function onDrizzle(type, { options: { url } }) {
-  const { IS_VERSION_1, kitOf, relations } = require('../../support/drizzle');
+  const { IS_VERSION_1, kitOf, relations } = jest.requireActual('../../support/drizzle');
   const { table, id, string, integer } = kitOf(type);
   const [text, number] = [() => string().notNull(), () => integer().notNull()];
   const boards = table('board', { id: id(), tenant: text(), name: text() });
@@ -71,7 +71,7 @@ function onDrizzle(type, { options: { url } }) {
     boardId: integer('board_id').references(() => boards.id),
   });
   const schema = IS_VERSION_1
-    ? require('drizzle-orm').defineRelations({ boards, cards }, (r) => ({
+    ? jest.requireActual('drizzle-orm').defineRelations({ boards, cards }, (r) => ({
         boards: { cards: r.many.cards() },
         cards: { board: r.one.boards({ from: r.cards.boardId, to: r.boards.id }) },
       }))
@@ -85,10 +85,10 @@ function onDrizzle(type, { options: { url } }) {
       };
   const client =
     type === 'postgres'
-      ? new (require('pg').Pool)({ connectionString: url, max: POOL_SIZE })
-      : require('mysql2/promise').createPool({ uri: url, connectionLimit: POOL_SIZE });
-  const db = require(`drizzle-orm/${type === 'postgres' ? 'node-postgres' : 'mysql2'}`).drizzle({ client });
-  const entry = require('fieldwise/drizzle');
+      ? new (jest.requireActual('pg').Pool)({ connectionString: url, max: POOL_SIZE })
+      : jest.requireActual('mysql2/promise').createPool({ uri: url, connectionLimit: POOL_SIZE });
+  const db = jest.requireActual(`drizzle-orm/${type === 'postgres' ? 'node-postgres' : 'mysql2'}`).drizzle({ client });
+  const entry = jest.requireActual('fieldwise/drizzle');
   return { ...entry, store: entry.drizzleStore(db, schema), Board: boards, Card: cards, close: () => client.end() };
 }
 
@@ -113,14 +113,14 @@ const PRISMA_MODELS = `
   }`;
 
 function onPrisma(type, { options: { url } }) {
-  const { fromPrismaHome, generated } = require('../../stores/prisma/project');
+  const { fromPrismaHome, generated } = jest.requireActual('../../stores/prisma/project');
   const project = generated(type === 'postgres' ? 'postgresql' : 'mysql', PRISMA_MODELS);
   const adapter =
     type === 'postgres'
       ? new (fromPrismaHome('@prisma/adapter-pg').PrismaPg)({ connectionString: url, max: POOL_SIZE })
       : new (fromPrismaHome('@prisma/adapter-mariadb').PrismaMariaDb)(`${url}?connectionLimit=${POOL_SIZE}`);
   const client = new project.PrismaClient({ adapter });
-  const entry = require('fieldwise/prisma');
+  const entry = jest.requireActual('fieldwise/prisma');
   return {
     ...entry,
     ...project.models,
