@@ -3,7 +3,7 @@ import { ModelSerializer } from 'fieldwise/typeorm';
 import { hash, tokenFor } from './auth';
 import { Article, Comment, Tag, User } from './entities';
 
-const isCaller = ({ context }: f.Info) => ({ id: context.me });
+const isCaller = ({ context }: f.Info): f.Condition => ({ id: context.me });
 
 export class UserDto extends ModelSerializer(User, {
   fields: ['username', 'bio', 'image'],
@@ -13,12 +13,12 @@ export class UserDto extends ModelSerializer(User, {
   @f.CharField({ writeOnly: true, minLength: 8, trimWhitespace: false }) password?: string;
   @f.SerializerMethodField() token!: string;
 
-  getToken(user: User) {
+  getToken(user: User): string {
     return tokenFor(user.id);
   }
 
   /** This runs only once every field has passed, so bad input costs no hash. */
-  async validate(data: UserDto) {
+  async validate(data: UserDto): Promise<void> {
     if (data.password !== undefined) data.password = await hash(data.password);
   }
 }
@@ -42,7 +42,7 @@ export class ArticleDto extends ModelSerializer(Article, {
   @f.CountField('fans') favoritesCount!: number;
   @f.NestedField(() => ProfileDto, { readOnly: true }) author!: ProfileDto;
 
-  static represent(output: { tagList: string[] }) {
+  static represent(output: { tagList: string[] }): void {
     output.tagList.sort();
   }
 }

@@ -1,5 +1,5 @@
 // The RealWorld ("Conduit") API on SQLite in memory. PORT chooses the port.
-import { Module } from '@nestjs/common';
+import { Module, type INestApplication } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FieldwiseModule } from 'fieldwise/nest';
 import { typeormStore } from 'fieldwise/typeorm';
@@ -18,7 +18,7 @@ const fieldwise = FieldwiseModule.forRoot({
 @Module({ imports: [fieldwise], controllers: [Users, Profiles, Articles, Comments, Tags] })
 class Conduit {}
 
-export async function start(port: number | string) {
+export async function start(port: number | string): Promise<INestApplication> {
   await database.initialize();
   const app = await NestFactory.create(Conduit, { logger: ['warn', 'error'], cors: true });
   await app.setGlobalPrefix('api').listen(port, '127.0.0.1');

@@ -62,6 +62,20 @@ describe.each(DATABASES)('on %s', (type) => {
     @ManyToOne(() => Talk, (talk) => talk.slides) talk;
   }
 
+  @Entity()
+  class Chair {
+    @PrimaryColumn('int') roomFloor;
+    @PrimaryColumn('varchar', { length: 5 }) roomDoor;
+    @PrimaryColumn('int') place;
+    @Column('varchar', { length: 8 }) color;
+    @ManyToOne(() => Room)
+    @JoinColumn([
+      { name: 'roomFloor', referencedColumnName: 'floor' },
+      { name: 'roomDoor', referencedColumnName: 'door' },
+    ])
+    room;
+  }
+
   const [first, second] = [
     { floor: 1, door: 'a' },
     { floor: 2, door: 'b' },
@@ -74,7 +88,7 @@ describe.each(DATABASES)('on %s', (type) => {
     (await database.dataSource.manager.find(Tag, { order: { id: 'ASC' } })).map(({ name }) => name);
 
   beforeAll(async () => {
-    database = await openDatabase(type, [Room, Tag, Talk, Slide]);
+    database = await openDatabase(type, [Room, Tag, Talk, Slide, Chair]);
     await database.dataSource.manager.save(Room, [{ ...first }, { ...second }]);
     await database.dataSource.manager.save(Tag, [
       { name: 'old', code: 'o' },
@@ -131,6 +145,19 @@ describe.each(DATABASES)('on %s', (type) => {
       });
     });
 
+    test("may be a part of its own row's key, also in a bulk update", async () => {
+      const Dto = ModelSerializer(Chair, { fields: '__all__' });
+      const chairs = [first, second].map((room) => ({ room, place: 1, color: 'red' }));
+      const instance = await write(Dto, chairs, { many: true });
+      expect(await check(Dto, chairs[0])).toEqual(['non_field_errors: unique']);
+      await write(Dto, [{ ...chairs[1], color: 'blue' }], { many: true, instance });
+      const rows = await database.dataSource.manager.find(Chair, { order: { roomFloor: 'ASC' } });
+      expect(await validator.serializeAsync(Dto, rows, { many: true })).toMatchObject([
+        chairs[0],
+        { ...chairs[1], color: 'blue' },
+      ]);
+    });
+
     test('under createOnly may be repeated, but not changed', async () => {
       const Dto = ModelSerializer(Talk, { fields: ['title', 'room'], overrides: { room: { createOnly: true } } });
       const instance = await stored(await write(Dto, { title: 'fixed', room: first }));
@@ -185,6 +212,18 @@ describe.each(DATABASES)('on %s', (type) => {
         '2.tags: invalid',
       ]);
       expect(await tagNames()).not.toContain('new');
+    });
+
+    test('a static create is handed stored rows', async () => {
+      class Own extends Dto {
+        static create(data, { store }) {
+          return store.manager.save(Talk, { title: 'own', tags: data.tags });
+        }
+      }
+      expect(await validator.serializeAsync(Dto, await stored(await write(Own, { tags: ['old', 'made'] })))).toEqual({
+        title: 'own',
+        tags: ['old', 'made'],
+      });
     });
 
     test('needs a unique index', async () => {

@@ -1,4 +1,5 @@
 // Pairs an object of the input with the stored object that it updates, by key.
+import type { ScalarType } from '../contracts/field';
 import { problem } from '../errors/problem';
 import { keyAttributeOf, rowIdentity } from '../plan/keys';
 import type { BoundField, Shape } from '../plan/shape';
@@ -120,6 +121,12 @@ function readKey(
   const name = field?.key ?? sources[0];
   const given = field ? read(field) : getAttribute(input, name);
   const related = field?.type.kind === 'related' ? field.type : undefined;
+  // A composite key is an object, with the wanted column as one of its parts.
+  const [part] = Object.entries(related?.keyHolders ?? {}).find(([, column]) => column === sources[0]) ?? [];
+  if (part !== undefined) {
+    const key = (related!.keyField?.type as ScalarType | undefined)?.parse(given, frame.run.environment);
+    return { name, field, value: getPath(key instanceof Signal || key === undefined ? given : key, part) };
+  }
   const isStoredObject = related && isRecord(given) && input instanceof shape.dto;
   const raw = isStoredObject ? getPath(given, keyAttributeOf(related, field!.label, frame.run.store)) : given;
   const type = related ? related.keyField?.type : field?.type;

@@ -161,7 +161,8 @@ function readerOf({ dto, model }: Shape, field: BoundField): (trail: Trail) => u
       if (mayBeNarrowed) value = narrowedFor(type, holder, step, value);
       const keyHolder = value === undefined && step === steps.at(-1) && keyHolderFor(call);
       if (keyHolder) value = getAttribute(holder, keyHolder);
-      if (value === undefined && type.kind === 'related' && type.keyHolders) value = keyHeldBy(holder, type.keyHolders);
+      if (value === undefined && type.kind === 'related' && type.keyHolders && !type.represent)
+        value = keyHeldBy(holder, type.keyHolders);
       value = settled(typeof value === 'function' ? (value.call(holder) as unknown) : value, label);
     }
     return value;

@@ -6,7 +6,7 @@ import { Call, type LateRequest } from '../../core/output/trail';
 import { needStore, storeFor, type Environment } from '../../core/plan/environment';
 import type { BoundField, Shape } from '../../core/plan/shape';
 import { classesIn } from '../../core/plan/shapes';
-import { getOrCreate, isIterable, isRecord, type Row } from '../../core/support/objects';
+import { getOrCreate, isIterable, isRecord } from '../../core/support/objects';
 import { asPredicate, isUnrestricted, type Restriction } from '../scopes/restriction';
 import { callInfo, hidesByOwnScope, scopesFor, type ScopedOptions } from '../scopes/scopes';
 import { refuseUnloadedRelations } from './foreign-rows';
@@ -123,7 +123,7 @@ export class OutputLoader {
     const store = models.length > 0 ? storeFor(environment, options) : undefined;
     const isForeign =
       options[WRITES_FOREIGN_ROWS] && !(store?.load && knowsAll(store, shape.model ? [shape.model] : models));
-    this.isStoreForeign = Boolean(isForeign && store?.load);
+    this.isStoreForeign = Boolean(isForeign) && store?.load !== undefined;
     return (this.loadingOrNone = store && !isForeign ? this.loadingFrom(store) : null);
   }
 

@@ -54,6 +54,7 @@ export class RelationWalk {
   }
 
   private async fillAt(shape: Shape, { model, objects: all, path }: Place, outerWantsRows: boolean): Promise<void> {
+    if (all.length === 0) return;
     const { shapes, options, store } = this.loading;
     const wantsRows = outerWantsRows || runsUserCode(shape, model ? store.describe(model) : undefined, path);
     const objects = path === '' ? this.unvisited(shape, all, wantsRows) : all;

@@ -109,7 +109,7 @@ export class Loader<Question> implements Batch {
 export function comparePlaces({ frame: left, key: leftKey }: Place, { frame: right, key: rightKey }: Place): number {
   const areRowsOfOneList =
     left.parent === right.parent && typeof left.key === 'number' && typeof right.key === 'number';
-  if (areRowsOfOneList && left.key !== right.key) return (left.key as number) - (right.key as number);
+  if (areRowsOfOneList && left.key !== right.key) return left.key - right.key;
   return comparePositions(left.positionOf(leftKey), right.positionOf(rightKey));
 }
 

@@ -152,13 +152,15 @@ function optionsFor(
   const isSingle = relation?.kind.endsWith('one');
   // A relation whose foreign key is declared as a column is as strict as that column.
   const stored = column ?? (relation && foreignKeyColumn(source, relation));
-  const isNullable = stored ? stored.isNullable : isSingle && relation!.isNullable;
+  const isNullable = stored ? stored.isNullable : isSingle && mayBeNull(source, relation!);
   const isOptional = isNullable || stored?.hasDefault || (relation && !isSingle);
   const isReadOnly = overrides.readOnly ?? (isReadOnlyByChoice || foreignKeys.length > 0);
   const isWriteOnly = overrides.writeOnly ?? (column?.isHidden || isExcluded(source, property));
   if (isReadOnly && isWriteOnly && !(overrides.readOnly && overrides.writeOnly)) return undefined;
 
-  const isFixed = stored && (stored.isCreateOnly || source.primaryKey.includes(stored.property));
+  const keyColumns = stored ? [stored] : relation ? compositeColumnsOf(source, relation) : [];
+  const isFixed =
+    keyColumns.length > 0 && keyColumns.every((one) => one.isCreateOnly || source.primaryKey.includes(one.property));
   return {
     ...(isNullable && { allowNull: true }),
     ...(isReadOnly ? { readOnly: true } : isOptional && { required: false }),
@@ -168,6 +170,18 @@ function optionsFor(
     ...(column?.comment && { helpText: column.comment }),
     ...overrides,
   };
+}
+
+/** The columns of a composite foreign key, if the model has a property for each. */
+function compositeColumnsOf(source: ModelDescription, { foreignKey }: RelationDescription): ColumnDescription[] {
+  const columns = foreignKey.flatMap(({ column }) => columnNamed(source, column) ?? []);
+  return columns.length > 1 && columns.length === foreignKey.length ? columns : [];
+}
+
+/** The columns outrank what the relation says of itself. */
+function mayBeNull(source: ModelDescription, relation: RelationDescription): boolean {
+  const columns = compositeColumnsOf(source, relation);
+  return relation.isNullable && (columns.length === 0 || columns.some(({ isNullable }) => isNullable));
 }
 
 /** The foreign keys of listed relations that set a column, which the column's own field therefore must not. */
@@ -180,7 +194,7 @@ function listedKeysWith(source: ModelDescription, fields: readonly string[], col
       relation.foreignKey.length > 1 &&
       relation.foreignKey.some((part) => part.column === column.property) &&
       // An optional relation may be absent, and a column that needs a value must then come from the client.
-      (!relation.isNullable || column.isNullable === true || behind !== undefined));
+      (!mayBeNull(source, relation) || column.isNullable === true || behind !== undefined));
   return source.relations
     .filter((relation) => fields.includes(relation.property) && setsIt(relation))
     .map(({ property, foreignKey }) => ({ relation: property, parts: foreignKey }));

@@ -77,7 +77,7 @@ export function relatedField(
   const keyHolder = isComposite
     ? null
     : (ownColumn ?? (isPrimaryKey ? relation?.keyCopy : undefined) ?? (isNameTaken ? null : undefined));
-  const keyHolders = isComposite && relation && !nested ? keyHoldersOf(relation, target) : undefined;
+  const keyHolders = isComposite && relation ? keyHoldersOf(relation, target) : undefined;
   const withKey = (one: Field): Field => ({
     ...one,
     type: { ...(one.type as RelatedType), keyAttribute, isPrimaryKey, keepsKey, keyHolder, keyHolders },
