@@ -44,6 +44,10 @@ class Article {
     return `by ${this.author?.name ?? 'someone'}`;
   }
 
+  signed(by) {
+    return `${this.#mark}${this.author.name}${by}`;
+  }
+
   get marked() {
     return this.#mark + (this.author?.name ?? '');
   }
@@ -93,6 +97,16 @@ describe('serializeAsync', () => {
     const row = await article();
     expect(await validator.serializeAsync(Deep, row)).toEqual(first);
     expect(row.author).toBeUndefined();
+  });
+
+  test('so does a method with private members', async () => {
+    class Signed extends Deep {
+      @SerializerMethodField() signature;
+      getSignature(row) {
+        return row.signed('!');
+      }
+    }
+    expect((await validator.serializeAsync(Signed, await article())).signature).toBe('*user 1!');
   });
 
   test('writes frozen rows inside a frozen page, whose own method sees their relations', async () => {

@@ -19,6 +19,10 @@ const SOURCE = `
     }
   }
   export class Change extends f.PartialType(f.PickType(f.OmitType(BookDto, ['label']), ['title'])) {}
+  export const baseFor = (depth: number) => ModelSerializer(Book, { fields: ['title'], depth });
+  export const changeFor = () => f.PartialType(BookDto);
+  export const classFor = (): f.Class<Pick<Book, 'title'>> => class extends baseFor(0) {};
+  export const labels: Record<keyof Change, string> = { title: 'Title' };
   export class Plain { @f.CharField() title!: string }
 
   export async function use(body: BookDto, change: Change, plain: Plain) {
