@@ -209,6 +209,46 @@ describe.each(DATABASES)('save on %s', (type) => {
     }
   });
 
+  if (type === 'postgres')
+    test('under row-level security a row that may only be read can be linked, and neither changed nor deleted', async () => {
+      class Hooked extends goatDto('farm') {
+        static async create(data, info) {
+          return (await info.store.insert(Goat, [{ ...data }]))[0];
+        }
+      }
+      let current;
+      @Controller('farms')
+      class Farms extends ModelViewSet({ dto: ModelSerializer(Farm, { fields: ['births'] }) }) {}
+      @Controller('goats')
+      class Goats extends ModelViewSet({ dto: Hooked }) {}
+      const api = await serve('express', {
+        imports: [FieldwiseModule.forRoot({ store: () => current })],
+        controllers: [Farms, Goats],
+      });
+
+      // The role and the policy go with the transaction.
+      const runner = database.dataSource.createQueryRunner();
+      await runner.startTransaction();
+      const role = `${database.dataSource.driver.database}_reader`;
+      await runner.query(`
+        CREATE ROLE ${role};
+        GRANT ALL ON ALL TABLES IN SCHEMA public TO ${role};
+        GRANT ALL ON ALL SEQUENCES IN SCHEMA public TO ${role};
+        ALTER TABLE farm ENABLE ROW LEVEL SECURITY;
+        CREATE POLICY reading ON farm FOR SELECT USING (true);
+        SET LOCAL ROLE ${role}`);
+      current = typeormStore(runner.manager);
+      const answers = [
+        await api.call('POST /goats', { farm: farms[0] }),
+        await api.call('POST /farms', {}),
+        await api.call(`PATCH /farms/${farms[1]}`, { births: 1 }),
+        await api.call(`DELETE /farms/${farms[1]}`),
+      ];
+      await runner.rollbackTransaction().then(() => runner.release());
+      await api.close();
+      expect(answers.map(({ status }) => status)).toEqual([201, 403, 403, 403]);
+    });
+
   test('a lock that is not granted in time is a 503', async () => {
     const impatient = await new orm.DataSource({
       ...database.dataSource.options,

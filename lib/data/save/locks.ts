@@ -24,6 +24,8 @@ export interface Wanted {
   readonly restriction: Restriction;
   /** A soft-deleted row counts as gone. */
   readonly liveOnly: boolean;
+  /** A row to link that the save may also write to. Two saves that shared its lock would deadlock. */
+  readonly alone?: boolean;
   /** Its current values are needed, also from a store whose lock does not give them. */
   readonly isRead?: boolean;
 }
@@ -124,7 +126,7 @@ async function lockGroup(
   const isScoped = !isUnrestricted(restriction);
   const predicate = isScoped && store.understandsPredicates ? asPredicate(restriction) : undefined;
   if (store.lockRows && (predicate || !isScoped))
-    return store.lockRows({ model, objects, predicate, purpose, liveOnly });
+    return store.lockRows({ model, objects, predicate, purpose, liveOnly, alone: group.some(({ alone }) => alone) });
 
   // This store's lock, if it has one, gives no rows and has no shared mode.
   const isLocked = store.lock !== undefined && purpose !== 'link';

@@ -114,7 +114,7 @@ export class Planner {
     };
   }
 
-  private addLink(plan: Plan, link: UsedLink, locksAlone: boolean): void {
+  private addLink(plan: Plan, link: UsedLink, alone: boolean): void {
     const store = this.store!;
     const { model, row, restriction, root, isChanged } = link;
     if (!row) return void plan.missing.push(link);
@@ -122,9 +122,19 @@ export class Planner {
     // Otherwise the foreign key has the last word.
     const isNeeded = isWatched || isChanged || !isUnrestricted(restriction) || store.describe(model).softDeletes;
     if (!isNeeded || !hasKey(store, model, row)) return;
-    const purpose = isChanged || locksAlone ? 'update' : 'link';
+    const purpose = isChanged ? 'update' : 'link';
     const refusal = (): Error => refusalOf(link.frame, store, 'does_not_exist', link.field);
-    plan.claims.push({ model, row, purpose, restriction, liveOnly: true, isWatched, isRead: isWatched, refusal });
+    plan.claims.push({
+      model,
+      row,
+      purpose,
+      alone,
+      restriction,
+      liveOnly: true,
+      isWatched,
+      isRead: isWatched,
+      refusal,
+    });
   }
 
   /** The related models whose scopes writing this draft may ask for, unless an earlier draft has named them. */

@@ -105,6 +105,12 @@ export function transactions(on) {
       expect([withoutKeys, withTrigger, await create()]).toEqual(['server', 'server', 'saved']);
     });
 
+  // The other databases do not always name a check's columns.
+  if (server === 'postgres')
+    test("a check that only a value from extra breaks is the server's error", async () => {
+      expect(await faultOf(saveWith(on.dto('Member', ['name']), { name: on.fresh() }, { age: -1 }))).toBe('server');
+    });
+
   test('keys that a plain field gives to a relation must be those of rows in scope', async () => {
     class Listing extends on.dto('Team', ['name']) {
       @ListField(CharField(), { source: 'members', writeOnly: true }) keys;
