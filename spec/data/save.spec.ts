@@ -216,7 +216,6 @@ describe.each(DATABASES)('save on %s', (type) => {
           return (await info.store.insert(Goat, [{ ...data }]))[0];
         }
       }
-      let current;
       @Controller('farms')
       class Farms extends ModelViewSet({ dto: ModelSerializer(Farm, { fields: ['births'] }) }) {}
       @Controller('goats')
@@ -237,7 +236,7 @@ describe.each(DATABASES)('save on %s', (type) => {
         ALTER TABLE farm ENABLE ROW LEVEL SECURITY;
         CREATE POLICY reading ON farm FOR SELECT USING (true);
         SET LOCAL ROLE ${role}`);
-      current = typeormStore(runner.manager);
+      const current = typeormStore(runner.manager);
       const answers = [
         await api.call('POST /goats', { farm: farms[0] }),
         await api.call('POST /farms', {}),
