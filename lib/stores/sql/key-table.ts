@@ -8,6 +8,9 @@ const KEYS = 'fw_keys';
 const MOST_BOUND_KEYS = 2000;
 /** Where a whole column of keys is one parameter. */
 const MOST_KEYS_IN_ARRAYS = 20_000;
+/** Fewer keys are looked up in the index anyway, and more are worth one pass over the table. */
+const FEWEST_LISTED_KEYS = 10;
+const MOST_LISTED_KEYS = 5000;
 
 /** How keys are compared with the rows of a table. */
 export interface KeyShape {
@@ -108,7 +111,22 @@ export class KeyTable {
       return `LOWER(${sql.operand(column, alias)}) IN (${values.join(', ')})`;
     });
     const nulls = nullColumns.map((column) => `${sql.column(column, alias)} IS NULL`);
-    return [...filters, ...equalities, ...nulls].join(' AND ') || '1 = 1';
+    const lists = columns.flatMap((column, position) =>
+      caselessColumns.includes(column) || roundedColumns.includes(column) ? [] : this.among(column, alias, position),
+    );
+    return [...filters, ...equalities, ...lists, ...nulls].join(' AND ') || '1 = 1';
+  }
+
+  /**
+   * Repeats a join's condition as a list. For a join with many keys PostgreSQL would rather read the whole table, and
+   * for a list it takes the index.
+   */
+  among(column: Column, alias: string, position: number): string[] {
+    const { sql, keys } = this;
+    if (keys.length < FEWEST_LISTED_KEYS || keys.length > MOST_LISTED_KEYS || !sql.dialect.anyOf) return [];
+    const values = keys.map((key) => key.values[position]);
+    const test = sql.dialect.anyOf(column, sql.operand(column, alias), values, sql.bind);
+    return test === undefined ? [] : [test];
   }
 
   private source(): string {

@@ -77,12 +77,15 @@ function relatedTo(keys: KeyTable, relation: Relation, tests: string[]): Pick<Ro
     targetColumns.map((column, position) => `${sql.column(column, ROW)} = ${valueOf(position)}`).join(' AND ');
 
   // Rows that hold the key itself are found without reading their owners.
-  if (heldBy && holdsWholeKey(keys, relation))
+  if (heldBy && holdsWholeKey(keys, relation)) {
+    const keyPart = (position: number): number => keys.shape.columns.indexOf(ownColumns[position]);
+    const lists = targetColumns.flatMap((column, position) => keys.among(column, ROW, keyPart(position)));
     return keys.restrict(
       ROW,
-      tests,
-      tied((position) => keys.value(keys.shape.columns.indexOf(ownColumns[position]))),
+      [...lists, ...tests],
+      tied((position) => keys.value(keyPart(position))),
     );
+  }
   return {
     join: {
       source: linksOf(keys, relation),

@@ -70,6 +70,13 @@ export function output(on) {
     expect(await on.validator.serializeAsync(Named, row)).toEqual({ team: teams[1].id, teamName: teams[1].name });
   });
 
+  test('the key of a relation is the new one after a save of its column', async () => {
+    const instance = await on.fetch('Member', members[0]);
+    const saved = await on.write(on.dto('Member', ['teamId']), { teamId: teams[2].id }, { instance });
+    const written = await on.validator.serializeAsync(on.dto('Member', ['team']), [saved, instance], { many: true });
+    expect(written).toEqual([{ team: teams[2].id }, { team: teams[2].id }]);
+  });
+
   test('a foreign key column that is sent without its relation counts as the relation', async () => {
     const Dto = on.dto('Member', ['name', 'team', 'teamId']);
     const { id } = await on.write(Dto, { name: on.fresh(), teamId: teams[2].id });
