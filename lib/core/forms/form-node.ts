@@ -25,6 +25,8 @@ export class FormNode {
   entries: FormEntry[] = [];
   /** A parser has made a list here, be it of one value. */
   isList = false;
+  /** That list, if it has holes. Its indexes are then those that were sent, as multer leaves them. */
+  sparse: unknown[] | undefined;
 
   constructor(readonly source: FormSource) {}
 
@@ -42,6 +44,7 @@ export class FormNode {
       const items = this.itemsOf(value);
       const isFlat = !items.some(hasParts);
       this.isList = true;
+      if (items !== value) this.sparse = value;
       items.forEach((item, index) => this.add(isFlat ? undefined : `[${index}]`, item));
     } else if (hasParts(value)) {
       const entries = Object.entries(value);

@@ -167,6 +167,7 @@ export class FormReader {
         return last === null ? undefined : blankValue(field);
     }
     if (isListField(field)) return this.list(node, field, depth);
+    if (node.sparse && type.kind === 'dictionary') return this.value(node.part({ ...node.sparse }), field, depth);
     if (type.kind === 'composite' && !(node.isSingle && isBlank(last, field, this.environment)))
       return (type as CompositeType & ReadsForms).readForm(node, field, depth, this);
     if (node.entries.length === 0 && (node.isSingle || type.kind !== 'json'))
@@ -204,6 +205,8 @@ export class FormReader {
     if (node.isSingle) {
       if (isSeparated && isBlank(only, field, this.environment)) return blankValue(field);
       if (only === null || (only === '' && options.allowNull)) return null;
+      // A form has no other way to empty a relation's list under `partial`.
+      if (only === '[]' && child?.type.kind === 'related') return [];
       const parsed = child?.holdsObjects ? parseJson(only) : undefined;
       if (Array.isArray(parsed)) return parsed;
     }
