@@ -77,7 +77,9 @@ export function enterMatch(candidates: Candidates, input: unknown, frame: Frame,
     return children === 'only' && isRecord(stored) ? asUpdateOf(stored) : asNew();
   if (!values.every(canBeKey)) return refuse();
 
-  const identity = identityOf(values);
+  // A stored key may have spaces that its field would trim, which could make it the key of another row.
+  const asSent = identityOf(parts.map(({ value, text }) => text ?? value));
+  const identity = siblings.has(asSent) ? asSent : identityOf(values);
   const instance = siblings.get(identity) ?? siblings.get(identityOf(parts.map(withoutPadding)));
   if (!instance) return candidates.ifUnmatched ? candidates.ifUnmatched(values, asNew, refuse) : refuse();
   const taken = frame.shape ? new Set<string>() : (frame.note().taken ??= new Set());
@@ -105,7 +107,7 @@ function readKey(
   sources: string[],
   input: Row,
   frame: Frame,
-): { name: string; field?: BoundField; value: unknown } {
+): { name: string; field?: BoundField; value: unknown; text?: string } {
   const read = (one: BoundField): unknown =>
     (input instanceof shape.dto ? getAttribute(input, one.property) : undefined) ?? getAttribute(input, one.key);
   const holdsKey = ({ source, type }: BoundField): boolean =>
@@ -132,7 +134,8 @@ function readKey(
   const type = related ? related.keyField?.type : field?.type;
   if (raw === undefined || raw === null || type?.kind !== 'scalar' || type.mayWait) return { name, field, value: raw };
   const parsed = type.parse(raw, frame.run.environment);
-  return { name, field, value: parsed instanceof Signal ? raw : parsed };
+  const text = typeof raw === 'string' && 'keepsStoredText' in type ? raw : undefined;
+  return { name, field, value: parsed instanceof Signal ? raw : parsed, text };
 }
 
 function indexOf(list: Frame, stored: unknown, primaryKey: string[]): Map<string | undefined, object> {

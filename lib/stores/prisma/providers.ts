@@ -29,8 +29,6 @@ export interface Provider {
   readonly hasReturning: boolean;
   /** Whether the rows of one INSERT may differ in which columns they leave to the database. */
   readonly mixesDefaults: boolean;
-  /** Tests whether a written row may change after RETURNING has reported it. */
-  mayChangeLater?(sql: Sql, table: Table): string;
   /** The error as the database's own driver would have thrown it. */
   causeOf(report: Report): Row;
   /** Selects `part` for each column of a unique index or a foreign key of this table. */
@@ -49,10 +47,6 @@ export const PROVIDERS: Readonly<Record<DialectName, Provider>> = {
     mostListedKeys: 5000,
     hasReturning: true,
     mixesDefaults: true,
-    // A view, a rule or a partition may lead to a table with triggers of its own.
-    mayChangeLater: (sql, table) =>
-      `(SELECT relkind <> 'r' OR relhassubclass OR relhasrules OR ${sql.dialect.hasTrigger!(sql.table(table), 'after')} ` +
-      `FROM pg_catalog.pg_class WHERE oid = to_regclass(${sql.bind(sql.table(table))}))`,
     causeOf: ({ code, message, detail, constraint }) => ({
       code,
       message,

@@ -114,7 +114,8 @@ function keysOf(provider) {
     Counted: { id: ['Int @default(autoincrement())', '$serial'] },
     Cuid: { id: ['String @default(cuid())', string] },
     Uuid: {
-      id: provider === 'postgresql' ? ['String @default(uuid()) @db.Uuid', 'UUID'] : ['String @default(uuid())', string],
+      id:
+        provider === 'postgresql' ? ['String @default(uuid()) @db.Uuid', 'UUID'] : ['String @default(uuid())', string],
     },
     Named: { id: ['String', string, text(8).map((name) => `${name}.`)] },
     Big: { id: ['BigInt', 'BIGINT', big] },
@@ -256,41 +257,56 @@ describe.each(PROVIDERS)('on %s', (provider) => {
       await validator.save(await validator.validateOrThrow(Dto, [input, input], { many: true }));
       // A list that was never set is NULL, which the client shows as empty.
       const [original, ...copies] = (await inSql('Wide', { columns: fields })).map(({ id: _id, ...row }) =>
-        Object.entries(row).map(([name, value]) => [name, value ?? (COLUMNS[provider][name][0].includes('[]') ? '{}' : null)]),
+        Object.entries(row).map(([name, value]) => [
+          name,
+          value ?? (COLUMNS[provider][name][0].includes('[]') ? '{}' : null),
+        ]),
       );
       expect(copies).toEqual(copies.map(() => original));
     });
     await fc.assert(property, propertyRuns(12));
   });
 
-  test.each(Object.entries(keysOf(provider)))('a key of the kind %s survives, and so does a relation to it', async (model, parts) => {
-    const chosen = Object.entries(parts).flatMap(([name, [, , values]]) => (values ? [[name, values]] : []));
-    const key = fc.record(Object.fromEntries(chosen), { noNullPrototype: true });
-    const property = fc.asyncProperty(key, key, async (first, second) => {
-      fc.pre(chosen.length === 0 || fc.stringify(first).toLowerCase() !== fc.stringify(second).toLowerCase());
-      const child = `${model}Child`;
-      for (const name of [child, model]) await delegateOf(name).deleteMany();
-      const [parents, children] = [[], []];
-      for (const own of [first, second]) {
-        const parent = await create(model, { ...own, note: 'old' });
-        parents.push(parent);
-        children.push(await create(child, Object.fromEntries(Object.keys(parts).map((name) => [`${name}Key`, parent[name]]))));
-      }
-      await expectUnchanged(model, parents);
-      await expectUnchanged(child, children);
-
-      // The key that a row shows finds that row, to change it and to refer to it.
-      const [Dto, ChildDto] = [dtoOf(model), dtoOf(child)];
-      const inputs = await Promise.all(parents.map(async (row) => ({ ...(await shown(Dto, row)), note: 'new' })));
-      await update(Dto, inputs, parents);
-      expect(await delegateOf(model).count({ where: { note: 'new' } })).toBe(2);
-      await update(ChildDto, await shown(ChildDto, children[1]), children[0]);
-      const [moved, other] = await inSql(child, { columns: Object.keys(parts).map((name) => `${name}Key`) });
-      expect(moved).toEqual(other);
-      await delegateOf(child).deleteMany();
-      await storeOf().remove(on.models[model], parents);
-      expect(await inSql(model)).toEqual([]);
-    });
-    await fc.assert(property, propertyRuns(3));
+  test('a key with spaces around it names its own row', async () => {
+    await on.prisma.named.deleteMany();
+    const rows = [await create('Named', { id: 'a', note: 'old' }), await create('Named', { id: ' a', note: 'old' })];
+    await update(dtoOf('Named'), [{ id: ' a', note: 'new' }], rows);
+    expect(await on.prisma.named.findMany({ where: { note: 'new' } })).toMatchObject([{ id: ' a' }]);
   });
+
+  test.each(Object.entries(keysOf(provider)))(
+    'a key of the kind %s survives, and so does a relation to it',
+    async (model, parts) => {
+      const chosen = Object.entries(parts).flatMap(([name, [, , values]]) => (values ? [[name, values]] : []));
+      const key = fc.record(Object.fromEntries(chosen), { noNullPrototype: true });
+      const property = fc.asyncProperty(key, key, async (first, second) => {
+        fc.pre(chosen.length === 0 || fc.stringify(first).toLowerCase() !== fc.stringify(second).toLowerCase());
+        const child = `${model}Child`;
+        for (const name of [child, model]) await delegateOf(name).deleteMany();
+        const [parents, children] = [[], []];
+        for (const own of [first, second]) {
+          const parent = await create(model, { ...own, note: 'old' });
+          parents.push(parent);
+          children.push(
+            await create(child, Object.fromEntries(Object.keys(parts).map((name) => [`${name}Key`, parent[name]]))),
+          );
+        }
+        await expectUnchanged(model, parents);
+        await expectUnchanged(child, children);
+
+        // The key that a row shows finds that row, to change it and to refer to it.
+        const [Dto, ChildDto] = [dtoOf(model), dtoOf(child)];
+        const inputs = await Promise.all(parents.map(async (row) => ({ ...(await shown(Dto, row)), note: 'new' })));
+        await update(Dto, inputs, parents);
+        expect(await delegateOf(model).count({ where: { note: 'new' } })).toBe(2);
+        await update(ChildDto, await shown(ChildDto, children[1]), children[0]);
+        const [moved, other] = await inSql(child, { columns: Object.keys(parts).map((name) => `${name}Key`) });
+        expect(moved).toEqual(other);
+        await delegateOf(child).deleteMany();
+        await storeOf().remove(on.models[model], parents);
+        expect(await inSql(model)).toEqual([]);
+      });
+      await fc.assert(property, propertyRuns(3));
+    },
+  );
 });
