@@ -99,6 +99,7 @@ export type {
   ValidationResult,
 } from './core/contracts/settings';
 export type {
+  CompleteStore,
   ColumnInfo,
   ColumnType,
   Joined,

@@ -1,6 +1,13 @@
 export { SerializeWith, ValidateBody } from './decorators';
 export { FieldwiseModule, type FieldwiseAsyncOptions } from './module';
-export type { DtoClass, FieldwiseOptions, HttpRequest, SerializeWithOptions, ValidateBodyOptions } from './options';
+export type {
+  DeclaredContext,
+  DtoClass,
+  FieldwiseOptions,
+  HttpRequest,
+  SerializeWithOptions,
+  ValidateBodyOptions,
+} from './options';
 export {
   cursorPagination,
   limitOffsetPagination,

@@ -20,7 +20,7 @@ export interface HttpRequest {
 }
 
 /** The properties that the application has added to `Context`. The module adds `version` by itself. */
-type DeclaredContext = {
+export type DeclaredContext = {
   [Key in keyof Context as string extends Key ? never : Key extends 'version' ? never : Key]: Context[Key];
 };
 
