@@ -33,7 +33,9 @@ export async function measureValidationPipe(): Promise<string> {
   for (const { title, options } of SETUPS) {
     const runners = entries.map(({ ValidationPipe }) => ({ pipe: new ValidationPipe(options), times: [] as number[] }));
     for (const text of texts) {
-      const [expected, data] = await Promise.all(runners.map(({ pipe }): Promise<unknown> => pipe.transform(JSON.parse(text), metadata)));
+      const [expected, data] = await Promise.all(
+        runners.map(({ pipe }): Promise<unknown> => pipe.transform(JSON.parse(text), metadata)),
+      );
       assert.deepEqual(data, expected);
     }
     for (let round = 0; round < ROUNDS.warmUp + ROUNDS.measured; round++)

@@ -14,7 +14,8 @@ async function call(user, method, path, body = undefined) {
   return { status: response.status, ...(text && JSON.parse(text)) };
 }
 const credentials = (username) => ({ email: `${username}@example.org`, password: 'long enough' });
-const register = async (username) => (await call(null, 'POST', '/users', { user: { username, ...credentials(username) } })).user;
+const register = async (username) =>
+  (await call(null, 'POST', '/users', { user: { username, ...credentials(username) } })).user;
 const publish = async (user, title, tagList = undefined) =>
   (await call(user, 'POST', '/articles', { article: { title, description: 'About', body: 'Text', tagList } })).article;
 const titlesAt = async (user, path) => {
@@ -41,13 +42,18 @@ test('a user registers, signs in and changes their account, and no answer has th
   expect(await call(cy, 'GET', '/user')).toEqual({ status: 200, user });
 
   const change = { bio: 'Sailor', password: 'a newer one' };
-  expect(await call(cy, 'PUT', '/user', { user: { ...change, email: user.email } })).toEqual({ status: 200, user: { ...user, bio: 'Sailor' } });
+  expect(await call(cy, 'PUT', '/user', { user: { ...change, email: user.email } })).toEqual({
+    status: 200,
+    user: { ...user, bio: 'Sailor' },
+  });
   expect((await call(null, 'POST', '/users/login', { user: credentials('cy') })).status).toBe(401);
   expect((await call(null, 'POST', '/users/login', { user: { ...credentials('cy'), ...change } })).status).toBe(200);
 });
 
 test('bad input is a 422 with the errors by field', async () => {
-  const { status, errors } = await call(null, 'POST', '/users', { user: { username: 'ann', email: 'ANN@example.org', password: 'x' } });
+  const { status, errors } = await call(null, 'POST', '/users', {
+    user: { username: 'ann', email: 'ANN@example.org', password: 'x' },
+  });
   expect([status, Object.keys(errors)]).toEqual([422, ['username', 'email', 'password']]);
   const refused = await call(ann, 'POST', '/articles', { article: { title: '', tagList: ['x'.repeat(41)] } });
   expect([refused.status, Object.keys(refused.errors)]).toEqual([422, ['title', 'description', 'body', 'tagList']]);
@@ -56,7 +62,13 @@ test('bad input is a 422 with the errors by field', async () => {
 
 test.each([
   ...['GET /user', 'PUT /user', 'POST /profiles/ann/follow', 'DELETE /profiles/ann/follow', 'GET /articles/feed'],
-  ...['POST /articles', 'PUT /articles/x', 'DELETE /articles/x', 'POST /articles/x/favorite', 'DELETE /articles/x/favorite'],
+  ...[
+    'POST /articles',
+    'PUT /articles/x',
+    'DELETE /articles/x',
+    'POST /articles/x/favorite',
+    'DELETE /articles/x/favorite',
+  ],
   ...['POST /articles/x/comments', 'DELETE /articles/x/comments/1'],
 ])('%s needs a valid token', async (route) => {
   const [header, , signature] = ann.token.split('.');
@@ -82,7 +94,11 @@ test('an article is created with its tags, read by anyone, and changed or delete
   expect(await call(null, 'GET', path)).toEqual({ status: 200, article });
   expect((await call(bob, 'PUT', path, { article: { body: 'Mine' } })).status).toBe(403);
   expect((await call(bob, 'DELETE', path)).status).toBe(403);
-  expect((await call(ann, 'PUT', path, { article: { body: 'More' } })).article).toEqual({ ...article, body: 'More', updatedAt: MOMENT });
+  expect((await call(ann, 'PUT', path, { article: { body: 'More' } })).article).toEqual({
+    ...article,
+    body: 'More',
+    updatedAt: MOMENT,
+  });
 
   const renamed = (await call(ann, 'PUT', path, { article: { title: 'Waves', tagList: ['water', 'wind'] } })).article;
   expect([renamed.slug, renamed.tagList]).toEqual([expect.stringMatching(/^waves-/), ['water', 'wind']]);
@@ -92,7 +108,11 @@ test('an article is created with its tags, read by anyone, and changed or delete
 });
 
 test('follows and favorites show for each caller, and drive the feed and the filters', async () => {
-  const [first] = [await publish(ann, 'First', ['sea']), await publish(ann, 'Second'), await publish(bob, 'Third', ['sea'])];
+  const [first] = [
+    await publish(ann, 'First', ['sea']),
+    await publish(ann, 'Second'),
+    await publish(bob, 'Third', ['sea']),
+  ];
   for (const _twice of range(2)) {
     expect(await call(bob, 'POST', '/profiles/ann/follow')).toEqual({ status: 200, profile: profile('ann', true) });
     const { article } = await call(bob, 'POST', `/articles/${first.slug}/favorite`);
@@ -106,18 +126,32 @@ test('follows and favorites show for each caller, and drive the feed and the fil
   expect(await titlesAt(null, '/articles?tag=sea')).toEqual([['Third', 'First'], 2]);
   expect(await titlesAt(null, '/articles?tag=sea&author=bob')).toEqual([['Third'], 1]);
   expect(await titlesAt(null, '/articles?favorited=bob')).toEqual([['First'], 1]);
-  expect([await titlesAt(bob, '/articles/feed'), await titlesAt(ann, '/articles/feed')]).toEqual([[['Second', 'First'], 2], [[], 0]]);
+  expect([await titlesAt(bob, '/articles/feed'), await titlesAt(ann, '/articles/feed')]).toEqual([
+    [['Second', 'First'], 2],
+    [[], 0],
+  ]);
 
   expect((await call(bob, 'DELETE', '/profiles/ann/follow')).profile).toEqual(profile('ann'));
   expect((await call(bob, 'DELETE', `/articles/${first.slug}/favorite`)).article).toEqual(first);
 });
 
 test('comments stand under their article, and are deleted by their author or with the article', async () => {
-  const [path, other] = [await publish(ann, 'Talk'), await publish(ann, 'Quiet')].map(({ slug }) => `/articles/${slug}`);
+  const [path, other] = [await publish(ann, 'Talk'), await publish(ann, 'Quiet')].map(
+    ({ slug }) => `/articles/${slug}`,
+  );
   const add = () => call(bob, 'POST', `${path}/comments`, { comment: { body: 'Yes' } });
   const { comment } = await add();
-  expect(comment).toEqual({ id: expect.any(Number), body: 'Yes', createdAt: MOMENT, updatedAt: MOMENT, author: profile('bob') });
-  expect([(await call(null, 'GET', `${path}/comments`)).comments, (await call(null, 'GET', `${other}/comments`)).comments]).toEqual([[comment], []]);
+  expect(comment).toEqual({
+    id: expect.any(Number),
+    body: 'Yes',
+    createdAt: MOMENT,
+    updatedAt: MOMENT,
+    author: profile('bob'),
+  });
+  expect([
+    (await call(null, 'GET', `${path}/comments`)).comments,
+    (await call(null, 'GET', `${other}/comments`)).comments,
+  ]).toEqual([[comment], []]);
 
   const removal = async (user, at) => (await call(user, 'DELETE', `${at}/comments/${comment.id}`)).status;
   expect([await removal(ann, path), await removal(bob, other), await removal(bob, path)]).toEqual([403, 404, 204]);

@@ -14,7 +14,9 @@ let exceptionClasses: Map<number, ExceptionClass> | undefined;
 export function httpException(status: number, body: unknown, cause?: unknown): common.HttpException {
   exceptionClasses ??= new Map(
     Object.values<unknown>(common)
-      .filter((type): type is ExceptionClass => typeof type === 'function' && type.prototype instanceof common.HttpException)
+      .filter(
+        (type): type is ExceptionClass => typeof type === 'function' && type.prototype instanceof common.HttpException,
+      )
       .map((type) => [new type().getStatus(), type]),
   );
   // The subclass's constructor would wrap a body that is a list or text.

@@ -19,7 +19,14 @@ export class ModuleValidator {
     config: ApplicationConfig,
   ) {
     checkModuleOptions(options);
-    const { context: _context, status: _status, format: _format, strict: _strict, baseUrl: _url, ...settings } = options;
+    const {
+      context: _context,
+      status: _status,
+      format: _format,
+      strict: _strict,
+      baseUrl: _url,
+      ...settings
+    } = options;
     this.services = {
       resolve: settings.resolve ?? ((rule) => rules.resolve(rule)),
       urls: settings.urls ?? new RouteLinks(modules, config, options),
@@ -40,6 +47,9 @@ export function withServices(validator: Validator): Validator {
     return urls;
   };
   environment.resolve ??= (rule) => activeRequest()?.runtime?.services.resolve(rule) ?? new rule();
-  environment.urls ??= { reverse: (...args) => links().reverse(...args), resolve: (...args) => links().resolve(...args) };
+  environment.urls ??= {
+    reverse: (...args) => links().reverse(...args),
+    resolve: (...args) => links().resolve(...args),
+  };
   return validator;
 }

@@ -19,7 +19,10 @@ const BEYOND_PRISMA = {
 
 let tarball;
 function projectWith(name, packages) {
-  tarball ??= join(scratch, run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim().split('\n').at(-1));
+  tarball ??= join(
+    scratch,
+    run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim().split('\n').at(-1),
+  );
   // Prisma's install scripts would download its engines, which nothing here needs.
   return project(name, 'commonjs', ['--ignore-scripts', tarball, ...packages]);
 }
@@ -28,7 +31,10 @@ const projects = new Map();
 function projectOn(version) {
   const adapters = ['pg', 'mariadb', 'libsql'].map((name) => `@prisma/adapter-${name}@~${version}`);
   if (!projects.has(version))
-    projects.set(version, projectWith(version, [`prisma@${version}`, `@prisma/client@${version}`, '@types/node@20', ...adapters]));
+    projects.set(
+      version,
+      projectWith(version, [`prisma@${version}`, `@prisma/client@${version}`, '@types/node@20', ...adapters]),
+    );
   return projects.get(version);
 }
 
@@ -42,13 +48,18 @@ function generate(folder, schema, ...flags) {
     PRISMA_QUERY_ENGINE_LIBRARY: __filename,
     CHECKPOINT_DISABLE: '1',
   };
-  const { status, stdout, stderr } = spawnSync('prisma', ['generate', ...flags], { cwd: folder, env, encoding: 'utf8' });
+  const { status, stdout, stderr } = spawnSync('prisma', ['generate', ...flags], {
+    cwd: folder,
+    env,
+    encoding: 'utf8',
+  });
   return { status, output: stdout + stderr };
 }
 
 function checkRefusal() {
   const folder = projectWith('5', ['prisma@5', '@prisma/client@5']);
-  const refusal = /fieldwise\/prisma cannot work with @prisma\/client 5\.\d+\.\d+\. Use @prisma\/client 7\.0 or later, or 6\.16/;
+  const refusal =
+    /fieldwise\/prisma cannot work with @prisma\/client 5\.\d+\.\d+\. Use @prisma\/client 7\.0 or later, or 6\.16/;
   const schema = `
     generator client {
       provider = "prisma-client-js"
@@ -60,7 +71,11 @@ function checkRefusal() {
     model Album {
       id Int @id
     }`;
-  const withGenerator = generate(folder, `${schema}\ngenerator fieldwise {\nprovider = "fieldwise-prisma"\n}`, '--no-engine');
+  const withGenerator = generate(
+    folder,
+    `${schema}\ngenerator fieldwise {\nprovider = "fieldwise-prisma"\n}`,
+    '--no-engine',
+  );
   assert.notEqual(withGenerator.status, 0);
   assert.match(withGenerator.output, refusal);
 
@@ -87,7 +102,9 @@ function checkPage(version) {
   const folder = projectOn(version);
   let [schema, program] = [blockOf('prisma'), blockOf('typescript')];
   if (version.startsWith('6')) {
-    schema = schema.replace('provider = "sqlite"', '$&\nurl = env("UNUSED")').replace('"prisma-client"', '$&\nengineType = "client"');
+    schema = schema
+      .replace('provider = "sqlite"', '$&\nurl = env("UNUSED")')
+      .replace('"prisma-client"', '$&\nengineType = "client"');
     program = program.replaceAll('PrismaLibSql', 'PrismaLibSQL');
   }
   const { status, output } = generate(folder, schema);

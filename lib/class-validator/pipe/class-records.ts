@@ -43,7 +43,9 @@ const selectingOnce = cachedByOptions(selecting);
 
 /** Gives the records of a class that apply under the groups of these options. */
 export function recordsUnder({ groups, always, strictGroups }: Selection): RecordsOf {
-  return groups || always || strictGroups ? selectingOnce({ groups, always: always || false, strictGroups }) : allRecordsOf;
+  return groups || always || strictGroups
+    ? selectingOnce({ groups, always: always || false, strictGroups })
+    : allRecordsOf;
 }
 
 function recordsOf(dto: Class, selection: Selection): ClassRecords {

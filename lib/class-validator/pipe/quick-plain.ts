@@ -22,7 +22,8 @@ export function quickPlainOf(instance: object, options: ClassTransformOptions = 
 function copyOf(value: unknown, type: unknown, depth: number): unknown {
   if (value === null || value === undefined) return value;
   if (typeof value !== 'object') {
-    const isKept = typeof value !== 'function' && (type === undefined || (Object(value) as object).constructor === type);
+    const isKept =
+      typeof value !== 'function' && (type === undefined || (Object(value) as object).constructor === type);
     return isKept ? value : GIVEN_UP;
   }
   if (depth > DEEPEST) return GIVEN_UP;

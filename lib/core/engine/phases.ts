@@ -78,7 +78,10 @@ export function phasesOf(shape: Shape, planner: Planner): Phases {
 export function checksOnce({ fields, rules, together, hook, plugin }: Shape): boolean {
   const isDeferred = ({ defer }: BoundRule | BoundUnique): boolean => Boolean(defer);
   const isPlain = (field: BoundField): boolean =>
-    !field.hook && !field.options.requiredIf && !field.holdsObjects && ![...field.rules, ...field.uniques].some(isDeferred);
+    !field.hook &&
+    !field.options.requiredIf &&
+    !field.holdsObjects &&
+    ![...field.rules, ...field.uniques].some(isDeferred);
   return !hook && !plugin && rules.length === 0 && !together.some(isDeferred) && fields.every(isPlain);
 }
 

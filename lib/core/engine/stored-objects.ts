@@ -46,6 +46,6 @@ const AS_GIVEN: StoredObjects = {
 
 /** Those of the nearest class with a model: `shape` itself, or one that holds the frame. */
 export function storedObjectsAt(frame: Frame | undefined, shape: Shape | undefined = frame?.shape): StoredObjects {
-  const own = (shape?.meta as ReadsStoredObjects | undefined)?.[STORED_OBJECTS];
+  const own = shape?.meta?.[STORED_OBJECTS];
   return own ?? (frame?.parent ? storedObjectsAt(frame.parent) : AS_GIVEN);
 }

@@ -125,7 +125,8 @@ export class ObjectSteps {
     if (frame.failed || data === FAILED) return FAILED;
     frame.data = data as Row;
     // The hooks of an enclosing object may change any value.
-    if (this.deferred !== undefined && (!this.checksOnce || frame.parent?.owner)) frame.run.use(deferredFrames).push({ frame, step: this.deferred });
+    if (this.deferred !== undefined && (!this.checksOnce || frame.parent?.owner))
+      frame.run.use(deferredFrames).push({ frame, step: this.deferred });
     return data;
   }
 

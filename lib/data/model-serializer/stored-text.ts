@@ -9,7 +9,8 @@ const NEUTRAL = ['required', 'allowNull', 'allowBlank', 'createOnly', 'helpText'
 
 /** Lets an update send a stored text back as it is, unless the class has its own demands on that text. */
 export function acceptingStoredText(decorator: Decorator, column: ColumnType, given: object): Decorator {
-  const isText = (familyOf(column.type) === 'text' || ['inet', 'simple-array'].includes(column.type)) && !column.transform;
+  const isText =
+    (familyOf(column.type) === 'text' || ['inet', 'simple-array'].includes(column.type)) && !column.transform;
   const hasDemands = Object.entries(given).some(
     ([name, value]) => !NEUTRAL.includes(name) || (name === 'allowBlank' && !value),
   );

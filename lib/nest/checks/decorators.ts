@@ -32,7 +32,10 @@ function droppedDecorators({ controller, handler, methodName }: PlannedRoute): s
   while (!Object.hasOwn(owner, methodName)) owner = Object.getPrototypeOf(owner) as object;
   return Object.entries(DECORATORS)
     .filter(([key]) => Reflect.hasOwnMetadata(key, owner, methodName) && !Reflect.hasMetadata(key, handler))
-    .map(([, name]) => `${name} does nothing, since a decorator above it has replaced the method. Put ${name} above that one.`);
+    .map(
+      ([, name]) =>
+        `${name} does nothing, since a decorator above it has replaced the method. Put ${name} above that one.`,
+    );
 }
 
 function unusedBodyOptions(route: PlannedRoute, validator: Validator): string[] {
@@ -81,6 +84,7 @@ function unknownFields(dto: DtoClass, { fields = [], exclude = [] }: ShapeOption
 export function strayDecorators({ name, handler }: Method): string[] {
   const keys = Reflect.getOwnMetadataKeys(handler) as string[];
   const decorator = Object.entries(DECORATORS).find(([key]) => keys.includes(key))?.[1];
-  if (!decorator || !keys.every((key) => key in DECORATORS || ['__interceptors__', '__pipes__'].includes(key))) return [];
+  if (!decorator || !keys.every((key) => key in DECORATORS || ['__interceptors__', '__pipes__'].includes(key)))
+    return [];
   return [`${name} is no route, so its ${decorator} does nothing. Move it to the route that calls it.`];
 }

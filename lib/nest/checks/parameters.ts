@@ -90,7 +90,8 @@ function isForeignMappedType(type: unknown, validator: Validator): boolean {
 
 /** A transforming `ValidationPipe` made an instance of such a class, and the plug-in knows only decorated ones. */
 function losesInitialValues(type: unknown, validator: Validator, pipes: readonly unknown[]): type is DtoClass {
-  if (environmentOf(validator).shapes.plugins.length === 0 || pipes.some((pipe) => pipe instanceof ValidationPipe)) return false;
+  if (environmentOf(validator).shapes.plugins.length === 0 || pipes.some((pipe) => pipe instanceof ValidationPipe))
+    return false;
   if (typeof type !== 'function' || type === Object || type === Array || isPrimitive(type)) return false;
   try {
     const hasMembers = Object.getOwnPropertyNames(type.prototype).length > 1;

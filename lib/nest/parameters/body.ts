@@ -23,13 +23,18 @@ export interface Input {
 const streamedEntries = new WeakMap<HttpRequest, Promise<[string, unknown][]>>();
 
 /** The input of a whole body, with its uploads among its fields, and whether it is a form. */
-export function readBody(request: HttpRequest | undefined, body: unknown, takesUpload: (name: string) => boolean = () => true): Input | Promise<Input> {
+export function readBody(
+  request: HttpRequest | undefined,
+  body: unknown,
+  takesUpload: (name: string) => boolean = () => true,
+): Input | Promise<Input> {
   const type = contentTypeOf(request);
   if (request && isUnread(request))
     throw httpException(415, { detail: 'This route cannot read a body of this content type.' });
   if (type !== MULTIPART)
     return { input: body === undefined || body === '' ? {} : body, form: type === 'application/x-www-form-urlencoded' };
-  if (typeof request!.parts !== 'function') return formOf([...Object.entries(body ?? {}), ...multerUploads(request!).filter(([name]) => takesUpload(name))]);
+  if (typeof request!.parts !== 'function')
+    return formOf([...Object.entries(body ?? {}), ...multerUploads(request!).filter(([name]) => takesUpload(name))]);
   const read = (): Promise<[string, unknown][]> => fastifyEntries(request!, body);
   if (body !== undefined && body !== null) return read().then(formOf);
   return getOrCreate(streamedEntries, request!, read).then((entries) =>

@@ -37,7 +37,9 @@ export function cooperate(pipe: unknown, host: Runtime | undefined): void {
   if (pipe instanceof ValidationPipe) {
     override('toValidate', function (metadata) {
       const running = passing.getStore();
-      return !(running?.pipe === this && running.classes.includes(metadata.metatype)) && toValidate.call(this, metadata);
+      return (
+        !(running?.pipe === this && running.classes.includes(metadata.metatype)) && toValidate.call(this, metadata)
+      );
     });
   }
 }
