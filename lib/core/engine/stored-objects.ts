@@ -46,6 +46,7 @@ const AS_GIVEN: StoredObjects = {
 
 /** Those of the nearest class with a model: `shape` itself, or one that holds the frame. */
 export function storedObjectsAt(frame: Frame | undefined, shape: Shape | undefined = frame?.shape): StoredObjects {
-  const own = shape?.meta?.[STORED_OBJECTS];
+  const meta: ReadsStoredObjects | undefined = shape?.meta;
+  const own = meta?.[STORED_OBJECTS];
   return own ?? (frame?.parent ? storedObjectsAt(frame.parent) : AS_GIVEN);
 }
