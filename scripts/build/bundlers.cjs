@@ -1,6 +1,6 @@
 // One ES module for each source file, so that a bundler can leave out all that a program does not use.
-const { existsSync, mkdirSync, readdirSync, writeFileSync } = require('node:fs');
-const { basename, dirname, join, posix } = require('node:path');
+const { mkdirSync, readdirSync, writeFileSync } = require('node:fs');
+const { dirname, join, posix } = require('node:path');
 const esbuild = require('esbuild');
 
 /** In place of the files that use `require`. Every bundler follows imports, and not every one follows that in an ES module. */
@@ -21,18 +21,17 @@ const WITH_IMPORTS = {
     export const CORES = { mysql: core(mysql), postgres: core(postgres), sqlite: core(sqlite) };`,
 };
 
-/** A file with this ending replaces its namesake under the `browser` condition. */
+/** A file with this ending replaces its namesake in a bundle for browsers. */
 const BROWSER_TWIN = '.browser.ts';
 
 const fileByFile = {
   name: 'file-by-file',
   setup(build) {
-    build.onResolve({ filter: /./ }, ({ kind, path, resolveDir }) => {
-      if (kind === 'entry-point') return undefined;
-      if (path.startsWith('.') && existsSync(join(resolveDir, path + BROWSER_TWIN)))
-        return { path: `#${basename(path)}`, external: true };
-      return { path: /^\.|^class-transformer\/cjs\//.test(path) ? `${path}.js` : path, external: true };
-    });
+    build.onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === 'entry-point'
+        ? undefined
+        : { path: /^\.|^class-transformer\/cjs\//.test(path) ? `${path}.js` : path, external: true },
+    );
     for (const [pattern, contents] of Object.entries(WITH_IMPORTS))
       build.onLoad({ filter: new RegExp(`${pattern}\\.ts$`) }, () => ({ contents }));
   },
@@ -58,22 +57,19 @@ exports.buildForBundlers = async (options) => {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, withPureConstants(text));
   }
-  const twins = new Map(
-    sources
-      .filter((file) => file.endsWith(BROWSER_TWIN))
-      .map((file) => file.slice(0, -BROWSER_TWIN.length).replaceAll('\\', '/'))
-      .map((id) => [`#${posix.basename(id)}`, id]),
-  );
-  const conditions = [...twins].map(([name, id]) => [name, { browser: `./${id}.browser.js`, default: `./${id}.js` }]);
-  const manifest = { type: 'module', sideEffects: false, imports: Object.fromEntries(conditions) };
+  const twins = sources
+    .filter((file) => file.endsWith(BROWSER_TWIN))
+    .map((file) => `./${file.slice(0, -BROWSER_TWIN.length).replaceAll('\\', '/')}`);
+  // A bundler that ignores `browser` still gets working code, where one that ignored `imports` would fail.
+  const browser = Object.fromEntries(twins.map((id) => [`${id}.js`, `${id}.browser.js`]));
+  const manifest = { type: 'module', sideEffects: false, browser };
   writeFileSync(join(options.absWorkingDir, 'dist/esm/package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
 
   const idOf = (path) => path.replace(/^dist\/esm\/|\.js$/g, '');
   return new Map(
     Object.entries(metafile.outputs).map(([file, { exports: names, imports }]) => {
-      const own = imports.filter(({ path }) => /^[.#]/.test(path));
-      const ids = own.map(({ path }) => twins.get(path) ?? idOf(posix.join(posix.dirname(file), path)));
-      return [idOf(file), { names, imports: ids }];
+      const own = imports.filter(({ path }) => path.startsWith('.'));
+      return [idOf(file), { names, imports: own.map(({ path }) => idOf(posix.join(posix.dirname(file), path))) }];
     }),
   );
 };
