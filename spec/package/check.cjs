@@ -10,9 +10,11 @@ const { checkBundles, checkDrizzle } = require('./bundles.cjs');
 const { checkNest, checkNewProject } = require('./nest.cjs');
 const { compile, project, root, run, scratch } = require('./projects.cjs');
 
-const [, firstExample, firstOutput] = /```ts\n(.*?)```.*?```text\n(.*?)```/s.exec(
+/** The README's example that needs no peer. CommonJS has no `await` at its top level. */
+const [, imports, example, printed] = /```ts\n(import [^\n]* from 'fieldwise';\n)(.*?)```.*?```text\n(.*?)```/s.exec(
   readFileSync(join(root, 'README.md'), 'utf8'),
 );
+const program = `${imports}void (async () => {${example}})();`;
 
 function checkReadme(folder) {
   assert(
@@ -21,11 +23,11 @@ function checkReadme(folder) {
     ),
     'an optional peer was installed',
   );
-  for (const file of ['first.cts', 'first.mts']) writeFileSync(join(folder, file), firstExample);
+  for (const file of ['first.cts', 'first.mts']) writeFileSync(join(folder, file), program);
   for (const experimentalDecorators of [true, false]) {
     compile(folder, ['first.cts', 'first.mts'], { experimentalDecorators });
     for (const args of [['first.cjs'], ['first.mjs'], ['--disallow-code-generation-from-strings', 'first.cjs']]) {
-      assert.equal(run(folder, process.execPath, ...args), firstOutput);
+      assert.equal(run(folder, process.execPath, ...args), printed);
     }
   }
 }
