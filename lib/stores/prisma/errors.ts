@@ -73,7 +73,9 @@ function reportOf(error: Row): Report | undefined {
     return { code: String(meta.code), message, detail, constraint: constraintIn(message) };
   }
   const printed = error.name === 'PrismaClientUnknownRequestError' && ENGINE_ERROR.exec(lastLineOf(error));
-  return printed ? { code: printed[1], message: printed[2].replaceAll('\\"', '"') } : undefined;
+  if (!printed) return undefined;
+  const message = printed[2].replaceAll('\\"', '"');
+  return { code: printed[1], message, constraint: constraintIn(message) };
 }
 
 function constraintIn(message: string): string | undefined {
